@@ -1,0 +1,173 @@
+//! Compressing, decompressing, testing or recovering one input.
+
+use crate::input::Input;
+use crate::output::{Output, is_same_file};
+use crate::progress::Watched;
+use crate::session::{EXTENSION, Session, is_compressed_name, say};
+use anyhow::{Context, Result, bail, ensure};
+use slabik::{Decoder, Encoder, Recovery, SeekableDecoder};
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+/// Passes bytes on, and keeps their count and, if asked, their checksum.
+struct Tally<W> {
+    inner: W,
+    bytes: u64,
+    checksum: Option<crc32fast::Hasher>,
+}
+
+impl<W: Write> Tally<W> {
+    fn new(inner: W, has_checksum: bool) -> Self {
+        Self { inner, bytes: 0, checksum: has_checksum.then(crc32fast::Hasher::new) }
+    }
+
+    fn copy_from(&mut self, mut reader: impl BufRead) -> io::Result<()> {
+        loop {
+            let bytes = match reader.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Ok([]) => return Ok(()),
+                other => other?,
+            };
+            let count = bytes.len();
+            self.write_all(bytes)?;
+            reader.consume(count);
+        }
+    }
+
+    fn sums(&self) -> (u64, Option<u32>) {
+        (self.bytes, self.checksum.clone().map(crc32fast::Hasher::finalize))
+    }
+}
+
+impl<W: Write> Write for Tally<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.inner.write(bytes)?;
+        self.bytes += count as u64;
+        self.checksum.iter_mut().for_each(|checksum| checksum.update(&bytes[..count]));
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+/// The name that the output gets from the input at `path`.
+fn derived_name(session: &Session, path: &Path) -> Result<PathBuf> {
+    let (link, force) = (path.symlink_metadata()?, session.args.force);
+    ensure!(!path.is_dir(), "is a folder; use -r to take the files in it");
+    ensure!(!link.is_symlink() || force, "is a symbolic link; use -f to follow it");
+    ensure!(path.metadata()?.is_file(), "is not a plain file; use -c or -o to read it");
+    if !session.decodes() {
+        ensure!(!is_compressed_name(path) || force, "already ends in .{EXTENSION}; use -f to compress it again");
+        return Ok(path.with_added_extension(EXTENSION));
+    }
+    if !is_compressed_name(path) {
+        let mut start = Vec::new();
+        File::open(path)?.take(16).read_to_end(&mut start)?;
+        match slabik::list(start.as_slice()) {
+            Err(error @ slabik::Error::NotSlabik { .. }) => bail!(error),
+            _ => bail!("does not end in .{EXTENSION}; use -c or -o to name the output"),
+        }
+    }
+    Ok(path.with_extension(""))
+}
+
+fn compress(session: &Session, source: &mut Watched, output: &mut Output, verifies: bool) -> Result<u64> {
+    ensure!(!output.is_terminal(), "compressed data is not written to a terminal; see -h for help");
+    let mut original = Tally::new(Encoder::new(Tally::new(&mut *output, false), &session.options)?, verifies);
+    original.copy_from(BufReader::with_capacity(1 << 16, source))?;
+    let (sums, written) = (original.sums(), original.inner.finish()?.bytes);
+    if verifies {
+        output.file.sync_all()?;
+        output.file.rewind()?;
+        let mut decoded = Tally::new(io::sink(), true);
+        decoded.copy_from(Decoder::new(&output.file, &session.decode_options)).context("the output does not decode")?;
+        ensure!(decoded.sums() == sums, "the output does not decode to the input");
+    }
+    Ok(written)
+}
+
+fn decompress(session: &Session, mut file: &File, source: &mut Watched, output: impl Write) -> Result<u64> {
+    let (mut output, options) = (Tally::new(output, false), &session.decode_options);
+    match session.args.range.clone() {
+        None => output.copy_from(Decoder::new(source, options))?,
+        Some(range) if file.metadata()?.is_file() && file.stream_position()? == 0 => {
+            let mut original = SeekableDecoder::new(file, options)?;
+            original.seek(SeekFrom::Start(range.start))?;
+            output.copy_from(original.take(range.end - range.start))?;
+        }
+        Some(range) => output.copy_from(Decoder::with_range(source, options, range))?,
+    }
+    Ok(output.bytes)
+}
+
+fn recover(session: &Session, mut file: &File, output: &mut Output) -> Result<Recovery> {
+    if file.metadata()?.is_file() {
+        return Ok(slabik::recover(file, output, &session.decode_options)?);
+    }
+    let mut spooled = tempfile::tempfile()?;
+    io::copy(&mut file, &mut spooled)?;
+    Ok(slabik::recover(spooled, output, &session.decode_options)?)
+}
+
+fn report_losses(name: &str, recovery: Recovery) -> Result<()> {
+    for loss in &recovery.lost {
+        match loss.length {
+            Some(length) => say(format_args!("slabik: {name}: lost bytes {}-{} ({length} bytes)", loss.start, loss.start + length - 1)),
+            None => say(format_args!("slabik: {name}: lost an unknown number of bytes, if any, from byte {} on", loss.start)),
+        }
+    }
+    let outcome = format!("recovered {} bytes{}", recovery.recovered, if recovery.lost.is_empty() { ", and none is lost" } else { "" });
+    recovery.fault.map_or(Ok(()), |fault| bail!("{fault}; {outcome}"))
+}
+
+/// Deletes the input at `path`, unless it is no longer as it was `before` it was read.
+fn remove(path: &Path, before: &Metadata, bytes_read: u64) -> Result<()> {
+    let now = path.metadata()?;
+    let mut is_unchanged = is_same_file(before, &now) && [before.len(), now.len()] == [bytes_read; 2] && before.modified()? == now.modified()?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        is_unchanged &= (before.ctime(), before.ctime_nsec()) == (now.ctime(), now.ctime_nsec());
+    }
+    ensure!(is_unchanged, "it changed while it was read, so it is kept");
+    std::fs::remove_file(path).context("cannot delete it")
+}
+
+pub fn run(session: &Session, input: Input) -> Result<()> {
+    let (args, name) = (&session.args, input.name());
+    let destination = match &input.path {
+        Some(path) if args.output.is_none() && !(args.stdout || args.test || args.range.is_some()) => Some(derived_name(session, path)?),
+        _ => args.output.clone(),
+    };
+    let file = input.open(session)?;
+    let (before, mut source) = (file.metadata()?, Watched::new(file.try_clone()?, name.clone(), session));
+    if args.test {
+        let bytes = decompress(session, &file, &mut source, io::sink())?;
+        drop(source);
+        (args.verbose > 0).then(|| say(format_args!("{name}: OK, {bytes} bytes")));
+        return Ok(());
+    }
+
+    let lexicon = args.lexicon.as_ref().and_then(|path| path.metadata().ok());
+    let mut output = Output::create(destination.as_deref(), args.force, lexicon.into_iter().chain([before.clone()]))?;
+    let model = Some(&before).filter(|before| before.is_file() && input.path.is_some());
+    if args.recover {
+        let recovery = recover(session, &file, &mut output)?;
+        drop(source);
+        output.commit(model, false)?;
+        return report_losses(&name, recovery);
+    }
+    let doomed = input.path.as_deref().filter(|path| args.rm && output.is_new_file() && before.is_file() && (args.force || !path.is_symlink()));
+    let written = if session.decodes() { decompress(session, &file, &mut source, &mut output)? } else { compress(session, &mut source, &mut output, doomed.is_some())? };
+    let read = source.bytes;
+    drop(source);
+    output.commit(model, doomed.is_some())?;
+    if args.verbose > 0 && args.range.is_none() {
+        let (original, compressed) = if session.decodes() { (written, read) } else { (read, written) };
+        say(format_args!("{name}: {read} -> {written} bytes, {:.3} bits a byte", crate::show::bits_per_byte(compressed, original)));
+    }
+    doomed.map_or(Ok(()), |path| remove(path, &before, read))
+}

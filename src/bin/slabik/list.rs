@@ -1,0 +1,63 @@
+//! `-l`: what compressed files hold.
+
+use crate::session::Session;
+use crate::show::{bits_per_byte, columns, row};
+use anyhow::Result;
+use slabik::{BlockInfo, Markup};
+use std::io::{self, Read, Write};
+
+/// Counts what is read, so that the size of a pipe is known too.
+struct Counted<R>(R, u64);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1 += count as u64)
+    }
+}
+
+fn method(block: &BlockInfo) -> &'static str {
+    block.method.map_or(if block.markup == Markup::Xml { "xml" } else { "stored" }, |method| method.name())
+}
+
+fn block_table(blocks: &[BlockInfo]) -> String {
+    let mut rows = vec![row!["block", "offset", "original", "compressed", "crc32", "memory", "method"]];
+    for (number, block) in (1..).zip(blocks) {
+        let details = [
+            Some(method(block).to_owned()),
+            block.pipeline.as_ref().map(ToString::to_string),
+            block.lexicon.map(|id| format!("lexicon {id:08x}")),
+            (block.method.is_some() && block.markup == Markup::Xml).then(|| "xml".to_owned()),
+            block.encoding.map(|encoding| encoding.to_string()),
+        ];
+        let (checksum, memory) = (format!("{:08x}", block.checksum), format!("{}M", block.memory.div_ceil(1 << 20)));
+        let details = details.into_iter().flatten().collect::<Vec<_>>().join(" ");
+        rows.push(row![number, block.offset, block.length, block.compressed_length, checksum, memory, details]);
+    }
+    columns(&rows, "rrrrrrl")
+}
+
+pub fn run(session: &Session) -> Result<()> {
+    let mut rows = vec![row!["blocks", "compressed", "original", "bits/byte", "method", "name"]];
+    let (mut details, mut totals) = (String::new(), [0; 3]);
+    let summary = |[blocks, compressed, original]: [u64; 3], methods: &str, name: &str| {
+        row![blocks, compressed, original, format!("{:.3}", bits_per_byte(compressed, original)), methods, name]
+    };
+    session.for_each_input(|input| {
+        let mut file = Counted(input.open(session)?, 0);
+        let blocks = slabik::list(&mut file)?;
+        let sizes = [blocks.len() as u64, file.1, blocks.iter().map(|block| block.length).sum()];
+        let methods: std::collections::BTreeSet<_> = blocks.iter().map(method).collect();
+        rows.push(summary(sizes, &Vec::from_iter(methods).join(","), &input.name()));
+        totals = std::array::from_fn(|i| totals[i] + sizes[i]);
+        if session.args.verbose > 0 {
+            details += &format!("\n{}\n{}", input.name(), block_table(&blocks));
+        }
+        Ok(())
+    });
+    match rows.len() {
+        1 => return Ok(()),
+        2 => {}
+        _ => rows.push(summary(totals, "", "(total)")),
+    }
+    session.report(|out| Ok(write!(out, "{}{details}", columns(&rows, "rrrrll"))?))
+}

@@ -1,0 +1,80 @@
+//! The `slabik` command.
+
+#![forbid(unsafe_code)]
+
+mod args;
+mod bench;
+mod convert;
+mod input;
+mod list;
+mod output;
+mod page;
+mod progress;
+mod session;
+mod show;
+mod signals;
+mod stats;
+mod train;
+
+use anyhow::{Context, Result};
+use args::Args;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
+use session::Session;
+use slabik::{Lexicon, Unit};
+use std::io::Write;
+use std::process::ExitCode;
+
+fn read_lexicon(args: &Args) -> Result<Option<Lexicon>> {
+    let read = |path| anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
+    args.lexicon.as_deref().map(|path| read(path).with_context(|| show::path(path))).transpose()
+}
+
+fn exit_for_usage(message: impl std::fmt::Display) -> ! {
+    Args::command().error(ErrorKind::ArgumentConflict, message).exit()
+}
+
+fn run(session: &Session) -> Result<()> {
+    let args = &session.args;
+    if let Some(shell) = args.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Args::command(), "slabik", &mut script);
+        session.report(|out| Ok(out.write_all(&script)?))
+    } else if args.man {
+        session.report(|out| Ok(clap_mangen::Man::new(Args::command()).render(out)?))
+    } else if let Some(folder) = &args.train {
+        train::run(session, folder)
+    } else if args.stats {
+        stats::run(session)
+    } else if args.bench {
+        bench::run(session)
+    } else if args.list {
+        list::run(session)
+    } else if args.split {
+        session.report(|out| {
+            let unit = args.unit().unwrap_or(Unit::Syllable);
+            session.for_each_input(|input| Ok(slabik::stats::split(input.text(session)?, &mut *out, unit, &args.settings())?));
+            Ok(())
+        })
+    } else {
+        if args.output.is_some() && (args.files.len() > 1 || args.recursive) {
+            exit_for_usage("-o takes one input; use -c to join several");
+        }
+        session.for_each_input(|input| convert::run(session, input));
+        Ok(())
+    }
+}
+
+fn main() -> ExitCode {
+    let args = Args::parse();
+    signals::survive_size_limit();
+    let lexicon = read_lexicon(&args);
+    let session = Session::new(args, lexicon.as_ref().ok().cloned().flatten());
+    if let Err(error) = session.options.validate() {
+        exit_for_usage(error);
+    }
+    if let Err(error) = lexicon.and_then(|_| run(&session)) {
+        session.fail(&error);
+    }
+    ExitCode::from(u8::from(session.has_failed()))
+}

@@ -1,0 +1,107 @@
+//! `--train`: making a lexicon from a folder of documents.
+
+use crate::output::Output;
+use crate::progress::Bar;
+use crate::session::{Session, say};
+use crate::show;
+use anyhow::{Context, Result, ensure};
+use slabik::{Options, Trained, Trainer};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+fn add_documents(session: &Session, folder: &Path, trainer: &mut Trainer) -> Result<()> {
+    ensure!(folder.metadata()?.is_dir(), "is not a folder");
+    for path in session.files_below(folder) {
+        let inside = path.strip_prefix(folder)?;
+        // A version control's files, or a checkpoint's, are no documents.
+        if inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")) {
+            continue;
+        }
+        let source = inside.parent().and_then(|parent| parent.iter().next()).unwrap_or(".".as_ref()).to_string_lossy().into_owned();
+        let mut document = Vec::new();
+        let input = crate::input::Input::new(Some(path.clone()));
+        input.text(session).and_then(|mut text| Ok(text.read_to_end(&mut document)?)).with_context(|| input.name())?;
+        if !trainer.document(&source, &document) {
+            session.warn(&path, "not text; skipped");
+        }
+    }
+    Ok(())
+}
+
+fn add_words(path: &Path, trainer: &mut Trainer) -> Result<()> {
+    for (number, line) in (1..).zip(std::fs::read_to_string(path)?.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.is_empty()) {
+        let entry = line.rsplit_once('\t').and_then(|(word, frequency)| Some((word, frequency.trim().parse::<f64>().ok()?)));
+        let (word, frequency) = entry.filter(|entry| entry.1.is_finite()).with_context(|| format!("line {number}: expected a word, a tab and a number"))?;
+        trainer.word_frequency(word, frequency);
+    }
+    Ok(())
+}
+
+fn configured(session: &Session, folder: &Path) -> Result<Trainer> {
+    let (args, mut trainer) = (&session.args, Trainer::new());
+    add_documents(session, folder, &mut trainer).with_context(|| show::path(folder))?;
+    if let Some(path) = &args.train_words {
+        add_words(path, &mut trainer).with_context(|| show::path(path))?;
+    }
+    args.train_time.into_iter().for_each(|time| _ = trainer.time(time));
+    args.train_symbols.into_iter().for_each(|symbols| _ = trainer.symbols(symbols));
+    args.train_weight.iter().for_each(|(source, weight)| _ = trainer.weight(source, *weight));
+    args.train_holdout.iter().for_each(|source| _ = trainer.hold_out(source));
+    if let Some(path) = args.train_checkpoint.as_ref().filter(|path| path.exists()) {
+        trainer.resume(&std::fs::read(path).with_context(|| show::path(path))?);
+    }
+    Ok(trainer)
+}
+
+fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut output = Output::create(Some(path), true, [])?;
+    output.write_all(bytes)?;
+    output.commit(None, false)
+}
+
+/// The sizes of the unseen text, each piece compressed alone, with the lexicon and without it.
+fn gain(Trained { lexicon, unseen, .. }: &Trained) -> Result<String> {
+    let size = |options: Options| unseen.iter().map(|text| Ok(slabik::compress(text, &options)?.len() as u64)).sum::<Result<u64>>();
+    let bytes = unseen.iter().map(|text| text.len() as u64).sum();
+    let with = size(Options::new().lexicon(lexicon.clone()))?;
+    let without = size(Options::new().language(slabik::Language::Neutral))?;
+    Ok(format!(
+        "held-out text, {bytes} bytes: {:.3} bits a byte with the lexicon, {:.3} with none, a gain of {:.1}%",
+        show::bits_per_byte(with, bytes),
+        show::bits_per_byte(without, bytes),
+        100.0 - 100.0 * with as f64 / without.max(1) as f64,
+    ))
+}
+
+pub fn run(session: &Session, folder: &Path) -> Result<()> {
+    const STEPS: f64 = 1000.0;
+    let args = &session.args;
+    // Opened first, so that a name that is taken does not waste the training.
+    let mut output = Output::create(args.output.as_deref(), args.force, args.train_words.iter().filter_map(|path| path.metadata().ok()))?;
+    ensure!(!output.is_terminal(), "a lexicon is not written to a terminal");
+    let trainer = configured(session, folder)?;
+    let bar = Bar::new(Some(STEPS as u64), "training [{wide_bar}] {percent}% {msg}", session);
+    let mut tenths = 0;
+    let trained = trainer.train(|progress| {
+        let cost = format!("{:.2} bits a symbol", progress.bits_per_symbol);
+        if args.quiet == 0 && (progress.done * 10.0) as u32 > tenths {
+            tenths = (progress.done * 10.0) as u32;
+            bar.say(format!("{:3}% trained: {cost}", tenths * 10));
+        }
+        if let Some(validation) = progress.validation.filter(|_| args.quiet == 0) {
+            bar.say(format!("held-out sources, network alone: {validation:.3} bits a byte"));
+        }
+        bar.set_message(cost);
+        bar.set_position((progress.done * STEPS) as u64);
+        let checkpoint = args.train_checkpoint.as_deref().zip(progress.checkpoint);
+        checkpoint.map_or(Ok(()), |(path, bytes)| save(path, bytes).map_err(|error| io::Error::other(format!("{error:#}"))))
+    });
+    drop(bar);
+    let trained = trained.with_context(|| show::path(folder))?;
+    output.write_all(trained.lexicon.as_bytes())?;
+    output.commit(None, true)?;
+    if args.quiet == 0 {
+        say(format_args!("lexicon {:08x}, {} bytes\n{}", trained.lexicon.id(), trained.lexicon.as_bytes().len(), gain(&trained)?));
+    }
+    Ok(())
+}

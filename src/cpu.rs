@@ -1,0 +1,48 @@
+//! What the processor offers: vector instructions and a second core.
+
+/// Building with `--cfg slabik_scalar` leaves only the portable code, to test it alone.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub fn has_avx2() -> bool {
+    !cfg!(slabik_scalar) && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("lzcnt")
+}
+
+/// Runs `work` compiled for newer processors if this is one. The result is the same either
+/// way. It pays only for what is inlined into `work`.
+#[inline(always)]
+#[allow(unsafe_code, reason = "calls the vector twin once the processor is known to have it")]
+pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if has_avx2() {
+        #[target_feature(enable = "avx2,bmi2,lzcnt")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: checked just above.
+        return unsafe { with_avx2(work) };
+    }
+    work()
+}
+
+/// Whether the work on one block may start a second thread. The result never depends on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cores {
+    One,
+    Two,
+}
+
+impl Cores {
+    /// Runs both, side by side if that is allowed.
+    pub fn join<A: Send, B>(self, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
+        let mut first = Some(first);
+        let (helped, second) = std::thread::scope(|scope| {
+            let helper = match self {
+                Cores::One => None,
+                Cores::Two => std::thread::Builder::new().spawn_scoped(scope, || first.take().map(|work| work())).ok(),
+            };
+            let second = second();
+            (helper.and_then(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))), second)
+        });
+        (helped.or_else(|| first.map(|work| work())).expect("one thread or the other ran it"), second)
+    }
+}

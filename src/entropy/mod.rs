@@ -1,0 +1,7 @@
+//! Turning predictions into bits.
+
+pub mod bits;
+pub mod fenwick;
+pub mod logistic;
+pub mod mixer;
+pub mod range;

@@ -1,0 +1,126 @@
+//! The one error type of the library.
+
+use std::io;
+
+/// The result of any fallible call in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Everything that can go wrong. Each message is one line, fit to show to a user.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The underlying reader or writer failed.
+    #[error(transparent)]
+    Io(io::Error),
+
+    /// The input does not start like a `.syl` file.
+    #[error("not a slabik file{}", .found.map(|name| format!(": it is {name} data")).unwrap_or_default())]
+    #[non_exhaustive]
+    NotSlabik {
+        /// The other format that it is in, if that is a known one.
+        found: Option<&'static str>,
+    },
+
+    /// The input ends before its end marker.
+    #[error("unexpected end of file: it is truncated")]
+    Truncated,
+
+    /// The input contradicts the format.
+    #[error("damaged data: {0}")]
+    Damaged(&'static str),
+
+    /// A block decoded to other bytes than were compressed.
+    #[error("damaged data: checksum is {found:08x}, expected {expected:08x}")]
+    #[non_exhaustive]
+    Checksum {
+        /// The checksum in the file.
+        expected: u32,
+        /// The checksum of what was decoded.
+        found: u32,
+    },
+
+    /// Whole frames are followed by something else.
+    #[error("trailing garbage after the compressed data, at byte {offset}")]
+    #[non_exhaustive]
+    TrailingGarbage {
+        /// Where it starts in the compressed input.
+        offset: u64,
+    },
+
+    /// The file uses a part of the format that this version does not know.
+    #[error("unknown {what} {id}: the file is damaged, or needs a newer slabik")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The kind of part, such as `method` or `stage`.
+        what: &'static str,
+        /// Its number in the file.
+        id: u64,
+    },
+
+    /// The file was compressed with a lexicon that was not supplied.
+    #[error("needs the lexicon with id {needed:08x}{}", .found.map(|id| format!(", but was given {id:08x}")).unwrap_or_default())]
+    #[non_exhaustive]
+    MissingLexicon {
+        /// The [`id`](crate::Lexicon::id) of the lexicon that it needs.
+        needed: u32,
+        /// The id of the one that was supplied.
+        found: Option<u32>,
+    },
+
+    /// A lexicon file is damaged, or is something else.
+    #[error("not a usable lexicon: {0}")]
+    BadLexicon(&'static str),
+
+    /// The work does not fit the memory limit.
+    #[error("needs {} MiB of memory, but the limit is {} MiB", .needed.div_ceil(1 << 20), .limit >> 20)]
+    #[non_exhaustive]
+    MemoryLimit {
+        /// Bytes that it would take.
+        needed: u64,
+        /// Bytes allowed.
+        limit: u64,
+    },
+
+    /// The original is longer than the caller allows.
+    #[error("the original is longer than the limit of {limit} bytes")]
+    #[non_exhaustive]
+    OutputLimit {
+        /// Bytes allowed.
+        limit: u64,
+    },
+
+    /// An option has a value that makes no sense.
+    #[error("{0}")]
+    InvalidOption(String),
+
+    /// A bug in slabik stopped the work.
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+/// Unwraps an `Error` that travelled through `Read` or `Write`.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast::<Error>().unwrap_or_else(Error::Io)
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Io(inner) => return inner,
+            Error::Truncated => io::ErrorKind::UnexpectedEof,
+            Error::InvalidOption(_) => io::ErrorKind::InvalidInput,
+            Error::MemoryLimit { .. } => io::ErrorKind::OutOfMemory,
+            Error::Internal(_) => io::ErrorKind::Other,
+            _ => io::ErrorKind::InvalidData,
+        };
+        io::Error::new(kind, error)
+    }
+}
+
+/// Fails with [`Error::Damaged`] unless `condition` holds.
+#[inline]
+pub(crate) fn check(condition: bool, otherwise: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Damaged(otherwise)) }
+}

@@ -1,0 +1,121 @@
+//! Reading frames from start to end, block by block, without decoding them.
+
+use super::layout::{self, BLOCK_MARK, CHAINED, Header, INDEX_MARK, MAGIC, Summary, VERSION};
+use crate::error::{Error, Result, check};
+use std::io::{self, BufRead, BufReader, Read, Seek};
+
+/// A reader that counts, and for which an early end is [`Error::Truncated`].
+pub struct Input<R> {
+    pub reader: BufReader<R>,
+    pub position: u64,
+}
+
+impl<R: Read> Input<R> {
+    pub fn new(reader: R) -> Self {
+        Self { reader: BufReader::new(reader), position: 0 }
+    }
+
+    pub fn is_at_end(&mut self) -> Result<bool> {
+        loop {
+            match self.reader.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                other => return Ok(other?.is_empty()),
+            }
+        }
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.reader.read_exact(&mut bytes).map_err(|error| if error.kind() == io::ErrorKind::UnexpectedEof { Error::Truncated } else { error.into() })?;
+        self.position += N as u64;
+        Ok(bytes)
+    }
+
+    pub fn byte(&mut self) -> Result<u8> {
+        self.array().map(|[byte]| byte)
+    }
+
+    /// Up to `count` bytes. Memory grows only as they come, whatever a header claims.
+    pub fn at_most(&mut self, count: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(count.min(1 << 20));
+        self.position += self.reader.by_ref().take(count as u64).read_to_end(&mut bytes)? as u64;
+        Ok(bytes)
+    }
+
+    pub fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
+        Some(self.at_most(count)?).filter(|bytes| bytes.len() == count).ok_or(Error::Truncated)
+    }
+
+    pub fn discard(&mut self, count: usize) -> Result<()> {
+        let discarded = io::copy(&mut self.reader.by_ref().take(count as u64), &mut io::sink())?;
+        self.position += discarded;
+        if discarded == count as u64 { Ok(()) } else { Err(Error::Truncated) }
+    }
+}
+
+impl<R: Read + Seek> Input<R> {
+    pub fn seek(&mut self, position: u64) -> Result<()> {
+        self.position = self.reader.seek(io::SeekFrom::Start(position))?;
+        Ok(())
+    }
+
+    pub fn size(&mut self) -> Result<u64> {
+        self.position = self.reader.seek(io::SeekFrom::End(0))?;
+        Ok(self.position)
+    }
+}
+
+pub struct Parser<R> {
+    pub input: Input<R>,
+    /// The blocks so far of the chained frame that is being read.
+    chain: Option<Summary>,
+    has_started: bool,
+}
+
+impl<R: Read> Parser<R> {
+    pub fn new(input: Input<R>) -> Self {
+        Self { input, chain: None, has_started: false }
+    }
+
+    /// Reads the start of a frame, and tells whether it is chained.
+    fn frame_start(&mut self) -> Result<bool> {
+        let offset = self.input.position;
+        let mut start = self.input.at_most(MAGIC.len())?;
+        if !MAGIC.starts_with(&start) {
+            start.extend(self.input.at_most(4)?);
+            return Err(if self.has_started { Error::TrailingGarbage { offset } } else { Error::NotSlabik { found: layout::foreign_format(&start) } });
+        }
+        self.has_started = true;
+        let version = self.input.byte()?;
+        if version & !CHAINED != VERSION {
+            return Err(Error::Unsupported { what: "format version", id: (version & !CHAINED).into() });
+        }
+        Ok(version & CHAINED != 0)
+    }
+
+    /// The next block's header, or `None` after the last frame. The caller then passes its payload.
+    pub fn next_header(&mut self) -> Result<Option<Header>> {
+        loop {
+            let Some(chain) = &mut self.chain else {
+                if self.has_started && self.input.is_at_end()? {
+                    return Ok(None);
+                } else if !self.frame_start()? {
+                    return Header::read(false, || self.input.byte()).map(Some);
+                }
+                self.chain = Some(Summary::default());
+                continue;
+            };
+            match self.input.array()? {
+                BLOCK_MARK => {
+                    let header = Header::read(true, || self.input.byte())?;
+                    check(header.offset == Some(chain.length), "a block is missing, repeated or out of order")?;
+                    chain.add(&header);
+                    return Ok(Some(header));
+                }
+                INDEX_MARK => check(chain.matches(&layout::read_index(|| self.input.byte(), drop)?), "the blocks are not those of the index")?,
+                _ => return Err(Error::Damaged("no block starts where one should")),
+            }
+            self.chain = None;
+        }
+    }
+}

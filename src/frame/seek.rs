@@ -1,0 +1,170 @@
+//! Reading any part of the original, by the indexes at the ends of frames.
+
+use super::block::Block;
+use super::layout::{self, BLOCK_MARK, END_MARK, FRAME_START_BYTES, Header, INDEX_MARK, TRAILER_BYTES, frame_start};
+use super::parser::{Input, Parser};
+use super::workers::guarded;
+use crate::cpu::Cores;
+use crate::error::{Error, Result, check};
+use crate::lexicon::Workspace;
+use crate::options::DecodeOptions;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+
+/// Where a block lies in the file.
+#[derive(Clone, Copy)]
+struct Place {
+    position: u64,
+    /// As in its header.
+    offset: Option<u64>,
+    length: u64,
+}
+
+/// Reads and seeks in the original of one or more joined `.syl` files, decoding only the blocks
+/// that are read.
+///
+/// ```
+/// use std::io::{Cursor, Seek, SeekFrom};
+///
+/// # let compressed = slabik::compress(b"slabika", &Default::default())?;
+/// let mut original = slabik::SeekableDecoder::new(Cursor::new(compressed), &Default::default())?;
+/// original.seek(SeekFrom::End(-4))?;
+/// assert_eq!(std::io::read_to_string(original)?, "bika");
+/// # Ok::<(), slabik::Error>(())
+/// ```
+pub struct SeekableDecoder<R: Read + Seek> {
+    input: Input<R>,
+    options: DecodeOptions,
+    places: Vec<Place>,
+    /// Where each block ends in the original.
+    ends: Vec<u64>,
+    /// Why the blocks end before the file does, if they do.
+    fault: Option<(io::ErrorKind, String)>,
+    position: u64,
+    /// The block that was decoded last, and its number.
+    current: Option<(usize, Vec<u8>)>,
+}
+
+/// The blocks of the chained frame that ends at `end`, last one first, and where it starts.
+fn read_frame_back<R: Read + Seek>(input: &mut Input<R>, end: u64, places: &mut Vec<Place>) -> Result<u64> {
+    let before = |position: u64, length: u64| position.checked_sub(length).ok_or(Error::Damaged("the index points outside the file"));
+    let trailer = before(end, TRAILER_BYTES as u64)?;
+    input.seek(trailer)?;
+    let mut position = before(trailer, u64::from_le_bytes(input.array()?))?;
+    check(input.array()? == END_MARK, "no index ends here")?;
+    input.seek(position)?;
+    check(input.array()? == INDEX_MARK, "no index starts here")?;
+    let mut entries = Vec::new();
+    let mut offset = layout::read_index(|| input.byte(), |entry| entries.push(entry))?.length;
+    for entry in entries.into_iter().rev() {
+        (position, offset) = (before(position, entry.stored_length)?, offset - entry.length);
+        places.push(Place { position, offset: Some(offset), length: entry.length });
+    }
+    position = before(position, FRAME_START_BYTES)?;
+    input.seek(position)?;
+    check(input.array()? == frame_start(true), "no frame starts where the index says")?;
+    Ok(position)
+}
+
+/// Finds the blocks of a file of `size` bytes by their headers, as far as that goes.
+fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, places: &mut Vec<Place>) -> Result<()> {
+    while let Some(header) = parser.next_header()? {
+        let end = parser.input.position + header.payload_length() as u64;
+        if end > size {
+            return Err(Error::Truncated);
+        }
+        places.push(Place { position: end - header.stored_length(), offset: header.offset, length: header.length as u64 });
+        parser.input.seek(end)?;
+    }
+    Ok(())
+}
+
+impl<R: Read + Seek> SeekableDecoder<R> {
+    /// Reads the indexes of the whole of `reader`, or failing that the headers of its blocks.
+    ///
+    /// If the file is cut or damaged, the blocks before the fault can still be read. Reading past
+    /// them, or seeking from the end, fails.
+    pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
+        let (mut input, mut places, mut fault) = (Input::new(reader), Vec::new(), None);
+        let size = input.size()?;
+        let mut unread = size;
+        while let Ok(start) = read_frame_back(&mut input, unread, &mut places) {
+            unread = start;
+        }
+        places.reverse();
+        if unread > 0 || size == 0 {
+            input.seek(0)?;
+            places.clear();
+            let mut parser = Parser::new(input);
+            match walk(&mut parser, size, &mut places) {
+                Err(error) if places.is_empty() => return Err(error),
+                walked => fault = walked.err().map(io::Error::from).map(|error| (error.kind(), error.to_string())),
+            }
+            input = parser.input;
+        }
+        let mut end = 0;
+        let ends = places.iter().map(|place| {
+            end += place.length;
+            end
+        });
+        let options = options.clone().threads(options.thread_count());
+        Ok(Self { input, options, ends: ends.collect(), places, fault, position: 0, current: None })
+    }
+
+    fn check_whole(&self) -> io::Result<()> {
+        self.fault.as_ref().map_or(Ok(()), |(kind, message)| Err(io::Error::new(*kind, message.clone())))
+    }
+
+    fn decode(&mut self, number: usize) -> Result<Vec<u8>> {
+        let place = self.places[number];
+        self.input.seek(place.position)?;
+        check(place.offset.is_none() || self.input.array()? == BLOCK_MARK, "no block starts where one should")?;
+        let header = Header::read(place.offset.is_some(), || self.input.byte())?;
+        check(header.offset == place.offset && header.length as u64 == place.length, "a block is not the one in the index")?;
+        let block = Block::read(&mut self.input, header, self.ends[number], &self.options)?;
+        let cores = if self.options.threads > 1 { Cores::Two } else { Cores::One };
+        guarded(|| block.decode(&self.options, cores, &mut Workspace::default()))
+    }
+}
+
+impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        let number = self.ends.partition_point(|&end| end <= self.position);
+        let Some(&end) = self.ends.get(number) else { return self.check_whole().map(|()| &[][..]) };
+        let current = match self.current.take().filter(|current| current.0 == number) {
+            Some(current) => current,
+            None => (number, self.decode(number)?),
+        };
+        let (_, bytes) = self.current.insert(current);
+        Ok(&bytes[bytes.len() - (end - self.position) as usize..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.position += amount as u64;
+    }
+}
+
+impl<R: Read + Seek> Read for SeekableDecoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: Read + Seek> Seek for SeekableDecoder<R> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let position = match target {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
+            SeekFrom::End(delta) => self.check_whole().map(|()| self.ends.last().unwrap_or(&0).checked_add_signed(delta))?,
+        };
+        self.position = position.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidInput, "seek before the start"))?;
+        Ok(self.position)
+    }
+}
+
+impl<R: Read + Seek> std::fmt::Debug for SeekableDecoder<R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SeekableDecoder").field("position", &self.position).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,157 @@
+//! Compressing a stream.
+
+use super::block::Block;
+use super::layout::{Entry, Summary, frame_start};
+use super::workers::{Workers, guarded};
+use crate::choice::{Encoding, Markup};
+use crate::cpu::Cores;
+use crate::error::{Error, Result};
+use crate::lexicon::Workspace;
+use crate::method::{Job, memory};
+use crate::options::Options;
+use crate::parse::{boundary, charset, xml};
+use std::io::{self, Write};
+
+/// Writes a frame of one block, which holds all of `bytes`.
+pub fn write_whole(bytes: &[u8], options: &Options, workspace: &mut Workspace, writer: &mut impl Write) -> Result<()> {
+    let cores = if options.threads > 1 && bytes.len() >= 1 << 18 { Cores::Two } else { Cores::One };
+    let job = Job { options, encoding: charset::detect(bytes), is_whole: true, cores };
+    let block = guarded(|| Block::encode(bytes.into(), None, job, workspace))?;
+    writer.write_all(&[&frame_start(false)[..], &block.header.to_bytes()].concat())?;
+    Ok(writer.write_all(&block.payload)?)
+}
+
+/// Compresses what is written to it. Nothing is complete until [`finish`](Encoder::finish).
+///
+/// ```
+/// use std::io::Write;
+///
+/// let mut encoder = slabik::Encoder::new(Vec::new(), &slabik::Options::new())?;
+/// encoder.write_all("Dobrý den.".as_bytes())?;
+/// let compressed = encoder.finish()?;
+/// # assert_eq!(slabik::decompress(&compressed, &Default::default())?, "Dobrý den.".as_bytes());
+/// # Ok::<(), slabik::Error>(())
+/// ```
+pub struct Encoder<W: Write> {
+    writer: W,
+    options: Options,
+    pending: Vec<u8>,
+    /// How much of the input has gone to the workers.
+    offset: u64,
+    workers: Workers<Block<'static>>,
+    summary: Summary,
+    entries: Vec<Entry>,
+    /// A block may have been lost, so the frame must never be ended as if it were whole.
+    has_failed: bool,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Fails if the options are invalid, or if nothing fits their memory limit.
+    pub fn new(writer: W, options: &Options) -> Result<Self> {
+        let (options, workers) = (memory::fit(options)?, Workers::new());
+        Ok(Self { writer, options, pending: Vec::new(), offset: 0, workers, summary: Summary::default(), entries: Vec::new(), has_failed: false })
+    }
+
+    /// The writer that it was given.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
+    }
+
+    /// Writes the rest, flushes the writer and gives it back.
+    pub fn finish(mut self) -> Result<W> {
+        self.unless_failed(|encoder| {
+            if encoder.offset == 0 {
+                write_whole(&encoder.pending, &encoder.options, &mut Workspace::default(), &mut encoder.writer)?;
+            } else {
+                encoder.start_block(true)?;
+                encoder.write_until(0)?;
+                encoder.writer.write_all(&encoder.summary.index(&encoder.entries))?;
+            }
+            Ok(encoder.writer.flush()?)
+        })?;
+        Ok(self.writer)
+    }
+
+    fn unless_failed(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if std::mem::replace(&mut self.has_failed, true) {
+            return Err(Error::Io(io::Error::other("the encoder has failed before")));
+        }
+        work(self)?;
+        self.has_failed = false;
+        Ok(())
+    }
+
+    /// Writes finished blocks until at most so many are being worked on.
+    fn write_until(&mut self, left: usize) -> Result<()> {
+        while self.workers.len() > left
+            && let Some(block) = self.workers.pop().transpose()?
+        {
+            if self.entries.is_empty() {
+                self.writer.write_all(&frame_start(true))?;
+            }
+            self.writer.write_all(&block.header.to_bytes())?;
+            self.writer.write_all(&block.payload)?;
+            self.summary.add(&block.header);
+            self.entries.push(Entry::of(&block.header));
+        }
+        Ok(())
+    }
+
+    /// Hands what is pending to a worker: all of it, or up to a good place to end.
+    fn start_block(&mut self, takes_all: bool) -> Result<()> {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let encoding = charset::detect(&self.pending);
+        let is_xml = || self.options.markup.map_or_else(|| encoding != Encoding::Binary && xml::is_markup(&self.pending), |markup| markup == Markup::Xml);
+        let end = if takes_all { self.pending.len() } else { boundary::best_end(&self.pending, encoding, is_xml()) };
+        let rest = self.pending.split_off(end);
+        let (bytes, offset) = (std::mem::replace(&mut self.pending, rest), self.offset);
+        self.offset += end as u64;
+
+        let (options, threads) = (self.options.clone(), self.options.threads);
+        self.write_until(threads - 1)?;
+        let cores = if takes_all && threads > 1 { Cores::Two } else { Cores::One };
+        let work = move || {
+            let job = Job { options: &options, encoding, is_whole: false, cores };
+            Block::encode(bytes.into(), Some(offset), job, &mut Workspace::default())
+        };
+        if threads > 1 {
+            self.workers.spawn(work);
+            return Ok(());
+        }
+        self.workers.push(guarded(work));
+        self.write_until(0)
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // A full block waits for one more byte, because the only block of a frame is written shorter.
+        let is_due = self.pending.len() == self.options.block_size && !bytes.is_empty();
+        self.unless_failed(|encoder| if is_due { encoder.start_block(false) } else { Ok(()) })?;
+        let room = self.options.block_size - self.pending.len();
+        let taken = bytes.len().min(room);
+        if self.pending.capacity() - self.pending.len() < taken {
+            self.pending.reserve_exact(if self.offset > 0 { room } else { room.min(taken.max(self.pending.len())) });
+        }
+        self.pending.extend_from_slice(&bytes[..taken]);
+        Ok(taken)
+    }
+
+    /// Ends the current block, so that all that was written so far can be decoded. Short blocks
+    /// compress worse.
+    fn flush(&mut self) -> io::Result<()> {
+        self.unless_failed(|encoder| {
+            encoder.start_block(true)?;
+            encoder.write_until(0)
+        })?;
+        self.writer.flush()
+    }
+}
+
+impl<W: Write> std::fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,65 @@
+//! A tree over the tokens in which those that follow like contexts are close.
+//!
+//! Each node of the tree is one linear decision, so the network does best when the two
+//! sides of a node are easy to tell apart.
+
+use ndarray::{Array1, Array2, Axis};
+
+/// The lighter side of a node gets at least this share of its weight, if any cut allows it.
+const MIN_SHARE: f32 = 0.3;
+
+/// The tokens in leaf order, each with its depth. Row `t` of `contexts` describes token `t`.
+pub fn arrange(contexts: &Array2<f32>, weights: &[f32]) -> Vec<(u32, u8)> {
+    let mut leaves = Vec::with_capacity(weights.len());
+    let mut pending = vec![((0..weights.len()).collect::<Vec<_>>(), 0)];
+    while let Some((mut tokens, depth)) = pending.pop() {
+        if let [token] = tokens[..] {
+            leaves.push((token as u32, depth));
+        } else {
+            // Halving by count from here on keeps any tree within the format's depth.
+            let cut = if depth < 40 { divide(&mut tokens, contexts, weights) } else { tokens.len() / 2 };
+            pending.push((tokens.split_off(cut), depth + 1));
+            pending.push((tokens, depth + 1));
+        }
+    }
+    leaves
+}
+
+fn mean(tokens: &[usize], contexts: &Array2<f32>, weights: &[f32]) -> Array1<f32> {
+    let mut sum = Array1::zeros(contexts.ncols());
+    tokens.iter().for_each(|&token| sum.scaled_add(weights[token], &contexts.row(token)));
+    sum / tokens.iter().map(|&token| weights[token]).sum::<f32>()
+}
+
+/// Two-means, started along the principal axis. Sorts `tokens`, and returns where to cut them.
+fn divide(tokens: &mut Vec<usize>, contexts: &Array2<f32>, weights: &[f32]) -> usize {
+    let centre = mean(tokens, contexts, weights);
+    let centred = contexts.select(Axis(0), tokens) - &centre;
+    let token_weights: Array1<f32> = tokens.iter().map(|&token| weights[token]).collect();
+    let mut axis = centred.row(0).to_owned();
+    for _ in 0..8 {
+        axis = (centred.dot(&axis) * &token_weights).dot(&centred);
+        axis /= axis.dot(&axis).sqrt().max(1e-20);
+    }
+
+    let total = token_weights.sum();
+    let mut cut = 1;
+    for _ in 0..6 {
+        let offset = centre.dot(&axis);
+        let mut placed: Vec<_> = tokens.iter().map(|&t| (contexts.row(t).dot(&axis) - offset, t)).collect();
+        placed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut weight, mut moment, mut best) = (0.0, 0.0, (f32::MIN, f32::MIN));
+        for (index, &(position, token)) in placed[..placed.len() - 1].iter().enumerate() {
+            weight += weights[token];
+            moment += weights[token] * position;
+            let rest = (total - weight).max(1e-9);
+            let merit = ((weight.min(rest) / total).min(MIN_SHARE), moment * moment / (weight * rest));
+            if merit > best {
+                (best, cut) = (merit, index + 1);
+            }
+        }
+        *tokens = placed.into_iter().map(|(_, token)| token).collect();
+        axis = mean(&tokens[cut..], contexts, weights) - mean(&tokens[..cut], contexts, weights);
+    }
+    cut
+}

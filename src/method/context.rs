@@ -1,0 +1,94 @@
+//! The `model` method without a lexicon: a block's own alphabet, predicted from context alone.
+
+use super::symbols::Symbols;
+use crate::alphabet::compact::Alphabet;
+use crate::alphabet::tree::Tree;
+use crate::cpu::accelerated;
+use crate::entropy::logistic::{adapt, stretch};
+use crate::entropy::range::{Coder, Decoder, encoded};
+use crate::error::{Error, Result};
+use crate::predict::{CONTEXTS, Counters, Place, Predictor, Prior, Rates, Trust};
+use crate::wire::{Reader, put_size};
+
+/// The quicker setting uses only the first so many contexts.
+const FEW_CONTEXTS: usize = 4;
+
+/// Guesses by how often each symbol occurs.
+struct Frequencies<'a> {
+    alphabet: &'a Alphabet,
+    /// For each node, the probability of going right.
+    chances: Vec<u16>,
+    node: usize,
+}
+
+impl Prior for Frequencies<'_> {
+    #[inline(always)]
+    fn guess(&mut self, node: usize) -> (i32, i32) {
+        self.node = node;
+        (stretch(self.chances[node]), 0)
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, right: bool) {
+        adapt(&mut self.chances[self.node], right, 7);
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, symbol: u32) -> (Place, u32) {
+        let (starts_word, ends_word, backward) = self.alphabet.entry(symbol);
+        let is_in_word = ends_word || backward[0].is_ascii_alphanumeric() || backward[0] >= 0x80;
+        let place = if starts_word { Place::Start } else if is_in_word { Place::Inside } else { Place::Between };
+        (place, backward.iter().take(2).fold(0, |ending, &byte| ending << 8 | u32::from(byte)))
+    }
+}
+
+/// Codes `count` symbols of a text of `length` bytes, and returns them.
+fn code<const USED: usize>(
+    coder: &mut impl Coder,
+    alphabet: &Alphabet,
+    symbols: &[u16],
+    count: usize,
+    length: usize,
+    counters: &mut Counters,
+) -> Result<Vec<u16>> {
+    let weights = alphabet.weights();
+    let tree = Tree::balanced(weights.iter().copied());
+    let prior = Frequencies { alphabet, chances: tree.chances(&weights), node: 0 };
+    let rates = Rates { corrections: crate::k(7, 5) as u32, weights: crate::k(8, 17) as u32 };
+    let mut predictor = Predictor::new(&tree, prior, Trust::default(), rates, counters, length);
+    accelerated(
+        #[inline(always)]
+        || {
+            for index in 0..count {
+                predictor.code::<USED>(coder, symbols.get(index).map_or(0, |&symbol| symbol.into()));
+                coder.check()?;
+            }
+            Ok(predictor.symbols().to_vec())
+        },
+    )
+}
+
+pub fn encode(alphabet: &Alphabet, symbols: Symbols, length: usize, is_quick: bool, counters: &mut Counters, out: &mut Vec<u8>) {
+    let symbols = match symbols {
+        Symbols::Narrow(symbols) => symbols.into_iter().map(u16::from).collect(),
+        Symbols::Wide(symbols) => symbols,
+    };
+    out.push(if is_quick { FEW_CONTEXTS } else { CONTEXTS } as u8);
+    alphabet.write(out);
+    put_size(out, symbols.len());
+    out.extend(encoded(|encoder| {
+        let code = if is_quick { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
+        code(encoder, alphabet, &symbols, symbols.len(), length, counters).expect("an encoder never runs out");
+    }));
+}
+
+pub fn decode(mut input: Reader, length: usize, counters: &mut Counters) -> Result<Vec<u8>> {
+    let code = match usize::from(input.byte()?) {
+        FEW_CONTEXTS => code::<FEW_CONTEXTS>,
+        CONTEXTS => code::<CONTEXTS>,
+        other => return Err(Error::Unsupported { what: "model setting", id: other as u64 }),
+    };
+    let alphabet = Alphabet::read(&mut input, length)?;
+    let count = input.size(alphabet.max_symbols(length))?;
+    alphabet.spell(&code(&mut Decoder::new(input.rest()), &alphabet, &[], count, length, counters)?, length)
+}

@@ -1,0 +1,105 @@
+//! The `mtf` method: exactly the symbols of one unit, through a pipeline of classic stages.
+
+use crate::alphabet::{Interner, Strings, table};
+use crate::choice::{Cut, Language, Unit};
+use crate::error::{Result, check};
+use crate::parse::sample;
+use crate::parse::symbols::Symbols;
+use crate::stage::chain::{self, Observer};
+use crate::stage::pipeline::Pipeline;
+use crate::stage::{Sequence, Shape};
+use crate::wire::{Reader, put_section, put_size};
+
+fn reversed(strings: &Strings) -> Strings {
+    let mut backward = Vec::new();
+    let mut all = Strings::default();
+    for string in strings.iter() {
+        backward.clear();
+        backward.extend(string.iter().rev());
+        all.push(&backward);
+    }
+    all
+}
+
+/// A text as numbered symbols.
+pub struct Parsed {
+    /// The spelling of each, backward, in the order of those.
+    entries: Strings,
+    pub sequence: Sequence,
+}
+
+impl Parsed {
+    pub fn new(text: &[u8], unit: Unit, language: Language, cut: Cut) -> Self {
+        let (mut interner, mut symbols) = (Interner::default(), Vec::new());
+        let pieces = |text, unit| Symbols::new(text, unit).language(language).cut(cut);
+        let mut at = 0;
+        for piece in pieces(text, if unit == Unit::Syllable { Unit::Word } else { unit }) {
+            symbols.push(interner.intern_prefix(&text[at..], piece.len()));
+            at += piece.len();
+        }
+        if unit == Unit::Syllable {
+            let words = std::mem::take(&mut interner).into_strings();
+            let (mut syllables, mut ends) = (Vec::new(), vec![0]);
+            for word in words.iter() {
+                syllables.extend(Symbols::new(word, unit).language(language).cut(cut).map(|syllable| interner.intern(syllable)));
+                ends.push(syllables.len());
+            }
+            symbols = symbols.iter().flat_map(|&word| &syllables[ends[word as usize]..ends[word as usize + 1]]).copied().collect();
+        }
+        let (entries, numbers) = table::sorted(&reversed(interner.strings()));
+        symbols.iter_mut().for_each(|symbol| *symbol = numbers[*symbol as usize]);
+        Self { sequence: Sequence::new(symbols, entries.len() as u32), entries }
+    }
+
+    /// The spelling of each symbol.
+    pub fn spellings(&self) -> Strings {
+        reversed(&self.entries)
+    }
+
+    /// Writes the table, and then the symbols through `pipeline`. Returns the size of the table.
+    pub fn encode(self, pipeline: &Pipeline, observe: Observer, out: &mut Vec<u8>) -> Result<usize> {
+        pipeline.write(out);
+        let table = table::write(&self.entries, &[]);
+        put_size(out, self.entries.len());
+        put_section(out, &table);
+        put_size(out, self.sequence.symbols.len());
+        chain::encode(&pipeline.0, self.sequence, observe, out)?;
+        Ok(table.len())
+    }
+}
+
+/// The size of the stored table of these symbols.
+pub fn table_size(symbols: &Strings) -> usize {
+    table::write(&table::sorted(&reversed(symbols)).0, &[]).len()
+}
+
+/// The unit that codes a sample of `text` in the fewest bytes.
+pub fn best_unit(text: &[u8], pipeline: &Pipeline, language: Language, cut: Cut) -> Result<Unit> {
+    let sampled = sample(text, 4, 1 << 16).collect::<Vec<_>>().concat();
+    let mut best = (usize::MAX, Unit::Byte);
+    for &unit in Unit::ALL {
+        let mut coded = Vec::new();
+        let table = Parsed::new(&sampled, unit, language, cut).encode(pipeline, &mut |_, _| {}, &mut coded)?;
+        // A table grows more slowly than its text, so the sample overstates its share.
+        let saved = if text.len() >= 8 * sampled.len() { table / 3 } else { 0 };
+        if coded.len() - saved < best.0 {
+            best = (coded.len() - saved, unit);
+        }
+    }
+    Ok(best.1)
+}
+
+pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
+    let pipeline = Pipeline::read(&mut input)?;
+    let count = input.size(length)?;
+    let spellings = reversed(&table::read(input.section()?, count, false, length)?.0);
+    let shape = Shape { length: input.size(length)?, ..Sequence::new(Vec::new(), count as u32).shape() };
+    check((1..=shape.length).contains(&count), "an alphabet does not fit its block")?;
+    let symbols = chain::decode(&pipeline.0, shape, &mut input)?.symbols;
+    check(input.rest().is_empty(), "a block has bytes left over")?;
+    let total: u64 = symbols.iter().map(|&symbol| spellings.get(symbol).len() as u64).sum();
+    check(total == length as u64, "a block is not as long as it says")?;
+    let mut text = Vec::with_capacity(length);
+    symbols.iter().for_each(|&symbol| text.extend_from_slice(spellings.get(symbol)));
+    Ok(text)
+}

@@ -1,0 +1,138 @@
+//! Undoing word wrap (docs/format.md, "Wrap layer").
+//!
+//! In wrapped text a line break stands where a space would, and hides which words follow
+//! which. Such breaks become spaces, and are coded apart from how full their lines are.
+
+use super::chars::is_continuation;
+use crate::entropy::mixer::{Contexts, Mixer};
+use crate::entropy::range::{Coder, Decoder, encoded};
+use crate::error::{Result, check};
+use crate::wire::{Reader, put_section};
+
+/// A space is never a break in a line that is longer than the margin by this much.
+const MAX_OVERHANG: usize = 48;
+const MARGINS: std::ops::RangeInclusive<usize> = 30..=160;
+
+fn columns(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| !is_continuation(byte)).count()
+}
+
+fn is_blank(byte: u8) -> bool {
+    byte <= b' '
+}
+
+/// The column that nearly all wrapped lines would pass with one more word, if `text` is wrapped.
+fn find_margin(text: &[u8]) -> Option<u8> {
+    let (mut reaches, mut sampled, mut wrapped) = (Vec::new(), 0, 0);
+    for window in super::sample(text, 64, 2048) {
+        sampled += window.len();
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', window) {
+            let (line, rest) = (&window[start..end], &window[end + 1..]);
+            start = end + 1;
+            let word = rest.split(|&byte| is_blank(byte)).next().unwrap_or_default();
+            let continues = word.first().is_some_and(|&byte| byte.is_ascii_lowercase() || byte >= 0x80)
+                && line.last().is_some_and(|&byte| byte.is_ascii_alphabetic() || byte >= 0x80 || byte == b',');
+            let reach = columns(line) + 1 + columns(word);
+            if continues && MARGINS.contains(&reach) && memchr::memchr_iter(b' ', line).count() >= 3 {
+                reaches.push(reach);
+                wrapped += line.len();
+            }
+        }
+    }
+    reaches.sort_unstable();
+    (reaches.len() >= 3 && wrapped * 5 >= sampled).then(|| reaches[reaches.len() / 24] as u8)
+}
+
+/// Visits each place where a line may break. An encoder turns breaks into spaces, and a decoder
+/// turns them back.
+fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Result<()> {
+    let mut mixer = Mixer::<3>::new(1, 4096, 14);
+    // The longest of the recent wrapped lines tells the width better than the margin does.
+    let mut widths = [margin; 8];
+    let (mut at, mut column, mut breaks) = (0, 0, 0);
+    while at < text.len() {
+        let (start, before) = (at, column);
+        // Most of a line lies too far left to matter, and is passed in one step.
+        let leap = &text[at..text.len().min(at + margin.saturating_sub(column + 1))];
+        if column == 0 && let Some(blank) = memchr::memrchr2(b' ', b'\n', leap) {
+            at += memchr::memchr(b'\n', &leap[..blank]).unwrap_or(blank);
+        } else {
+            at += text[at..].iter().position(|&byte| is_blank(byte)).unwrap_or(text.len() - at);
+        }
+        column = before + columns(&text[start..at]);
+        let Some(&blank) = text.get(at) else { break };
+        let rest = &text[at + 1..text.len().min(at + 65)];
+        let word = &rest[..rest.iter().position(|&byte| is_blank(byte)).unwrap_or(rest.len())];
+        let reach = column + 1 + columns(word);
+        let may_break = reach >= margin && column < margin + MAX_OVERHANG && column > 0 && !word.is_empty();
+        let mut is_break = blank == b'\n';
+        if may_break && (blank == b' ' || is_break) {
+            let width = widths.iter().copied().max().unwrap_or(margin);
+            let past = |column: usize| (column as i32 - width as i32).clamp(-12, 6) as u32 & 63;
+            let contexts = [(reach << 8 | column) as u32, past(reach) << 6 | past(column), past(reach) << 8 | width as u32];
+            is_break = mixer.flag(coder, &Contexts::new(0, contexts), is_break);
+            text[at] = if C::DECODES && is_break { b'\n' } else { b' ' };
+            if is_break {
+                widths[breaks % widths.len()] = column;
+                breaks += 1;
+                coder.check()?;
+            }
+        }
+        column = if is_break { 0 } else { column + 1 };
+        at += 1;
+    }
+    Ok(())
+}
+
+/// If `text` is wrapped, unwraps it and appends what [`Wrapping::read`] needs to undo that.
+pub fn unwrap(text: &mut std::borrow::Cow<[u8]>, out: &mut Vec<u8>) -> bool {
+    let Some(margin) = find_margin(text) else { return false };
+    out.push(margin);
+    put_section(out, &encoded(|encoder| code_breaks(encoder, text.to_mut(), margin.into()).expect("an encoder never runs out")));
+    true
+}
+
+pub struct Wrapping<'a> {
+    margin: usize,
+    breaks: &'a [u8],
+}
+
+impl<'a> Wrapping<'a> {
+    pub fn read(input: &mut Reader<'a>) -> Result<Self> {
+        let margin = input.byte()?.into();
+        check(MARGINS.contains(&margin), "a margin is out of range")?;
+        Ok(Self { margin, breaks: input.section()? })
+    }
+
+    pub fn restore(&self, text: &mut [u8]) -> Result<()> {
+        code_breaks(&mut Decoder::new(self.breaks), text, self.margin)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_comes_back() {
+        let mut random = fastrand::Rng::with_seed(10);
+        for _ in 0..2000 {
+            let parts = ["slovo", "žluťoučký", " ", " ", " ", "a", "\t", "\n", "dlouhé_dlouhé_dlouhé"];
+            let text: String = (0..random.usize(..150)).map(|_| parts[random.usize(..parts.len())]).collect();
+            let mut bytes = text.clone().into_bytes();
+            let breaks = encoded(|encoder| code_breaks(encoder, &mut bytes, 30).unwrap());
+            Wrapping { margin: 30, breaks: &breaks }.restore(&mut bytes).unwrap();
+            assert_eq!(bytes, text.as_bytes());
+        }
+    }
+
+    #[test]
+    fn wrapped_lines_are_joined_for_next_to_nothing() {
+        let text = "jedna dva tři čtyři pět šest sedm osm devět\n".repeat(200);
+        let (mut unwrapped, mut side) = (text.as_bytes().into(), Vec::new());
+        assert!(unwrap(&mut unwrapped, &mut side));
+        assert_eq!(memchr::memchr_iter(b'\n', &unwrapped).count(), 1);
+        assert!(side.len() < 8);
+    }
+}

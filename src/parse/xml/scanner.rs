@@ -1,0 +1,171 @@
+//! Cutting XML or HTML into tokens that, joined, give it back.
+//!
+//! Nothing is refused: what is not markup is text. Time is linear, and entities are not expanded.
+
+use memchr::{memchr, memchr2, memmem};
+use std::ops::Range;
+
+/// A tag with more attributes is text.
+const MAX_ATTRIBUTES: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Text,
+    Start,
+    /// A start tag that closes itself.
+    Empty,
+    End,
+    Comment,
+    CharacterData,
+    Instruction,
+    Declaration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Range<usize>,
+    /// A tag's name; otherwise what lies between the delimiters.
+    pub inner: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub name: Range<usize>,
+    /// Without its quotes.
+    pub value: Range<usize>,
+}
+
+pub struct Scanner<'a> {
+    text: &'a [u8],
+    position: usize,
+    /// Those of the last start tag, without any that have no value.
+    pub attributes: Vec<Attribute>,
+}
+
+fn is_name_start(byte: u8) -> bool {
+    byte.is_ascii_alphabetic() || matches!(byte, b'_' | b':' | 0x80..=0xff)
+}
+
+static IS_NAME_BYTE: [bool; 256] = {
+    let mut table = [true; 256];
+    let mut byte = 0u8;
+    while byte < 0x80 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
+        byte += 1;
+    }
+    table
+};
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { text, position: 0, attributes: Vec::new() }
+    }
+
+    #[inline]
+    fn pass(&self, at: usize, passes: impl Fn(u8) -> bool) -> usize {
+        at + self.text[at..].iter().take_while(|&&byte| passes(byte)).count()
+    }
+
+    #[inline]
+    fn skip_space(&self, at: usize) -> usize {
+        self.pass(at, |byte| byte.is_ascii_whitespace())
+    }
+
+    #[inline]
+    fn name(&self, at: usize) -> Option<Range<usize>> {
+        is_name_start(*self.text.get(at)?).then(|| at..self.pass(at, |byte| IS_NAME_BYTE[usize::from(byte)]))
+    }
+
+    /// No part of a tag may hold `<`, so a failed attempt never reads past the next one.
+    fn start_tag(&mut self, start: usize) -> Option<Token> {
+        let inner = self.name(start + 1)?;
+        let mut at = inner.end;
+        self.attributes.clear();
+        while self.attributes.len() <= MAX_ATTRIBUTES {
+            at = self.skip_space(at);
+            match self.text[at..] {
+                [b'>', ..] => return Some(Token { kind: Kind::Start, span: start..at + 1, inner }),
+                [b'/', b'>', ..] => return Some(Token { kind: Kind::Empty, span: start..at + 2, inner }),
+                _ => {}
+            }
+            let name = self.name(at)?;
+            at = self.skip_space(name.end);
+            if *self.text.get(at)? == b'=' {
+                at = self.skip_space(at + 1);
+                let value = if let quote @ (b'"' | b'\'') = *self.text.get(at)? {
+                    let value = at + 1..at + 1 + memchr2(quote, b'<', &self.text[at + 1..])?;
+                    at = (self.text[value.end] == quote).then_some(value.end + 1)?;
+                    value
+                } else {
+                    let value = at..self.pass(at, |byte| !byte.is_ascii_whitespace() && byte != b'>' && byte != b'<');
+                    at = value.end;
+                    value
+                };
+                self.attributes.push(Attribute { name, value });
+            }
+        }
+        None
+    }
+
+    fn end_tag(&self, start: usize) -> Option<Token> {
+        let inner = self.name(start + 2)?;
+        let close = self.skip_space(inner.end);
+        (*self.text.get(close)? == b'>').then_some(Token { kind: Kind::End, span: start..close + 1, inner })
+    }
+
+    /// Runs to the end of the text if `closer` never comes.
+    fn delimited(&self, kind: Kind, start: usize, opener: usize, closer: &[u8]) -> Token {
+        let inner = start + opener;
+        match memmem::find(&self.text[inner..], closer) {
+            Some(length) => Token { kind, span: start..inner + length + closer.len(), inner: inner..inner + length },
+            None => Token { kind, span: start..self.text.len(), inner: inner..self.text.len() },
+        }
+    }
+
+    /// A document type declaration with all that it holds, or another `<!NAME ...>`.
+    fn declaration(&self, start: usize) -> Token {
+        let (mut at, mut depth) = (start + 2, 1usize);
+        while at < self.text.len() && depth > 0 {
+            at = match self.text[at..] {
+                [b'<', b'!', b'-', b'-', ..] => self.delimited(Kind::Comment, at, 4, b"-->").span.end,
+                [b'<', b'?', ..] => self.delimited(Kind::Instruction, at, 2, b"?>").span.end,
+                [quote @ (b'"' | b'\''), ..] => memchr(quote, &self.text[at + 1..]).map_or(self.text.len(), |length| at + length + 2),
+                _ => {
+                    depth = depth + usize::from(self.text[at] == b'<') - usize::from(self.text[at] == b'>');
+                    at + 1
+                }
+            };
+        }
+        Token { kind: Kind::Declaration, span: start..at, inner: start + 2..at - usize::from(depth == 0) }
+    }
+
+    fn markup(&mut self, start: usize) -> Option<Token> {
+        match &self.text[start..] {
+            [b'<', b'/', ..] => self.end_tag(start),
+            [b'<', b'?', ..] => Some(self.delimited(Kind::Instruction, start, 2, b"?>")),
+            [b'<', b'!', b'-', b'-', ..] => Some(self.delimited(Kind::Comment, start, 4, b"-->")),
+            [b'<', b'!', rest @ ..] if rest.starts_with(b"[CDATA[") => Some(self.delimited(Kind::CharacterData, start, 9, b"]]>")),
+            [b'<', b'!', letter, ..] if letter.is_ascii_alphabetic() => Some(self.declaration(start)),
+            [b'<', ..] => self.start_tag(start),
+            _ => None,
+        }
+    }
+}
+
+/// Text that holds a stray `<` comes as several tokens.
+impl Iterator for Scanner<'_> {
+    type Item = Token;
+
+    #[inline]
+    fn next(&mut self) -> Option<Token> {
+        let start = self.position;
+        let rest = self.text.get(start + 1..)?;
+        let token = self.markup(start).unwrap_or_else(|| {
+            let span = start..start + 1 + memchr(b'<', rest).unwrap_or(rest.len());
+            Token { kind: Kind::Text, inner: span.clone(), span }
+        });
+        self.position = token.span.end;
+        Some(token)
+    }
+}

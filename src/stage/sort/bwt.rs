@@ -1,0 +1,30 @@
+//! `bwt`: the Burrows-Wheeler transform, in its suffix-sorted form.
+
+use crate::cpu::Cores;
+use crate::error::Result;
+use crate::stage::suffix_sort::{Rows, sort_wide, unsort};
+use crate::stage::{Output, Sequence, Shape, Transform};
+
+pub struct Bwt;
+
+impl Transform for Bwt {
+    fn forward(&self, mut input: Sequence, _: &[u32]) -> Output {
+        let rows = sort_wide(&mut input.symbols, input.alphabet);
+        input.with_sides([Sequence::of_amounts(rows.into_vec())])
+    }
+
+    fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
+        let (symbols, [rows]) = output.into_parts()?;
+        let mut symbols = shape.checked(symbols)?.symbols;
+        unsort(&mut symbols, shape.alphabet as usize, &Rows::new(rows.0.collect(), shape.length)?, Cores::One);
+        Ok(symbols)
+    }
+}
+
+#[test]
+fn vectors() {
+    use crate::stage::tests::{letters, sides_and_main};
+    // Rows count the empty suffix, which sorts first.
+    assert_eq!(sides_and_main("bwt", letters("abrakadabra")), [vec![3], letters("ardkraaaabb").symbols]);
+    assert_eq!(sides_and_main("bwt", letters("TROLOLO")), [vec![7], letters("OOOLLRT").symbols]);
+}

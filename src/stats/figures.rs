@@ -1,0 +1,94 @@
+//! From counts to the figures of one unit.
+
+use super::census::Census;
+use super::report::{AlphabetEntry, Compressed, Point, UnitReport};
+use crate::choice::{Class, Unit};
+use crate::method::mtf::table_size;
+use crate::parse::chars::chars;
+use crate::parse::words::first_word;
+
+/// The sum of `count × log2(count)`.
+fn weighted_logs(counts: impl Iterator<Item = u64>) -> f64 {
+    counts.filter(|&count| count > 1).map(|count| count as f64 * (count as f64).log2()).sum()
+}
+
+/// Bits a symbol.
+pub fn entropy(counts: impl Iterator<Item = u64> + Clone) -> f64 {
+    let total: u64 = counts.clone().sum();
+    at_least_zero((weighted_logs([total].into_iter()) - weighted_logs(counts)) / total.max(1) as f64)
+}
+
+/// Rounding must not make a figure negative, not even -0.
+fn at_least_zero(value: f64) -> f64 {
+    if value > 0.0 { value } else { 0.0 }
+}
+
+fn conditional_entropy(census: &Census) -> f64 {
+    let mut firsts = vec![0; census.counts.len()];
+    let joint = weighted_logs(census.pairs().map(|(first, count)| {
+        firsts[first] += count;
+        count
+    }));
+    at_least_zero((weighted_logs(firsts.iter().copied()) - joint) / firsts.iter().sum::<u64>().max(1) as f64)
+}
+
+/// The slope of the least-squares line through the logarithms of at least three points.
+fn power_law(points: impl Iterator<Item = (u64, u64)>) -> Option<f64> {
+    let logs: Vec<_> = points.map(|(x, y)| ((x as f64).ln(), (y as f64).ln())).collect();
+    let mean = logs.iter().map(|point| point.0).sum::<f64>() / logs.len() as f64;
+    let sum = |term: &dyn Fn(f64, f64) -> f64| logs.iter().map(|&(x, y)| term(x - mean, y)).sum::<f64>();
+    (logs.len() >= 3).then(|| sum(&|x, y| x * y) / sum(&|x, _| x * x))
+}
+
+fn coverage(alphabet: &[AlphabetEntry], total: u64, percent: u64) -> u64 {
+    let mut covered = 0;
+    let is_needed = |entry: &&AlphabetEntry| {
+        covered += entry.count;
+        (covered - entry.count) * 100 < total * percent
+    };
+    alphabet.iter().take_while(is_needed).count() as u64
+}
+
+pub fn unit_report(unit: Unit, census: Census, compressed: Option<Compressed>) -> UnitReport {
+    let spellings = census.symbols.strings();
+    let entry = |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
+    let (table_bytes, (alphabet, entropy1)) = crate::cpu::Cores::Two.join(
+        || table_size(spellings) as u64,
+        || {
+            let mut alphabet: Vec<_> = spellings.iter().zip(&census.counts).map(entry).collect();
+            alphabet.sort_unstable_by(|a, b| b.count.cmp(&a.count).then_with(|| a.symbol.cmp(&b.symbol)));
+            (alphabet, conditional_entropy(&census))
+        },
+    );
+    let mut lengths = Vec::new();
+    for entry in &alphabet {
+        let length = chars(&entry.symbol).count();
+        lengths.resize(lengths.len().max(length + 1), 0);
+        lengths[length] += entry.count;
+    }
+    let (total, distinct, mut growth) = (census.total, alphabet.len() as u64, census.growth);
+    if growth.last().is_some_and(|last| last.symbols < total) {
+        growth.push(Point { symbols: total, distinct });
+    }
+    // Evenly spaced on the logarithmic scale, so that the long tail does not outvote the rest.
+    let ranks = std::iter::successors(Some(1u64), |rank| Some(rank + rank.div_ceil(10))).take_while(|&rank| rank <= distinct);
+    let of_class = |class| alphabet.iter().filter(|entry| entry.class == class).map(|entry| entry.count).sum();
+    UnitReport {
+        unit,
+        symbols: total,
+        distinct,
+        hapax: alphabet.iter().filter(|entry| entry.count == 1).count() as u64,
+        mean_length: alphabet.iter().map(|entry| entry.count * entry.symbol.len() as u64).sum::<u64>() as f64 / total.max(1) as f64,
+        entropy0: entropy(census.counts.iter().copied()),
+        entropy1,
+        table_bytes,
+        coverage: [50, 90, 99].map(|percent| coverage(&alphabet, total, percent)),
+        classes: Class::ALL.iter().map(|&class| (class, of_class(class))).collect(),
+        zipf: power_law(ranks.map(|rank| (rank, alphabet[rank as usize - 1].count))).map(|slope| at_least_zero(-slope)),
+        heaps: power_law(growth.iter().filter(|point| point.symbols * 1000 >= total).map(|point| (point.symbols, point.distinct))).map(at_least_zero),
+        growth,
+        lengths,
+        alphabet,
+        compressed,
+    }
+}

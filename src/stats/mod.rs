@@ -1,0 +1,27 @@
+//! What a text is made of: its alphabet under each unit, as typed figures.
+//!
+//! ```
+//! use slabik::{Unit, stats};
+//!
+//! let mut survey = stats::Survey::new(&stats::Settings::new().units([Unit::Word]));
+//! survey.add("ano, ano, ne".as_bytes())?;
+//! let words = &survey.finish().units[0];
+//! assert_eq!((words.symbols, words.distinct, words.hapax), (5, 3, 1));
+//! # Ok::<(), slabik::Error>(())
+//! ```
+
+mod census;
+mod figures;
+mod markup;
+mod reader;
+mod report;
+mod split;
+mod survey;
+mod trace;
+mod well_formed;
+
+pub use crate::choice::{Class, FieldType};
+pub use report::{AlphabetEntry, Compressed, Fault, Field, Point, Report, UnitReport, XmlReport};
+pub use split::split;
+pub use survey::{Settings, Survey};
+pub use trace::{StageReport, trace};

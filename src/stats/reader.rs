@@ -1,0 +1,129 @@
+//! Reading a text of any length as pieces of plain UTF-8 that no symbol straddles.
+
+use crate::choice::{Encoding, Language, Markup};
+use crate::error::Result;
+use crate::parse::chars::{KINDS, Kind, is_continuation};
+use crate::parse::symbols::split_markup;
+use crate::parse::words::words;
+use crate::parse::xml::scanner::{self, Scanner};
+use crate::parse::{charset, language, xml};
+use std::io::Read;
+
+const CHUNK: usize = 1 << 20;
+/// A tag or a comment longer than this is taken for text.
+const MAX_HELD: usize = 16 << 20;
+
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub text: &'a [u8],
+    /// 1 if it starts with the `<` that the last piece ended with, which its first tag needs.
+    pub repeated: usize,
+    pub is_last: bool,
+}
+
+impl<'a> Piece<'a> {
+    /// Gives `take` each stretch of text, and each name or end tag that is a symbol whatever the unit.
+    pub fn for_each_part(self, markup: Markup, mut take: impl FnMut(&'a [u8], bool)) {
+        let mut repeated = self.repeated;
+        let mut fresh = |part: &'a [u8], is_whole| take(&part[std::mem::take(&mut repeated).min(part.len())..], is_whole);
+        if markup == Markup::Xml { split_markup(self.text, fresh) } else { fresh(self.text, false) }
+    }
+}
+
+pub struct TextReader<R> {
+    reader: R,
+    pub encoding: Encoding,
+    pub language: Language,
+    pub markup: Markup,
+    /// Bytes read so far.
+    pub bytes: u64,
+    /// Read and not yet converted; converted and not yet given out.
+    raw: Vec<u8>,
+    text: Vec<u8>,
+    is_at_end: bool,
+}
+
+/// The length of the part of `raw` that converts alike whatever follows it.
+fn convertible(raw: &[u8], encoding: Encoding) -> usize {
+    // A cut may fall before a character, unless that is a mark or a line feed.
+    let is_start = |at: usize| match encoding {
+        Encoding::Utf16Le | Encoding::Utf16Be => {
+            let unit = if encoding == Encoding::Utf16Le { u16::from_le_bytes } else { u16::from_be_bytes }([raw[at], raw[at + 1]]);
+            at.is_multiple_of(2) && !matches!(unit, 10 | 0x300..0x370 | 0xdc00..0xe000)
+        }
+        Encoding::Utf8 => raw[at] != b'\n' && raw[at] != 0xcc && !is_continuation(raw[at]),
+        _ => raw[at] != b'\n',
+    };
+    (1..raw.len().saturating_sub(1)).rev().take(4096).find(|&at| is_start(at)).unwrap_or(raw.len() & !1)
+}
+
+/// The length of the part of `text` that is cut into the same words whatever follows it.
+fn whole_words(text: &[u8]) -> usize {
+    const UNSURE: usize = 1024;
+    let sure = text.len().saturating_sub(UNSURE);
+    let starts_word = |&at: &usize| text[at - 1].is_ascii_whitespace() && matches!(KINDS.first(&text[at..]).0, Kind::Lower | Kind::Upper | Kind::Digit);
+    let mut end = (1..sure).rev().find(starts_word).unwrap_or(0);
+    for (word, _) in words(&text[end..]) {
+        if end + word.len() > sure {
+            break;
+        }
+        end += word.len();
+    }
+    end
+}
+
+/// The length of the part of `text` up to the end of its last end tag, or the name of a later tag.
+fn whole_tokens(text: &[u8]) -> usize {
+    let mut end = 0;
+    for token in Scanner::new(text) {
+        match token.kind {
+            scanner::Kind::End => end = token.span.end,
+            // The `<` of a start tag belongs to the symbol before it, so only its name can start a piece.
+            scanner::Kind::Start | scanner::Kind::Empty => end = token.inner.start,
+            _ => {}
+        }
+    }
+    if end <= 1 && text.len() > MAX_HELD { whole_words(text) } else { end }
+}
+
+impl<R: Read> TextReader<R> {
+    /// Reads the start of the text, and detects from it whatever is not given.
+    pub fn new(reader: R, language: Option<Language>, markup: Option<Markup>) -> Result<Self> {
+        let (raw, text) = (Vec::new(), Vec::new());
+        let mut this = Self { reader, encoding: Encoding::Utf8, language: Language::Neutral, markup: Markup::Text, bytes: 0, raw, text, is_at_end: false };
+        this.read()?;
+        this.encoding = charset::detect(&this.raw);
+        this.convert(true);
+        let is_text = this.encoding != Encoding::Binary;
+        this.language = language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
+        this.markup = markup.unwrap_or_else(|| if is_text && xml::is_markup(&this.text) { Markup::Xml } else { Markup::Text });
+        Ok(this)
+    }
+
+    fn read(&mut self) -> Result<()> {
+        let count = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw)?;
+        self.bytes += count as u64;
+        self.is_at_end = count < CHUNK;
+        Ok(())
+    }
+
+    fn convert(&mut self, is_start: bool) {
+        let end = if self.is_at_end { self.raw.len() } else { convertible(&self.raw, self.encoding) };
+        self.text.extend_from_slice(&charset::to_plain(&self.raw[..end], self.encoding, is_start));
+        self.raw.drain(..end);
+    }
+
+    /// Gives `take` each piece in turn.
+    pub fn for_each_piece(&mut self, mut take: impl FnMut(Piece) -> Result<()>) -> Result<()> {
+        let mut repeated = 0;
+        while !self.is_at_end {
+            let end = if self.markup == Markup::Xml { whole_tokens(&self.text) } else { whole_words(&self.text) }.max(repeated);
+            take(Piece { text: &self.text[..end], repeated, is_last: false })?;
+            repeated = usize::from(self.markup == Markup::Xml && self.text[..end].ends_with(b"<"));
+            self.text.drain(..end - repeated);
+            self.read()?;
+            self.convert(false);
+        }
+        take(Piece { text: &self.text, repeated, is_last: true })
+    }
+}

@@ -1,0 +1,144 @@
+//! The figures of a survey. docs/stats.md defines each.
+
+use crate::choice::{Class, Encoding, FieldType, Language, Markup, Unit};
+
+/// The figures of one or more texts taken together.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// How many texts there were.
+    pub texts: u64,
+    /// Their bytes as they are saved.
+    pub bytes: u64,
+    /// Their bytes as the UTF-8 that was cut into symbols.
+    pub text_bytes: u64,
+    /// The encoding of the most bytes.
+    pub encoding: Encoding,
+    /// The language of the most bytes.
+    pub language: Language,
+    /// The markup of the most bytes.
+    pub markup: Markup,
+    /// The figures of each unit.
+    pub units: Vec<UnitReport>,
+    /// The mean number of syllables in a word of letters, if there is any such word.
+    pub syllables_per_word: Option<f64>,
+    /// The share of the bytes in words that the built-in lexicon has as whole words or syllables,
+    /// if the language has a lexicon.
+    pub lexicon_coverage: Option<f64>,
+    /// The start of the first text, cut into syllables.
+    pub passage: Vec<Vec<u8>>,
+    /// The structure, if any text is XML.
+    pub xml: Option<XmlReport>,
+}
+
+/// The figures of one unit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct UnitReport {
+    /// Which one.
+    pub unit: Unit,
+    /// Symbols in the text.
+    pub symbols: u64,
+    /// Symbols in the alphabet.
+    pub distinct: u64,
+    /// Symbols that occur once.
+    pub hapax: u64,
+    /// Bytes of UTF-8 in a symbol of the text, on average.
+    pub mean_length: f64,
+    /// Bits a symbol, each taken alone.
+    pub entropy0: f64,
+    /// Bits a symbol, given the one before it in its text.
+    pub entropy1: f64,
+    /// Bytes of the alphabet as a stored table.
+    pub table_bytes: u64,
+    /// How many of the most frequent symbols make up 50, 90 and 99% of the text's symbols.
+    pub coverage: [u64; 3],
+    /// The symbols of the text that are of each class.
+    pub classes: Vec<(Class, u64)>,
+    /// The exponent of Zipf's law, fitted to rank and count.
+    pub zipf: Option<f64>,
+    /// The exponent of Heaps' law, fitted to the alphabet's growth.
+    pub heaps: Option<f64>,
+    /// The alphabet's size as the text goes on.
+    pub growth: Vec<Point>,
+    /// Entry `n` is the symbols of the text that are `n` characters long.
+    pub lengths: Vec<u64>,
+    /// Every symbol, the most frequent first; equally frequent ones in the order of their bytes.
+    pub alphabet: Vec<AlphabetEntry>,
+    /// What the default pipeline makes of it, if that was asked for.
+    pub compressed: Option<Compressed>,
+}
+
+/// A point on the curve of an alphabet's growth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Point {
+    /// Symbols read.
+    pub symbols: u64,
+    /// Distinct ones among them.
+    pub distinct: u64,
+}
+
+/// One symbol of an alphabet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AlphabetEntry {
+    /// Its spelling: UTF-8, unless the text is not.
+    pub symbol: Vec<u8>,
+    /// How often it occurs.
+    pub count: u64,
+    /// Its class.
+    pub class: Class,
+}
+
+/// A text as [`Method::Mtf`](crate::Method::Mtf) compresses it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Compressed {
+    /// Bytes of the stored tables.
+    pub table_bytes: u64,
+    /// All other bytes of the compressed files.
+    pub data_bytes: u64,
+    /// Entry `n` is how many move-to-front ranks have `n` bits: 0, 1, 2 to 3, 4 to 7 and so on.
+    pub ranks: Vec<u64>,
+}
+
+/// The structure of XML.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct XmlReport {
+    /// Elements and attributes, those with the most bytes first.
+    pub fields: Vec<Field>,
+    /// Where a document is first ill-formed, if any is.
+    pub fault: Option<Fault>,
+}
+
+/// An element, or an attribute of one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Field {
+    /// The element's name.
+    pub element: String,
+    /// The attribute's name.
+    pub attribute: Option<String>,
+    /// How often it occurs.
+    pub count: u64,
+    /// Bytes of an attribute's values, or of an element's own text.
+    pub bytes: u64,
+    /// What those are, if there are any.
+    pub field_type: Option<FieldType>,
+}
+
+/// A place where XML is ill-formed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fault {
+    /// Which text, counted from 0.
+    pub text: u64,
+    /// Counted from 1.
+    pub line: u64,
+    /// In characters, counted from 1.
+    pub column: u64,
+    /// What is wrong.
+    pub message: String,
+}

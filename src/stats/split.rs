@@ -1,0 +1,37 @@
+//! Printing a text with its cuts.
+
+use super::reader::TextReader;
+use super::survey::Settings;
+use crate::choice::Unit;
+use crate::error::Result;
+use crate::parse::symbols::Symbols;
+use crate::parse::words::words;
+use std::io::{Read, Write};
+
+/// Writes a text as plain UTF-8 with `|` between its symbols, and none beside a line break.
+///
+/// These are the symbols that a [`Survey`](super::Survey) with the same settings counts.
+pub fn split(reader: impl Read, mut writer: impl Write, unit: Unit, settings: &Settings) -> Result<()> {
+    let mut text = TextReader::new(reader, settings.language, settings.markup)?;
+    let (language, markup) = (text.language, text.markup);
+    let (mut out, mut is_after_break) = (Vec::new(), true);
+    text.for_each_piece(|piece| {
+        out.clear();
+        let mut put = |symbol: &[u8]| {
+            if !is_after_break && !matches!(symbol[0], b'\n' | b'\r') {
+                out.push(b'|');
+            }
+            out.extend_from_slice(symbol);
+            is_after_break = matches!(symbol[symbol.len() - 1], b'\n' | b'\r');
+        };
+        piece.for_each_part(markup, |part, is_whole| {
+            if is_whole && unit != Unit::Byte {
+                put(part);
+            } else {
+                words(part).flat_map(|(word, _)| Symbols::new(word, unit).language(language).cut(settings.cut)).for_each(&mut put);
+            }
+        });
+        Ok(writer.write_all(&out)?)
+    })?;
+    Ok(writer.flush()?)
+}

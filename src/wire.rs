@@ -1,0 +1,119 @@
+//! Integers and sections as they are laid out in files (docs/format.md, "Conventions").
+
+use crate::error::{Error, Result, check};
+
+pub fn put_varint(out: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+pub fn put_size(out: &mut Vec<u8>, size: usize) {
+    put_varint(out, size as u64);
+}
+
+/// Writes bytes behind their length.
+pub fn put_section(out: &mut Vec<u8>, bytes: &[u8]) {
+    put_size(out, bytes.len());
+    out.extend_from_slice(bytes);
+}
+
+/// Reads a varint from any source of bytes. Only the shortest spelling is valid.
+pub fn read_varint(mut next_byte: impl FnMut() -> Result<u8>) -> Result<u64> {
+    let mut value = 0;
+    for shift in (0..63).step_by(7) {
+        let byte = next_byte()?;
+        value |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            check(byte != 0 || shift == 0, "a number is padded")?;
+            return Ok(value);
+        }
+    }
+    Err(Error::Damaged("a number is too long"))
+}
+
+/// A cursor over untrusted bytes.
+#[derive(Clone)]
+pub struct Reader<'a> {
+    rest: &'a [u8],
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes }
+    }
+
+    pub fn bytes(&mut self, count: usize) -> Result<&'a [u8]> {
+        self.rest.split_off(..count).ok_or(Error::Damaged("a section ends early"))
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let bytes = self.bytes(N)?;
+        Ok(std::array::from_fn(|i| bytes[i]))
+    }
+
+    pub fn byte(&mut self) -> Result<u8> {
+        Ok(self.bytes(1)?[0])
+    }
+
+    pub fn varint(&mut self) -> Result<u64> {
+        read_varint(|| self.byte())
+    }
+
+    /// A length or a count, which may not exceed `limit`.
+    pub fn size(&mut self, limit: usize) -> Result<usize> {
+        let size = self.varint()?;
+        check(size <= limit as u64, "a length is over its limit")?;
+        Ok(size as usize)
+    }
+
+    pub fn section(&mut self) -> Result<&'a [u8]> {
+        let length = self.size(self.rest.len())?;
+        self.bytes(length)
+    }
+
+    /// What has not been read yet.
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+}
+
+/// Maps small magnitudes of either sign to small numbers.
+pub fn zigzag(value: i64) -> u64 {
+    ((value << 1) ^ (value >> 63)) as u64
+}
+
+pub fn unzigzag(value: u64) -> i64 {
+    (value >> 1) as i64 ^ -((value & 1) as i64)
+}
+
+/// The number of bits up to and including the highest one that is set.
+#[inline]
+pub fn bit_length(value: u64) -> u32 {
+    64 - value.leading_zeros()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn varints_round_trip_and_have_one_spelling() {
+        for value in [0, 1, 127, 128, 16_383, 16_384, (1 << 63) - 1] {
+            let mut bytes = Vec::new();
+            put_varint(&mut bytes, value);
+            assert_eq!(Reader::new(&bytes).varint().unwrap(), value);
+        }
+        assert!(Reader::new(&[0x80, 0]).varint().is_err());
+        assert!(Reader::new(&[0xff; 12]).varint().is_err());
+    }
+
+    #[test]
+    fn zigzag_reverses() {
+        for value in [0, -1, 1, i64::MIN, i64::MAX] {
+            assert_eq!(unzigzag(zigzag(value)), value);
+        }
+    }
+}
