@@ -4,7 +4,16 @@
 #[cfg(target_arch = "x86_64")]
 #[inline]
 pub fn has_avx2() -> bool {
-    !cfg!(slabik_scalar) && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") && is_x86_feature_detected!("lzcnt")
+    !cfg!(slabik_scalar)
+        && is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub fn has_avx512_vnni() -> bool {
+    has_avx2() && is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vnni")
 }
 
 /// Runs `work` compiled for newer processors if this is one. The result is the same either
@@ -22,6 +31,18 @@ pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
         return unsafe { with_avx2(work) };
     }
     work()
+}
+
+/// Asks for `value` to be brought into the cache.
+#[inline(always)]
+#[allow(unsafe_code, reason = "the models wait on memory for a third of their time without it")]
+pub fn prefetch<T>(value: &T) {
+    #[cfg(all(target_arch = "x86_64", not(slabik_scalar)))]
+    // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+    }
+    let _ = value;
 }
 
 /// Whether the work on one block may start a second thread. The result never depends on it.

@@ -1,4 +1,29 @@
+//! A lossless text compressor that reads text as characters, syllables or words instead of bytes.
+//!
+//! ```
+//! use slabik::{DecodeOptions, Options};
+//!
+//! let letter = "Dobrý den, posílám vám slíbenou smlouvu a těším se na další spolupráci.";
+//! let file = slabik::compress(letter.as_bytes(), &Options::new())?;
+//! assert!(file.len() < letter.len() / 2);
+//! assert_eq!(slabik::decompress(&file, &DecodeOptions::new())?, letter.as_bytes());
+//! # Ok::<(), slabik::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | compress or restore a slice | [`compress`], [`decompress`] |
+//! | do so for many small records | [`Context`] |
+//! | do so for a stream | [`Encoder`], [`Decoder`] |
+//! | read parts of a file | [`SeekableDecoder`], [`list`], [`recover`] |
+//! | learn a kind of text | [`Trainer`], [`Lexicon`] |
+//! | cut or inspect a text | [`Symbols`], [`stats`] |
+//!
+//! The library never prints, exits or opens a file. To decode files from strangers, set
+//! [`DecodeOptions::output_limit`] and [`DecodeOptions::memory_limit`].
+
 #![deny(unsafe_code)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod alphabet;
 mod choice;
@@ -18,15 +43,17 @@ mod wire;
 
 pub use choice::{Cut, Encoding, Language, Markup, Method, Unit};
 pub use error::{Error, Result};
-pub use frame::{BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, compress, decompress, is_compressed, list, recover};
+pub use frame::{
+    BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, compress, decompress, is_compressed, list,
+    recover,
+};
 pub use lexicon::Lexicon;
 pub use lexicon::train::{Progress, Trained, Trainer};
 pub use options::{DecodeOptions, Options};
 pub use parse::symbols::Symbols;
 pub use stage::pipeline::Pipeline;
 
-#[allow(unsafe_code)]
-pub static mut K: [i32; 64] = [i32::MIN; 64];
-#[allow(unsafe_code)]
-#[inline(always)]
-fn k(i: usize, d: i32) -> i32 { let v = unsafe { K[i] }; if v == i32::MIN { d } else { v } }
+/// Runs the README's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

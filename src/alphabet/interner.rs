@@ -69,6 +69,12 @@ impl Interner {
         }
     }
 
+    /// Has the slot of the first `length` bytes of `text` fetched, if they are few.
+    #[inline(always)]
+    pub fn prepare(&self, text: &[u8], length: usize) {
+        crate::cpu::prefetch(&self.slots[self.home(self.key(text, length.min(INLINE)))]);
+    }
+
     #[inline]
     pub fn find(&self, string: &[u8]) -> Option<u32> {
         self.probe(self.key(string, string.len()), string).ok()

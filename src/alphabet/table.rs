@@ -18,18 +18,18 @@ const BYTE: usize = 2;
 const END: usize = 3;
 const GRADE: usize = 4;
 
-/// Counts on a scale of three steps to a doubling.
+/// The nearest power of two to a count. Finer steps cost more to store than they save.
 pub fn grade(count: u32) -> u8 {
     // 181/128 is the square root of 2, which rounds to the nearest step.
-    (u128::from(count.max(1)).pow(3) * 181 / 128).ilog2() as u8
+    (u64::from(count.max(1)) * 181 / 128).ilog2() as u8
 }
 
-/// About 256 times the count that a grade stands for.
+/// The count that a grade stands for.
 pub fn grade_weight(grade: u8) -> u64 {
-    [256, 323, 406][usize::from(grade % 3)] << (grade / 3)
+    1 << grade
 }
 
-const MAX_GRADE: u32 = 96;
+const MAX_GRADE: u32 = 32;
 
 struct Model {
     mixer: Mixer<3>,
@@ -45,7 +45,7 @@ fn tail(entry: &[u8]) -> u32 {
 
 impl Model {
     fn new(entries: usize) -> Self {
-        Self { mixer: Mixer::new(5, entries * 16, 20), previous: Vec::new(), previous_shared: 0, previous_grade: 0 }
+        Self { mixer: Mixer::new(5, entries * 16, 19), previous: Vec::new(), previous_shared: 0, previous_grade: 0 }
     }
 
     /// Codes `entry`, which is then in `self.previous`.
@@ -53,7 +53,8 @@ impl Model {
         let current = &mut self.previous;
         let (length, last_shared) = (current.len() as u32, self.previous_shared);
         let shared = current.iter().zip(entry).take_while(|(a, b)| a == b).count() as u32;
-        let contexts = [last_shared, length << 8 | last_shared, hash(tail(current) & 0xffff, length.wrapping_sub(last_shared))];
+        let contexts =
+            [last_shared, length << 8 | last_shared, hash(tail(current) & 0xffff, length.wrapping_sub(last_shared))];
         let shared = self.mixer.index(coder, &Contexts::new(SHARED, contexts), shared);
         check(shared <= length, "a table entry shares too much")?;
         let mut above = Some(current.get(shared as usize).map_or(256, |&byte| u32::from(byte)));
@@ -104,7 +105,8 @@ pub fn read(coded: &[u8], count: usize, has_grades: bool, max_bytes: usize) -> R
     let (mut entries, mut grades) = (Strings::default(), Vec::new());
     for _ in 0..count {
         model.entry(&mut decoder, &[])?;
-        let is_in_order = entries.len().checked_sub(1).is_none_or(|last| entries.get(last as u32) < &model.previous[..]);
+        let is_in_order =
+            entries.len().checked_sub(1).is_none_or(|last| entries.get(last as u32) < &model.previous[..]);
         check(is_in_order, "the alphabet is out of order")?;
         entries.push(&model.previous);
         check(entries.total_bytes() <= max_bytes, "the alphabet is larger than its block")?;
@@ -144,8 +146,8 @@ mod tests {
     #[test]
     fn grades_stay_near_their_counts() {
         for count in 1..5000 {
-            let ratio = grade_weight(grade(count)) as f64 / 256.0 / f64::from(count);
-            assert!((0.88..1.14).contains(&ratio), "{count}");
+            let ratio = grade_weight(grade(count)) as f64 / f64::from(count);
+            assert!((0.66..1.42).contains(&ratio), "{count}");
         }
     }
 }

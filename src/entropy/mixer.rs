@@ -59,9 +59,9 @@ impl<const N: usize> Mixer<N> {
         Self { slots: vec![0; 1 << bits], weights: vec![[[weight; 4]; N]; kinds * SETS], rates }
     }
 
-    /// For contexts whose odds hardly drift: once settled, they move four times more slowly.
+    /// For contexts whose odds hardly drift: once settled, they move half as fast.
     pub fn steady(mut self) -> Self {
-        self.rates[MAX_COUNT] /= 4;
+        self.rates[MAX_COUNT] /= 2;
         self
     }
 
@@ -86,7 +86,7 @@ impl<const N: usize> Mixer<N> {
         for (weights, (index, slot, input)) in weights.iter_mut().zip(found) {
             let count = slot as usize & MAX_COUNT;
             let weight = &mut weights[confidence(slot)];
-            *weight = weight.wrapping_add((miss * input + (1 << crate::k(20, 14) >> 1)) >> crate::k(20, 14));
+            *weight = weight.wrapping_add((miss * input + (1 << 13)) >> 14);
             let old = (slot >> 16) as i32;
             let new = old + (((i32::from(bit) * 65_535 - old) * self.rates[count]) >> 15);
             self.slots[index] = (new as u32) << 16 | ((slot & 0xffff) + u32::from(count < MAX_COUNT));
@@ -119,7 +119,14 @@ impl<const N: usize> Mixer<N> {
     /// The number whose bit length is `length`, with up to `modelled` bits below its top one
     /// predicted and the rest raw.
     #[inline]
-    pub fn mantissa(&mut self, coder: &mut impl Coder, contexts: &Contexts<N>, value: u64, length: u32, modelled: u32) -> u64 {
+    pub fn mantissa(
+        &mut self,
+        coder: &mut impl Coder,
+        contexts: &Contexts<N>,
+        value: u64,
+        length: u32,
+        modelled: u32,
+    ) -> u64 {
         if length <= 1 {
             return length.into();
         }

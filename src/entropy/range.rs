@@ -129,7 +129,8 @@ pub struct Decoder<'a> {
 #[inline(always)]
 fn word_at(input: &[u8], position: usize) -> u64 {
     let rest = input.get(position..).unwrap_or_default();
-    let word = rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0)));
+    let word =
+        rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0)));
     u32::from_be_bytes(word).into()
 }
 

@@ -17,7 +17,12 @@ pub struct Block<'a> {
 impl<'a> Block<'a> {
     pub fn encode(bytes: Cow<'a, [u8]>, offset: Option<u64>, job: Job, workspace: &mut Workspace) -> Result<Self> {
         let body = method::encode(&bytes, job, workspace)?;
-        let header = Header { offset, length: bytes.len(), body_length: body.as_ref().map(Vec::len), checksum: crc32fast::hash(&bytes) };
+        let header = Header {
+            offset,
+            length: bytes.len(),
+            body_length: body.as_ref().map(Vec::len),
+            checksum: crc32fast::hash(&bytes),
+        };
         Ok(Self { header, payload: body.map_or(bytes, Cow::Owned) })
     }
 
@@ -41,7 +46,12 @@ impl<'a> Block<'a> {
 
 impl Block<'static> {
     /// Reads the payload behind `header`, if `options` allow a block that ends at `end` of the original.
-    pub fn read<R: std::io::Read>(input: &mut super::parser::Input<R>, header: Header, end: u64, options: &DecodeOptions) -> Result<Self> {
+    pub fn read<R: std::io::Read>(
+        input: &mut super::parser::Input<R>,
+        header: Header,
+        end: u64,
+        options: &DecodeOptions,
+    ) -> Result<Self> {
         options.admit(0, end)?;
         if options.memory_limit.is_some_and(|limit| header.payload_length() as u64 > limit) {
             // Too large even to hold: its first byte tells enough to say what it needs.

@@ -25,7 +25,10 @@ pub fn frame_start(is_chained: bool) -> [u8; 3] {
 /// Whether `start`, the first 16 bytes of a file or all of a shorter one, begins a `.syl` file.
 pub fn is_compressed(start: &[u8]) -> bool {
     // A control character or a high byte in place of the version tells it from text in a code page.
-    start.strip_prefix(&MAGIC).and_then(|rest| rest.first()).is_some_and(|version| (1..9).contains(&(version & !CHAINED)))
+    start
+        .strip_prefix(&MAGIC)
+        .and_then(|rest| rest.first())
+        .is_some_and(|version| (1..9).contains(&(version & !CHAINED)))
 }
 
 /// The name of the other format that `start` begins, if any.
@@ -94,7 +97,10 @@ impl Header {
         let body_length = (body_length > 0).then_some(body_length as usize);
         let header = Self { offset, length: length as usize, body_length, checksum: read_u32(&mut next_byte)? };
         if is_chained {
-            check(header.to_bytes().ends_with(&read_u32(&mut next_byte)?.to_le_bytes()), "a block's header fails its checksum")?;
+            check(
+                header.to_bytes().ends_with(&read_u32(&mut next_byte)?.to_le_bytes()),
+                "a block's header fails its checksum",
+            )?;
         }
         Ok(header)
     }
@@ -142,7 +148,12 @@ impl Summary {
     }
 
     fn digest(&self) -> Digest {
-        Digest { count: self.count, length: self.length, entries: self.entries.clone().finalize(), checksums: self.checksums.clone().finalize() }
+        Digest {
+            count: self.count,
+            length: self.length,
+            entries: self.entries.clone().finalize(),
+            checksums: self.checksums.clone().finalize(),
+        }
     }
 
     /// Whether an index that was read describes these very blocks.
@@ -183,7 +194,10 @@ pub fn read_index(mut next_byte: impl FnMut() -> Result<u8>, mut found: impl FnM
     };
     for _ in 0..read_varint(&mut hashed)? {
         let entry = Entry { length: read_varint(&mut hashed)?, stored_length: read_varint(&mut hashed)? };
-        check((1..=MAX_BLOCK_SIZE as u64).contains(&entry.length) && entry.stored_length <= entry.length + 64, "the index lists an impossible block")?;
+        check(
+            (1..=MAX_BLOCK_SIZE as u64).contains(&entry.length) && entry.stored_length <= entry.length + 64,
+            "the index lists an impossible block",
+        )?;
         summary.add_entry(entry);
         found(entry);
     }

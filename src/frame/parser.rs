@@ -26,7 +26,9 @@ impl<R: Read> Input<R> {
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
-        self.reader.read_exact(&mut bytes).map_err(|error| if error.kind() == io::ErrorKind::UnexpectedEof { Error::Truncated } else { error.into() })?;
+        self.reader.read_exact(&mut bytes).map_err(|error| {
+            if error.kind() == io::ErrorKind::UnexpectedEof { Error::Truncated } else { error.into() }
+        })?;
         self.position += N as u64;
         Ok(bytes)
     }
@@ -83,7 +85,11 @@ impl<R: Read> Parser<R> {
         let mut start = self.input.at_most(MAGIC.len())?;
         if !MAGIC.starts_with(&start) {
             start.extend(self.input.at_most(4)?);
-            return Err(if self.has_started { Error::TrailingGarbage { offset } } else { Error::NotSlabik { found: layout::foreign_format(&start) } });
+            return Err(if self.has_started {
+                Error::TrailingGarbage { offset }
+            } else {
+                Error::NotSlabik { found: layout::foreign_format(&start) }
+            });
         }
         self.has_started = true;
         let version = self.input.byte()?;
@@ -112,7 +118,10 @@ impl<R: Read> Parser<R> {
                     chain.add(&header);
                     return Ok(Some(header));
                 }
-                INDEX_MARK => check(chain.matches(&layout::read_index(|| self.input.byte(), drop)?), "the blocks are not those of the index")?,
+                INDEX_MARK => check(
+                    chain.matches(&layout::read_index(|| self.input.byte(), drop)?),
+                    "the blocks are not those of the index",
+                )?,
                 _ => return Err(Error::Damaged("no block starts where one should")),
             }
             self.chain = None;

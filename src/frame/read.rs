@@ -90,7 +90,9 @@ impl<R: Read> Decoder<R> {
     /// Starts on as many blocks as the threads and the memory allow.
     fn start_blocks(&mut self) -> Result<()> {
         while !self.is_at_end && self.workers.len() < self.options.threads {
-            let Some((block, part)) = self.waiting.take().map_or_else(|| self.next_block(), |waiting| Ok(Some(waiting)))? else {
+            let Some((block, part)) =
+                self.waiting.take().map_or_else(|| self.next_block(), |waiting| Ok(Some(waiting)))?
+            else {
                 self.is_at_end = true;
                 break;
             };

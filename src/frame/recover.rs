@@ -67,7 +67,8 @@ fn next_candidate<R: Read + Seek>(input: &mut Input<R>, mut position: u64) -> Re
     input.seek(position)?;
     while !input.is_at_end()? {
         let buffer = input.reader.buffer();
-        let is_mark = |&at: &usize| buffer.get(at + 1).is_none_or(|next| [MAGIC[1], BLOCK_MARK[1], INDEX_MARK[1]].contains(next));
+        let is_mark =
+            |&at: &usize| buffer.get(at + 1).is_none_or(|next| [MAGIC[1], BLOCK_MARK[1], INDEX_MARK[1]].contains(next));
         if let Some(at) = memchr::memchr_iter(MAGIC[0], buffer).find(is_mark) {
             return Ok(Some(position + at as u64));
         }
@@ -97,12 +98,18 @@ impl<R: Read + Seek> Salvage<'_, R> {
     fn add_block(&mut self, header: Header, payload: u64) {
         let offset = header.offset.unwrap_or(0);
         let continues = self.frames.last().is_some_and(|frame| {
-            header.offset.is_some() && frame.length.is_none() && frame.blocks.get(&offset).is_none_or(|same| same[0].0 == header)
+            header.offset.is_some()
+                && frame.length.is_none()
+                && frame.blocks.get(&offset).is_none_or(|same| same[0].0 == header)
         });
         if !continues {
-            self.frames.push(Frame { length: header.offset.is_none().then_some(header.length as u64), ..Frame::default() });
+            self.frames
+                .push(Frame { length: header.offset.is_none().then_some(header.length as u64), ..Frame::default() });
         }
-        self.frames.last_mut().into_iter().for_each(|frame| frame.blocks.entry(offset).or_default().push((header, payload)));
+        self.frames
+            .last_mut()
+            .into_iter()
+            .for_each(|frame| frame.blocks.entry(offset).or_default().push((header, payload)));
     }
 
     /// Finds all that there is of each frame.
@@ -116,8 +123,16 @@ impl<R: Read + Seek> Salvage<'_, R> {
             let after = self.input.position;
             // Three bytes can match by chance, so out of turn a frame must prove itself.
             let found = match found {
-                Some(Found::ChainStart) if !matches!(probe(&mut self.input, position + FRAME_START_BYTES), Some(Found::Block(_))) => None,
-                Some(Found::Block(header)) if header.offset.is_none() && position != expected && self.decode(header, after, 0)?.is_none() => None,
+                Some(Found::ChainStart)
+                    if !matches!(probe(&mut self.input, position + FRAME_START_BYTES), Some(Found::Block(_))) =>
+                {
+                    None
+                }
+                Some(Found::Block(header))
+                    if header.offset.is_none() && position != expected && self.decode(header, after, 0)?.is_none() =>
+                {
+                    None
+                }
                 other => other,
             };
             if found.is_none() && position < size {
@@ -125,7 +140,10 @@ impl<R: Read + Seek> Salvage<'_, R> {
                 continue;
             }
             let is_between_frames = self.frames.last().is_none_or(|frame| frame.length.is_some());
-            if position > expected && is_between_frames && !matches!(found, Some(Found::Index(_) | Found::Block(Header { offset: Some(_), .. }))) {
+            if position > expected
+                && is_between_frames
+                && !matches!(found, Some(Found::Index(_) | Found::Block(Header { offset: Some(_), .. })))
+            {
                 self.rescue_whole(expected)?;
             }
             (expected, from) = match found {
@@ -143,7 +161,9 @@ impl<R: Read + Seek> Salvage<'_, R> {
                     self.add_block(header, after);
                     // If bytes were cut out of the block, the next one starts inside it.
                     let end = after + header.payload_length() as u64;
-                    let is_whole = end == size || probe(&mut self.input, end).is_some() || self.decode(header, after, 0)?.is_some();
+                    let is_whole = end == size
+                        || probe(&mut self.input, end).is_some()
+                        || self.decode(header, after, 0)?.is_some();
                     (end, if is_whole { end } else { after })
                 }
             };
@@ -155,7 +175,9 @@ impl<R: Read + Seek> Salvage<'_, R> {
         self.input.seek(position + FRAME_START_BYTES)?;
         let (header, payload) = (Header::read(false, || self.input.byte()), self.input.position);
         match header {
-            Ok(header) if header.length > 0 && self.decode(header, payload, 0)?.is_some() => self.add_block(header, payload),
+            Ok(header) if header.length > 0 && self.decode(header, payload, 0)?.is_some() => {
+                self.add_block(header, payload)
+            }
             _ => self.frames.push(Frame::default()),
         }
         Ok(())
@@ -166,7 +188,9 @@ impl Recovery {
     fn lose(&mut self, start: u64, length: Option<u64>) {
         match (self.lost.last_mut(), length) {
             (_, Some(0)) => {}
-            (Some(last), _) if last.start + last.length.unwrap_or(0) == start => last.length = last.length.zip(length).map(|(a, b)| a + b),
+            (Some(last), _) if last.start + last.length.unwrap_or(0) == start => {
+                last.length = last.length.zip(length).map(|(a, b)| a + b)
+            }
             _ => self.lost.push(Loss { start, length }),
         }
     }
@@ -178,7 +202,9 @@ impl Recovery {
 /// file, or if nothing can be decoded for want of a lexicon.
 pub fn recover(mut reader: impl Read + Seek, mut writer: impl Write, options: &DecodeOptions) -> Result<Recovery> {
     reader.rewind()?;
-    let fault = std::io::copy(&mut super::read::Decoder::new(&mut reader, options), &mut std::io::sink()).err().map(Error::from);
+    let fault = std::io::copy(&mut super::read::Decoder::new(&mut reader, options), &mut std::io::sink())
+        .err()
+        .map(Error::from);
     let mut salvage = Salvage { input: Input::new(reader), options, frames: Vec::new() };
     salvage.survey()?;
 

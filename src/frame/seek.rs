@@ -46,7 +46,9 @@ pub struct SeekableDecoder<R: Read + Seek> {
 
 /// The blocks of the chained frame that ends at `end`, last one first, and where it starts.
 fn read_frame_back<R: Read + Seek>(input: &mut Input<R>, end: u64, places: &mut Vec<Place>) -> Result<u64> {
-    let before = |position: u64, length: u64| position.checked_sub(length).ok_or(Error::Damaged("the index points outside the file"));
+    let before = |position: u64, length: u64| {
+        position.checked_sub(length).ok_or(Error::Damaged("the index points outside the file"))
+    };
     let trailer = before(end, TRAILER_BYTES as u64)?;
     input.seek(trailer)?;
     let mut position = before(trailer, u64::from_le_bytes(input.array()?))?;
@@ -72,7 +74,11 @@ fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, places: &mut Vec<Plac
         if end > size {
             return Err(Error::Truncated);
         }
-        places.push(Place { position: end - header.stored_length(), offset: header.offset, length: header.length as u64 });
+        places.push(Place {
+            position: end - header.stored_length(),
+            offset: header.offset,
+            length: header.length as u64,
+        });
         parser.input.seek(end)?;
     }
     Ok(())
@@ -119,7 +125,10 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         self.input.seek(place.position)?;
         check(place.offset.is_none() || self.input.array()? == BLOCK_MARK, "no block starts where one should")?;
         let header = Header::read(place.offset.is_some(), || self.input.byte())?;
-        check(header.offset == place.offset && header.length as u64 == place.length, "a block is not the one in the index")?;
+        check(
+            header.offset == place.offset && header.length as u64 == place.length,
+            "a block is not the one in the index",
+        )?;
         let block = Block::read(&mut self.input, header, self.ends[number], &self.options)?;
         let cores = if self.options.threads > 1 { Cores::Two } else { Cores::One };
         guarded(|| block.decode(&self.options, cores, &mut Workspace::default()))
@@ -156,7 +165,9 @@ impl<R: Read + Seek> Seek for SeekableDecoder<R> {
         let position = match target {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
-            SeekFrom::End(delta) => self.check_whole().map(|()| self.ends.last().unwrap_or(&0).checked_add_signed(delta))?,
+            SeekFrom::End(delta) => {
+                self.check_whole().map(|()| self.ends.last().unwrap_or(&0).checked_add_signed(delta))?
+            }
         };
         self.position = position.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidInput, "seek before the start"))?;
         Ok(self.position)

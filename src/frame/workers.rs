@@ -68,7 +68,8 @@ mod tests {
         workers.spawn(|| Ok(1));
         workers.spawn(|| panic!("broken"));
         workers.spawn(|| Ok(3));
-        let results: Vec<_> = std::iter::from_fn(|| workers.pop()).map(|result| result.map_err(|error| error.to_string())).collect();
+        let results: Vec<_> =
+            std::iter::from_fn(|| workers.pop()).map(|result| result.map_err(|error| error.to_string())).collect();
         assert_eq!(results, [Ok(1), Err("internal error: broken".into()), Ok(3)]);
     }
 }

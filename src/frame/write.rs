@@ -49,7 +49,16 @@ impl<W: Write> Encoder<W> {
     /// Fails if the options are invalid, or if nothing fits their memory limit.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
         let (options, workers) = (memory::fit(options)?, Workers::new());
-        Ok(Self { writer, options, pending: Vec::new(), offset: 0, workers, summary: Summary::default(), entries: Vec::new(), has_failed: false })
+        Ok(Self {
+            writer,
+            options,
+            pending: Vec::new(),
+            offset: 0,
+            workers,
+            summary: Summary::default(),
+            entries: Vec::new(),
+            has_failed: false,
+        })
     }
 
     /// The writer that it was given.
@@ -103,7 +112,12 @@ impl<W: Write> Encoder<W> {
             return Ok(());
         }
         let encoding = charset::detect(&self.pending);
-        let is_xml = || self.options.markup.map_or_else(|| encoding != Encoding::Binary && xml::is_markup(&self.pending), |markup| markup == Markup::Xml);
+        let is_xml = || {
+            self.options.markup.map_or_else(
+                || encoding != Encoding::Binary && xml::is_markup(&self.pending),
+                |markup| markup == Markup::Xml,
+            )
+        };
         let end = if takes_all { self.pending.len() } else { boundary::best_end(&self.pending, encoding, is_xml()) };
         let rest = self.pending.split_off(end);
         let (bytes, offset) = (std::mem::replace(&mut self.pending, rest), self.offset);

@@ -11,7 +11,7 @@ use crate::choice::Language;
 use crate::cpu::accelerated;
 use crate::entropy::range::{Coder, Decoder, encoded};
 use crate::error::{Error, Result, check};
-use crate::predict::{CONTEXTS, Counters, Predictor, Rates, Trust};
+use crate::predict::{CONTEXTS, Counters, FEW_CONTEXTS, Predictor, Rates, Trust};
 use crate::wire::Reader;
 use network::{Network, Weights};
 use prior::NetworkPrior;
@@ -108,7 +108,8 @@ impl Lexicon {
     pub(crate) fn built_in(number: u8) -> Result<&'static Self> {
         static READ: [OnceLock<Lexicon>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
         let index = usize::from(number).wrapping_sub(1);
-        let (_, file) = BUILT_IN.get(index).ok_or(Error::Unsupported { what: "built-in lexicon", id: number.into() })?;
+        let (_, file) =
+            BUILT_IN.get(index).ok_or(Error::Unsupported { what: "built-in lexicon", id: number.into() })?;
         Ok(READ[index].get_or_init(|| Self::parse(Cow::Borrowed(file)).expect("built-in lexicons are whole")))
     }
 
@@ -139,13 +140,13 @@ impl Lexicon {
     fn predictor<'a>(&'a self, counters: &'a mut Counters, length: usize) -> Predictor<'a, NetworkPrior<'a>> {
         let Parts { file, tokens, tree, trust, weights_at } = &*self.0;
         let weights = Weights::read(&mut Reader::new(&file[*weights_at..]), tokens.len()).expect("checked by `parse`");
-        let rates = Rates { corrections: crate::k(5, 6) as u32, weights: crate::k(6, 18) as u32 };
+        let rates = Rates { corrections: 6, weights: 18 };
         Predictor::new(tree, NetworkPrior::new(tokens, Network::new(weights)), trust.clone(), rates, counters, length)
     }
 
     /// Codes the `tokens` of a text of `length` bytes.
     pub(crate) fn encode(&self, tokens: &[u16], length: usize, counters: &mut Counters) -> Vec<u8> {
-        encode_with(&mut self.predictor(counters, length), tokens)
+        encode_with(&mut self.predictor(counters, length), tokens, length)
     }
 
     pub(crate) fn decode(&self, coded: &[u8], length: usize, counters: &mut Counters) -> Result<Vec<u8>> {
@@ -155,7 +156,7 @@ impl Lexicon {
             #[inline(always)]
             || {
                 while text.len() < length {
-                    let (role, spelling) = self.0.tokens.get(predictor.code::<CONTEXTS>(&mut decoder, 0));
+                    let (role, spelling) = self.0.tokens.get(code(&mut predictor, &mut decoder, length, 0));
                     speller.push(role, spelling, &mut text);
                     decoder.check()?;
                     // A word of one letter may take an empty gap and a flag besides.
@@ -168,13 +169,23 @@ impl Lexicon {
     }
 }
 
-fn encode_with(predictor: &mut Predictor<NetworkPrior>, tokens: &[u16]) -> Vec<u8> {
+/// Codes one token of a text of `length` bytes.
+#[inline(always)]
+fn code(predictor: &mut Predictor<NetworkPrior>, coder: &mut impl Coder, length: usize, token: u32) -> u32 {
+    if length <= 1 << 20 {
+        predictor.code::<FEW_CONTEXTS>(coder, token)
+    } else {
+        predictor.code::<CONTEXTS>(coder, token)
+    }
+}
+
+fn encode_with(predictor: &mut Predictor<NetworkPrior>, tokens: &[u16], length: usize) -> Vec<u8> {
     encoded(|encoder| {
         accelerated(
             #[inline(always)]
             || {
                 for &token in tokens {
-                    predictor.code::<CONTEXTS>(encoder, token.into());
+                    code(predictor, encoder, length, token.into());
                 }
             },
         );

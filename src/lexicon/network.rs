@@ -4,6 +4,7 @@
 //! row's scale, which is in units of 2^-20. Sums wrap, so no file can make them overflow.
 
 use super::kernels::{self, BLOCK};
+use crate::cpu::prefetch;
 use crate::error::Result;
 use crate::wire::Reader;
 
@@ -12,6 +13,9 @@ pub const OUTPUT: usize = 96;
 /// A token's embedding, then the previous output.
 pub const INPUT: usize = EMBEDDING + OUTPUT;
 pub const MAX_CELLS: usize = 1024;
+
+const MIN_USES: u16 = 8;
+const MAX_REMEMBERED: usize = 512;
 
 /// Rows of weights, each with a scale and a bias.
 #[derive(Clone, Copy)]
@@ -35,12 +39,11 @@ impl<'a> Matrix<'a> {
         (sum >> 7).wrapping_mul(u16::from_le_bytes(scale).into()) >> 13
     }
 
-    /// The product with `input`, for a matrix that is laid out in blocks.
+    /// Turns each row's sum of products into its value.
     #[inline(always)]
-    fn apply(&self, input: &[i16], out: &mut [i32]) {
-        kernels::multiply(self.weights, input, out.as_chunks_mut::<BLOCK>().0);
-        out.iter_mut().zip(self.scales).for_each(|(sum, &scale)| *sum = Self::scaled(*sum, scale));
-        out.iter_mut().zip(self.biases).for_each(|(sum, &bias)| *sum += i32::from(i16::from_le_bytes(bias)));
+    fn finish(&self, sums: &mut [i32]) {
+        sums.iter_mut().zip(self.scales).for_each(|(sum, &scale)| *sum = Self::scaled(*sum, scale));
+        sums.iter_mut().zip(self.biases).for_each(|(sum, &bias)| *sum += i32::from(i16::from_le_bytes(bias)));
     }
 }
 
@@ -68,10 +71,15 @@ impl<'a> Weights<'a> {
 /// The network as it reads one text.
 pub struct Network<'a> {
     weights: Weights<'a>,
-    input: [i16; INPUT],
+    /// What it makes of the text so far.
+    pub output: [i16; OUTPUT],
     gates: Vec<i32>,
     cells: Vec<i32>,
     hidden: Vec<i16>,
+    /// The gates' sums over the embeddings of frequent tokens, which spare a third of the work.
+    remembered: Vec<i32>,
+    /// For each token, its uses; or `MIN_USES` plus its place among the remembered.
+    statuses: Vec<u16>,
 }
 
 /// A parabola from -1 to 1 in place of tanh.
@@ -90,24 +98,50 @@ impl<'a> Network<'a> {
     /// The network, ready to predict the first token.
     pub fn new(weights: Weights<'a>) -> Self {
         let cells = weights.gates.scales.len() / 3;
-        let mut network = Self { weights, input: [0; INPUT], gates: vec![0; 3 * cells], cells: vec![0; cells], hidden: vec![0; cells] };
+        let mut network = Self {
+            weights,
+            output: [0; OUTPUT],
+            remembered: Vec::new(),
+            statuses: vec![0; weights.embeddings.scales.len()],
+            gates: vec![0; 3 * cells],
+            cells: vec![0; cells],
+            hidden: vec![0; cells],
+        };
         network.advance();
         network
     }
 
     #[inline(always)]
     pub fn read(&mut self, token: u32) {
+        let (width, status) = (self.gates.len(), &mut self.statuses[token as usize]);
+        if let Some(place) = status.checked_sub(MIN_USES) {
+            self.gates.copy_from_slice(&self.remembered[usize::from(place) * width..][..width]);
+            return self.advance();
+        }
         let Matrix { weights, scales, .. } = self.weights.embeddings;
         let scale = i32::from(u16::from_le_bytes(scales[token as usize]));
-        for (value, &weight) in self.input.iter_mut().zip(&weights.as_chunks::<EMBEDDING>().0[token as usize]) {
-            *value = ((i32::from(weight) * scale) >> 10) as i16;
+        let embedding =
+            weights.as_chunks::<EMBEDDING>().0[token as usize].map(|weight| ((i32::from(weight) * scale) >> 10) as i16);
+        self.gates.fill(0);
+        kernels::multiply(&self.weights.gates.weights[..width * EMBEDDING], &embedding, self.gates.as_chunks_mut().0);
+        if *status + 1 < MIN_USES {
+            *status += 1;
+        } else if self.remembered.len() < MAX_REMEMBERED * width {
+            *status = MIN_USES + (self.remembered.len() / width) as u16;
+            self.remembered.extend_from_slice(&self.gates);
         }
         self.advance();
     }
 
+    /// Goes on from the gates' sums over a token's embedding.
     #[inline(always)]
     fn advance(&mut self) {
-        self.weights.gates.apply(&self.input, &mut self.gates);
+        kernels::multiply(
+            &self.weights.gates.weights[self.gates.len() * EMBEDDING..],
+            &self.output,
+            self.gates.as_chunks_mut().0,
+        );
+        self.weights.gates.finish(&mut self.gates);
         let (write, rest) = self.gates.split_at(self.cells.len());
         let (candidate, read) = rest.split_at(self.cells.len());
         let gates = write.iter().zip(candidate).zip(read);
@@ -115,23 +149,23 @@ impl<'a> Network<'a> {
             *cell += (gate(write) * (squeeze(candidate) - *cell)) >> 14;
             *hidden = ((gate(read) * *cell + (1 << 17)) >> 18) as i16;
         }
-        let mut output = [0; OUTPUT];
-        self.weights.projection.apply(&self.hidden, &mut output);
-        self.input[EMBEDDING..].iter_mut().zip(output).for_each(|(value, sum)| *value = sum.clamp(-32_767, 32_767) as i16);
+        let mut sums = [0; OUTPUT];
+        kernels::multiply(self.weights.projection.weights, &self.hidden, sums.as_chunks_mut().0);
+        self.weights.projection.finish(&mut sums);
+        self.output = sums.map(|sum| sum.clamp(-32_767, 32_767) as i16);
     }
 
-    /// What the network makes of the text so far.
+    /// The logit of going right at `node`, and what these weights in 16,384ths add to it.
     #[inline(always)]
-    pub fn output(&self) -> &[i16; OUTPUT] {
-        self.input.last_chunk().expect("the input ends with the output")
-    }
-
-    /// The logit of going right at `node`.
-    #[inline(always)]
-    pub fn logit(&self, node: usize) -> i32 {
+    pub fn logits(&self, node: usize, adjustment: &[i16; OUTPUT]) -> (i32, i32) {
         let Matrix { weights, scales, biases } = self.weights.nodes;
-        let row = &weights.as_chunks::<OUTPUT>().0[node];
-        let sum = row.iter().zip(self.output()).map(|(&weight, &value)| i32::from(weight) * i32::from(value)).sum();
-        (Matrix::scaled(sum, scales[node]) + i32::from(i16::from_le_bytes(biases[node]))) >> 2
+        let [own, added] = kernels::node_sums(&weights.as_chunks().0[node], adjustment, &self.output);
+        ((Matrix::scaled(own, scales[node]) + i32::from(i16::from_le_bytes(biases[node]))) >> 2, added >> 16)
+    }
+
+    #[inline(always)]
+    pub fn prepare(&self, node: usize) {
+        let row = &self.weights.nodes.weights.as_chunks::<OUTPUT>().0[node];
+        [0, OUTPUT / 2, OUTPUT - 1].into_iter().for_each(|at| prefetch(&row[at]));
     }
 }

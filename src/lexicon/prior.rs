@@ -2,6 +2,7 @@
 
 use super::network::{Network, OUTPUT};
 use super::tokens::{Role, Tokens};
+use crate::cpu::prefetch;
 use crate::entropy::logistic::{error, squash};
 use crate::predict::{Place, Prior};
 
@@ -12,7 +13,6 @@ struct Adjustment {
     weights: [i16; OUTPUT],
     /// In 65,536ths.
     bias: i32,
-    visits: i32,
 }
 
 pub struct NetworkPrior<'a> {
@@ -36,40 +36,49 @@ impl Prior for NetworkPrior<'_> {
     #[inline(always)]
     fn guess(&mut self, node: usize) -> (i32, i32) {
         if self.places[node] == 0 {
-            self.adjustments.push(Adjustment { weights: [0; OUTPUT], bias: 0, visits: 0 });
+            self.adjustments.push(Adjustment { weights: [0; OUTPUT], bias: 0 });
             self.places[node] = self.adjustments.len() as u16;
         }
         self.place = usize::from(self.places[node]) - 1;
-        let Adjustment { weights, bias, .. } = &self.adjustments[self.place];
-        let products = weights.iter().zip(self.network.output()).map(|(&weight, &value)| i32::from(weight) * i32::from(value));
-        let adjustment = (products.fold(0, i32::wrapping_add) >> 16) + (bias >> 8);
-        self.logit = self.network.logit(node) + adjustment;
+        let Adjustment { weights, bias } = &self.adjustments[self.place];
+        let (own, added) = self.network.logits(node, weights);
+        let adjustment = added + (bias >> 8);
+        self.logit = own + adjustment;
         (self.logit, adjustment)
     }
 
     #[inline(always)]
+    fn prepare(&self, node: usize) {
+        self.network.prepare(node);
+        if let Some(adjustment) = self.adjustments.get(usize::from(self.places[node]).wrapping_sub(1)) {
+            adjustment.weights.iter().step_by(32).for_each(prefetch);
+            prefetch(&adjustment.bias);
+        }
+    }
+
+    #[inline(always)]
     fn learn(&mut self, right: bool) {
-        let Adjustment { weights, bias, visits } = &mut self.adjustments[self.place];
-        // A node learns fast at first, and settles as its visits add up.
-        let miss = error(right, squash(self.logit)) * crate::k(1, 16) / (crate::k(1, 16) + *visits);
-        *visits = (*visits + 1).min(crate::k(2, 64));
-        *bias = bias.wrapping_add((miss * crate::k(3, 16)) >> 8);
-        let step = i32::from(((miss * crate::k(4, 16)) >> 8) as i16);
-        for (weight, &value) in weights.iter_mut().zip(self.network.output()) {
+        let Adjustment { weights, bias } = &mut self.adjustments[self.place];
+        let miss = error(right, squash(self.logit));
+        *bias = bias.wrapping_add(miss >> 4);
+        let step = i32::from((miss >> 5) as i16);
+        for (weight, &value) in weights.iter_mut().zip(&self.network.output) {
             *weight = weight.saturating_add(((step * i32::from(value) + (1 << 14)) >> 15) as i16);
         }
     }
 
     #[inline(always)]
-    fn pass(&mut self, token: u32) -> (Place, u32) {
+    fn pass(&mut self, token: u32) {
         self.network.read(token);
-        let (role, spelling) = self.tokens.get(token);
-        let place = match role {
+    }
+
+    #[inline(always)]
+    fn place(&self, token: u32) -> Place {
+        match self.tokens.get(token).0 {
             Role::Gap => Place::Between,
             Role::Head => Place::Start,
             Role::Tail => Place::Inside,
             Role::Initial | Role::Capitals => Place::Flag,
-        };
-        (place, spelling.iter().rev().take(2).fold(0, |ending, &byte| ending << 8 | u32::from(byte)))
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The body of a block: what was done to its bytes, and undoing it (docs/format.md, "Block body").
 
-use super::{context, mtf, tree};
+use super::{context, memory, mtf, tree};
 use crate::choice::{Encoding, Markup, Method};
 use crate::cpu::Cores;
 use crate::error::{Error, Result};
@@ -44,7 +44,9 @@ impl Coding {
 
     pub fn of(first_byte: u8) -> Result<Self> {
         let number = first_byte & 15;
-        let known = [Self::Plain, Self::Mtf, Self::Tree, Self::Context, Self::OwnLexicon].into_iter().find(|coding| coding.number() == number);
+        let known = [Self::Plain, Self::Mtf, Self::Tree, Self::Context, Self::OwnLexicon]
+            .into_iter()
+            .find(|coding| coding.number() == number);
         let built_in = (number > Self::BEFORE_BUILT_IN).then(|| Self::BuiltIn(number - Self::BEFORE_BUILT_IN));
         known.or(built_in).ok_or(Error::Unsupported { what: "method", id: number.into() })
     }
@@ -122,10 +124,16 @@ impl<'a> Body<'a> {
 
     /// About the most memory that decoding takes.
     pub fn memory(&self) -> u64 {
-        super::memory::for_block(self.coding.method(), self.length.max(self.text_length))
+        let length = self.length.max(self.text_length);
+        let sorted = (self.coding == Coding::Tree).then(|| tree::sorted_bytes(self.coded.clone()).ok()).flatten();
+        sorted.map_or_else(
+            || memory::for_block(self.coding.method(), length),
+            |sorted| memory::for_decoding_tree(length, sorted),
+        )
     }
 
     pub fn decode(self, lexicon: Option<&Lexicon>, cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
+        memory::check_available(self.memory())?;
         let (mut coded, length, counters) = (self.coded, self.text_length, &mut workspace.counters);
         let mut text = match self.coding {
             Coding::Plain => coded.bytes(length)?.to_vec(),
@@ -134,7 +142,8 @@ impl<'a> Body<'a> {
             Coding::Context => context::decode(coded, length, counters)?,
             Coding::OwnLexicon => {
                 let (needed, found) = (u32::from_le_bytes(coded.array()?), lexicon.map(Lexicon::id));
-                let lexicon = lexicon.filter(|_| found == Some(needed)).ok_or(Error::MissingLexicon { needed, found })?;
+                let lexicon =
+                    lexicon.filter(|_| found == Some(needed)).ok_or(Error::MissingLexicon { needed, found })?;
                 lexicon.decode(coded.rest(), length, counters)?
             }
             Coding::BuiltIn(number) => Lexicon::built_in(number)?.decode(coded.rest(), length, counters)?,

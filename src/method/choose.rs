@@ -30,6 +30,7 @@ pub struct Job<'a> {
 /// The start of a body, and the shortest ending found for it so far.
 struct Draft<'a> {
     job: Job<'a>,
+    is_document: bool,
     /// Its first byte lacks the coding.
     head: Vec<u8>,
     best: Option<Vec<u8>>,
@@ -41,17 +42,25 @@ pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Optio
         return Ok(None);
     }
     let (text, form) = Form::remove(bytes, job.encoding);
-    let mut draft = Draft { job, head: vec![0], best: None };
+    let mut draft = Draft {
+        job,
+        is_document: job.is_whole && text.len().min(bytes.len()) <= MAX_DOCUMENT,
+        head: vec![0],
+        best: None,
+    };
     if let Some(form) = form {
         draft.head[0] |= CHARSET;
         form.write(&mut draft.head);
     }
-    let is_xml = job.options.markup.map_or_else(|| job.encoding != Encoding::Binary && xml::is_markup(&text), |markup| markup == Markup::Xml);
+    let is_xml = job.options.markup.map_or_else(
+        || job.options.level > 1 && job.encoding != Encoding::Binary && xml::is_markup(&text),
+        |markup| markup == Markup::Xml,
+    );
     let plain_head = draft.head.clone();
     if is_xml && let Some(inner) = xml::separate(&text, &mut draft.head)? {
         draft.head[0] |= XML;
         // A short document may not repay learning its structure.
-        let tries_both = job.options.markup.is_none() && text.len() <= MAX_DOCUMENT && job.options.level > 3;
+        let tries_both = job.options.markup.is_none() && draft.is_document && job.options.level > 3;
         let text = tries_both.then_some(text);
         draft.finish(inner.into(), workspace)?;
         if let Some(text) = text {
@@ -77,7 +86,7 @@ impl Draft<'_> {
     }
 
     fn finish(&mut self, mut text: Cow<[u8]>, workspace: &mut Workspace) -> Result<()> {
-        let Job { options, is_whole, .. } = self.job;
+        let (options, is_document) = (self.job.options, self.is_document);
         if text.is_empty() {
             return self.offer(Coding::Plain, |_| Ok(()));
         }
@@ -94,9 +103,10 @@ impl Draft<'_> {
         if options.level > 1 && self.job.encoding != Encoding::Binary && wrap::unwrap(&mut text, &mut self.head) {
             self.head[0] |= WRAP;
         }
-        let is_document = is_whole && text.len() <= MAX_DOCUMENT;
-        let has_room = options.memory_limit.is_none_or(|limit| memory::for_block(Some(Method::Model), text.len()) <= limit);
-        if method.map_or(has_room && options.level >= if is_document { 4 } else { 7 }, |method| method == Method::Model) {
+        let has_room =
+            options.memory_limit.is_none_or(|limit| memory::for_block(Some(Method::Model), text.len()) <= limit);
+        if method.map_or(has_room && options.level >= if is_document { 4 } else { 7 }, |method| method == Method::Model)
+        {
             self.offer_models(&text, language, is_document, workspace)?;
             // Sorting never wins on a few lines, nor on a short text that a model did well on.
             if method.is_some() || text.len() < 1 << 14 && self.best_is_within(text.len(), 4) {
@@ -132,7 +142,13 @@ impl Draft<'_> {
     }
 
     fn cutting(&self, unit: Unit, language: Language) -> Cutting {
-        Cutting { unit, language, cut: self.job.options.cut, min_count: crate::k(9, 4) as u32 }
+        Cutting {
+            unit,
+            language,
+            cut: self.job.options.cut,
+            min_count: if self.job.options.level > 1 { 4 } else { 16 },
+            folds_capitals: unit == Unit::Word && self.job.options.level > 1,
+        }
     }
 
     /// The numbers of the built-in lexicons that are worth trying.
@@ -140,20 +156,33 @@ impl Draft<'_> {
         let Job { options, encoding, .. } = self.job;
         let is_wanted = is_document || options.level == 9 || options.level < 7;
         let languages = match options.language {
-            _ if !is_wanted || encoding == Encoding::Binary || matches!(options.unit, Some(Unit::Byte | Unit::Char)) => Vec::new(),
+            _ if !is_wanted
+                || encoding == Encoding::Binary
+                || matches!(options.unit, Some(Unit::Byte | Unit::Char)) =>
+            {
+                Vec::new()
+            }
             Some(language) => vec![language],
             None => match language::candidates(text) {
                 told if told.is_empty() && text.len() <= MAX_UNTOLD => Language::ALL.to_vec(),
                 // Other languages and code share more with English than with nothing.
                 told if told.is_empty() && text.len() < 1 << 16 => vec![Language::English],
-                told if text.len() <= MAX_UNTOLD && told[0] != Language::English => vec![Language::Czech, Language::Slovak],
+                told if text.len() <= MAX_UNTOLD && told[0] != Language::English => {
+                    vec![Language::Czech, Language::Slovak]
+                }
                 told => told,
             },
         };
         languages.into_iter().filter_map(Lexicon::number_for).collect()
     }
 
-    fn offer_models(&mut self, text: &[u8], language: Language, is_document: bool, workspace: &mut Workspace) -> Result<()> {
+    fn offer_models(
+        &mut self,
+        text: &[u8],
+        language: Language,
+        is_document: bool,
+        workspace: &mut Workspace,
+    ) -> Result<()> {
         let options = self.job.options;
         if let Some(lexicon) = &options.lexicon {
             let tokens = lexicon.tokenize(text, workspace);
@@ -180,7 +209,14 @@ impl Draft<'_> {
             let unit = self.units(is_document, text.len()).pop().unwrap_or(Unit::Byte);
             let (alphabet, symbols) = symbols::cut(text.into(), self.cutting(unit, language));
             self.offer(Coding::Context, |out| {
-                context::encode(&alphabet, symbols, text.len(), options.level == 7 && !is_document, &mut workspace.counters, out);
+                context::encode(
+                    &alphabet,
+                    symbols,
+                    text.len(),
+                    options.level == 7 && !is_document,
+                    &mut workspace.counters,
+                    out,
+                );
                 Ok(())
             })?;
         }

@@ -7,11 +7,8 @@ use crate::cpu::accelerated;
 use crate::entropy::logistic::{adapt, stretch};
 use crate::entropy::range::{Coder, Decoder, encoded};
 use crate::error::{Error, Result};
-use crate::predict::{CONTEXTS, Counters, Place, Predictor, Prior, Rates, Trust};
+use crate::predict::{CONTEXTS, Counters, FEW_CONTEXTS, Place, Predictor, Prior, Rates, Trust};
 use crate::wire::{Reader, put_size};
-
-/// The quicker setting uses only the first so many contexts.
-const FEW_CONTEXTS: usize = 4;
 
 /// Guesses by how often each symbol occurs.
 struct Frequencies<'a> {
@@ -30,15 +27,26 @@ impl Prior for Frequencies<'_> {
 
     #[inline(always)]
     fn learn(&mut self, right: bool) {
-        adapt(&mut self.chances[self.node], right, 7);
+        adapt(&mut self.chances[self.node], right, 9);
     }
 
     #[inline(always)]
-    fn pass(&mut self, symbol: u32) -> (Place, u32) {
-        let (starts_word, ends_word, backward) = self.alphabet.entry(symbol);
-        let is_in_word = ends_word || backward[0].is_ascii_alphanumeric() || backward[0] >= 0x80;
-        let place = if starts_word { Place::Start } else if is_in_word { Place::Inside } else { Place::Between };
-        (place, backward.iter().take(2).fold(0, |ending, &byte| ending << 8 | u32::from(byte)))
+    fn ending(&self, symbol: u32) -> Option<u32> {
+        let (_, ends_word, spelling) = self.alphabet.symbol(symbol);
+        ends_word.then(|| spelling.iter().rev().take(2).fold(0, |ending, &byte| ending << 8 | u32::from(byte)))
+    }
+
+    #[inline(always)]
+    fn place(&self, symbol: u32) -> Place {
+        let (starts_word, ends_word, spelling) = self.alphabet.symbol(symbol);
+        let is_in_word = ends_word || spelling[0].is_ascii_alphanumeric() || spelling[0] >= 0x80;
+        if starts_word {
+            Place::Start
+        } else if is_in_word {
+            Place::Inside
+        } else {
+            Place::Between
+        }
     }
 }
 
@@ -54,7 +62,7 @@ fn code<const USED: usize>(
     let weights = alphabet.weights();
     let tree = Tree::balanced(weights.iter().copied());
     let prior = Frequencies { alphabet, chances: tree.chances(&weights), node: 0 };
-    let rates = Rates { corrections: crate::k(7, 5) as u32, weights: crate::k(8, 17) as u32 };
+    let rates = Rates { corrections: 5, weights: 17 };
     let mut predictor = Predictor::new(&tree, prior, Trust::default(), rates, counters, length);
     accelerated(
         #[inline(always)]
@@ -68,7 +76,14 @@ fn code<const USED: usize>(
     )
 }
 
-pub fn encode(alphabet: &Alphabet, symbols: Symbols, length: usize, is_quick: bool, counters: &mut Counters, out: &mut Vec<u8>) {
+pub fn encode(
+    alphabet: &Alphabet,
+    symbols: Symbols,
+    length: usize,
+    is_quick: bool,
+    counters: &mut Counters,
+    out: &mut Vec<u8>,
+) {
     let symbols = match symbols {
         Symbols::Narrow(symbols) => symbols.into_iter().map(u16::from).collect(),
         Symbols::Wide(symbols) => symbols,

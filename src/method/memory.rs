@@ -20,6 +20,26 @@ pub fn for_block(method: Option<Method>, length: usize) -> u64 {
         }
 }
 
+/// The same for decoding a `tree` block whose inverse sort takes `sorted` bytes. Text needs far
+/// less than the worst case.
+pub fn for_decoding_tree(length: usize, sorted: u64) -> u64 {
+    let bytes = length as u64;
+    (FIXED + 8 * bytes.min(2 << 20) + bytes + sorted.max(2 * bytes)).min(for_block(Some(Method::Tree), length))
+}
+
+/// Fails if the system would not give so many bytes, where a failed allocation would abort.
+pub fn check_available(bytes: u64) -> Result<()> {
+    let is_granted = || {
+        usize::try_from(bytes)
+            .is_ok_and(|bytes| std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok())
+    };
+    if bytes < 4 * FIXED || is_granted() {
+        return Ok(());
+    }
+    let message = format!("needs {} MiB of memory, which the system does not give", bytes.div_ceil(1 << 20));
+    Err(Error::Io(std::io::Error::new(std::io::ErrorKind::OutOfMemory, message)))
+}
+
 /// `options` with the threads, and then the block size, lowered to fit their limit.
 ///
 /// The block size does not depend on the threads, so neither does the output.

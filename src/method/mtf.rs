@@ -10,21 +10,10 @@ use crate::stage::pipeline::Pipeline;
 use crate::stage::{Sequence, Shape};
 use crate::wire::{Reader, put_section, put_size};
 
-fn reversed(strings: &Strings) -> Strings {
-    let mut backward = Vec::new();
-    let mut all = Strings::default();
-    for string in strings.iter() {
-        backward.clear();
-        backward.extend(string.iter().rev());
-        all.push(&backward);
-    }
-    all
-}
-
 /// A text as numbered symbols.
 pub struct Parsed {
-    /// The spelling of each, backward, in the order of those.
-    entries: Strings,
+    /// Their spellings, in order.
+    pub entries: Strings,
     pub sequence: Sequence,
 }
 
@@ -41,19 +30,20 @@ impl Parsed {
             let words = std::mem::take(&mut interner).into_strings();
             let (mut syllables, mut ends) = (Vec::new(), vec![0]);
             for word in words.iter() {
-                syllables.extend(Symbols::new(word, unit).language(language).cut(cut).map(|syllable| interner.intern(syllable)));
+                syllables.extend(
+                    Symbols::new(word, unit).language(language).cut(cut).map(|syllable| interner.intern(syllable)),
+                );
                 ends.push(syllables.len());
             }
-            symbols = symbols.iter().flat_map(|&word| &syllables[ends[word as usize]..ends[word as usize + 1]]).copied().collect();
+            symbols = symbols
+                .iter()
+                .flat_map(|&word| &syllables[ends[word as usize]..ends[word as usize + 1]])
+                .copied()
+                .collect();
         }
-        let (entries, numbers) = table::sorted(&reversed(interner.strings()));
+        let (entries, numbers) = table::sorted(interner.strings());
         symbols.iter_mut().for_each(|symbol| *symbol = numbers[*symbol as usize]);
         Self { sequence: Sequence::new(symbols, entries.len() as u32), entries }
-    }
-
-    /// The spelling of each symbol.
-    pub fn spellings(&self) -> Strings {
-        reversed(&self.entries)
     }
 
     /// Writes the table, and then the symbols through `pipeline`. Returns the size of the table.
@@ -70,7 +60,7 @@ impl Parsed {
 
 /// The size of the stored table of these symbols.
 pub fn table_size(symbols: &Strings) -> usize {
-    table::write(&table::sorted(&reversed(symbols)).0, &[]).len()
+    table::write(&table::sorted(symbols).0, &[]).len()
 }
 
 /// The unit that codes a sample of `text` in the fewest bytes.
@@ -92,7 +82,7 @@ pub fn best_unit(text: &[u8], pipeline: &Pipeline, language: Language, cut: Cut)
 pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
     let pipeline = Pipeline::read(&mut input)?;
     let count = input.size(length)?;
-    let spellings = reversed(&table::read(input.section()?, count, false, length)?.0);
+    let spellings = table::read(input.section()?, count, false, length)?.0;
     let shape = Shape { length: input.size(length)?, ..Sequence::new(Vec::new(), count as u32).shape() };
     check((1..=shape.length).contains(&count), "an alphabet does not fit its block")?;
     let symbols = chain::decode(&pipeline.0, shape, &mut input)?.symbols;

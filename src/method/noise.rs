@@ -11,7 +11,7 @@ fn is_flat(window: &[u8]) -> bool {
 }
 
 /// Whether a fair share of `bytes` occurs twice, judged by the places that a hash picks.
-fn has_repeats(bytes: &[u8]) -> bool {
+pub fn has_repeats(bytes: &[u8]) -> bool {
     let (mut seen, mut picked) = (ahash::AHashSet::new(), 0);
     let stride = bytes.len().ilog2().saturating_sub(15).max(4);
     for word in bytes.array_windows::<8>().map(|&window| u64::from_le_bytes(window)) {

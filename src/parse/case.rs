@@ -2,7 +2,7 @@
 //!
 //! It is spelled out because the standard library's mapping grows with each Unicode version.
 
-use super::chars::{chars, push_char};
+use super::chars::{chars, first_char, push_char};
 
 /// Ranges of small letters, the step between them, and how far below each its capital lies.
 const SMALL_LETTERS: [(u32, u32, u32, u32); 13] = [
@@ -41,6 +41,14 @@ pub fn to_small(letter: char) -> char {
         .find(|&&(first, last, step, shift)| is_among(code + shift, first, last, step))
         .and_then(|range| char::from_u32(code + range.3))
         .unwrap_or(letter)
+}
+
+/// Makes the first letter of `text` a capital.
+#[inline]
+pub fn capitalize(text: &mut [u8]) {
+    if let (Some(letter), length) = first_char(text) {
+        to_capital(letter).encode_utf8(&mut text[..length]);
+    }
 }
 
 /// Appends `text` with `map` applied to its first `count` characters. Lengths do not change.

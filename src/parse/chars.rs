@@ -73,9 +73,8 @@ fn classify(character: char) -> Kind {
 /// The kinds of characters, with those of up to two bytes looked up in advance.
 pub struct Kinds([Kind; 0x800]);
 
-pub static KINDS: LazyLock<Kinds> = LazyLock::new(|| {
-    Kinds(std::array::from_fn(|code| char::from_u32(code as u32).map_or(Kind::Other, classify)))
-});
+pub static KINDS: LazyLock<Kinds> =
+    LazyLock::new(|| Kinds(std::array::from_fn(|code| char::from_u32(code as u32).map_or(Kind::Other, classify))));
 
 impl Kinds {
     #[inline]

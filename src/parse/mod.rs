@@ -21,7 +21,10 @@ pub const MAX_SYMBOL_BYTES: usize = 255;
 ///
 /// Windows start at even offsets, so that UTF-16 keeps its phase.
 pub fn sample(bytes: &[u8], count: usize, size: usize) -> impl Iterator<Item = &[u8]> {
-    let (stride, size) =
-        if bytes.len() <= count * size { (bytes.len().max(1), bytes.len()) } else { ((bytes.len() / count) & !1, size) };
+    let (stride, size) = if bytes.len() <= count * size {
+        (bytes.len().max(1), bytes.len())
+    } else {
+        ((bytes.len() / count) & !1, size)
+    };
     bytes.chunks(stride).take(count).map(move |chunk| &chunk[..size.min(chunk.len())])
 }

@@ -55,7 +55,9 @@ fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Resul
         let (start, before) = (at, column);
         // Most of a line lies too far left to matter, and is passed in one step.
         let leap = &text[at..text.len().min(at + margin.saturating_sub(column + 1))];
-        if column == 0 && let Some(blank) = memchr::memrchr2(b' ', b'\n', leap) {
+        if column == 0
+            && let Some(blank) = memchr::memrchr2(b' ', b'\n', leap)
+        {
             at += memchr::memchr(b'\n', &leap[..blank]).unwrap_or(blank);
         } else {
             at += text[at..].iter().position(|&byte| is_blank(byte)).unwrap_or(text.len() - at);
@@ -70,7 +72,8 @@ fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Resul
         if may_break && (blank == b' ' || is_break) {
             let width = widths.iter().copied().max().unwrap_or(margin);
             let past = |column: usize| (column as i32 - width as i32).clamp(-12, 6) as u32 & 63;
-            let contexts = [(reach << 8 | column) as u32, past(reach) << 6 | past(column), past(reach) << 8 | width as u32];
+            let contexts =
+                [(reach << 8 | column) as u32, past(reach) << 6 | past(column), past(reach) << 8 | width as u32];
             is_break = mixer.flag(coder, &Contexts::new(0, contexts), is_break);
             text[at] = if C::DECODES && is_break { b'\n' } else { b' ' };
             if is_break {
@@ -89,7 +92,10 @@ fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Resul
 pub fn unwrap(text: &mut std::borrow::Cow<[u8]>, out: &mut Vec<u8>) -> bool {
     let Some(margin) = find_margin(text) else { return false };
     out.push(margin);
-    put_section(out, &encoded(|encoder| code_breaks(encoder, text.to_mut(), margin.into()).expect("an encoder never runs out")));
+    put_section(
+        out,
+        &encoded(|encoder| code_breaks(encoder, text.to_mut(), margin.into()).expect("an encoder never runs out")),
+    );
     true
 }
 

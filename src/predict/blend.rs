@@ -13,7 +13,7 @@ const STATES: usize = 64;
 const STEPS: usize = 16;
 
 /// The weights that apply are the sum of one set from each of these groups.
-const SETS_BY_SEEN: usize = 64;
+const SETS_BY_SEEN: usize = 32;
 const SETS_BY_MATCH: usize = 64;
 const SETS_BY_PLACE: usize = 64;
 const SETS: usize = 1 + SETS_BY_SEEN + SETS_BY_MATCH + SETS_BY_PLACE;
@@ -75,7 +75,8 @@ pub struct Rates {
 }
 
 /// `65536 / (count + 1.5)`, halved; the last holds from then on.
-const COUNTER_RATES: [i32; 16] = [21845, 13107, 9362, 7281, 5957, 5041, 4369, 3855, 3449, 3120, 2849, 2621, 2427, 2259, 1700, 700];
+const COUNTER_RATES: [i32; 16] =
+    [21845, 13107, 9362, 7281, 5957, 5041, 4369, 3855, 3449, 3120, 2849, 2621, 2427, 2259, 1700, 700];
 
 /// A counter is its probability in the high half, then 8 bits of its context's hash, its last
 /// four outcomes, and a count of 4 bits.
@@ -109,17 +110,22 @@ impl Trust {
         for i in 0..USED {
             let tag = (hashes[i].wrapping_mul(0x2f0b_4c47) >> 24) << 8;
             let counter = counters[(hashes[i] ^ node) as usize & mask];
-            let is_seen = counter & 0xff00 == tag && counter & 15 != 0;
+            let is_seen = (counter & 0xff00 == tag) & (counter != 0);
             found[i] = std::hint::select_unpredictable(is_seen, counter, 0x8000_0000 | tag);
             seen |= usize::from(is_seen) << i;
             inputs[i] = clamp_logit(self.corrections[i][state_of(found[i])][step] >> 8);
-            inputs[CONTEXTS + i] = (stretch((found[i] >> 16) as u16) - base) * i32::from(found[i] & 15 >= crate::k(0, 3) as u32);
+            inputs[CONTEXTS + i] = (stretch((found[i] >> 16) as u16) - base) * i32::from(is_seen);
         }
         let match_state = guess.expected.map_or(0, |(side, trust)| trust << 1 | usize::from(side)) % STATES;
         let match_input = clamp_logit(self.corrections[CONTEXTS][match_state][step] >> 8);
         inputs[2 * CONTEXTS..].copy_from_slice(&[base, clamp_logit(guess.adjustment), match_input, 256]);
 
-        let sets = [0, 1 + (seen >> 1) % SETS_BY_SEEN, 1 + SETS_BY_SEEN + match_state, 1 + SETS_BY_SEEN + SETS_BY_MATCH + guess.place];
+        let sets = [
+            0,
+            1 + (seen >> 1) % SETS_BY_SEEN,
+            1 + SETS_BY_SEEN + match_state,
+            1 + SETS_BY_SEEN + SETS_BY_MATCH + guess.place,
+        ];
         let mut sum = 0i32;
         let chosen = sets.map(|set| &self.weights[set]);
         for k in 0..INPUTS {
@@ -140,13 +146,17 @@ impl Trust {
         };
         correct(CONTEXTS, match_state, match_input);
         for i in 0..USED {
-            if i < 2 || PARENTS[i] == 0 || seen >> PARENTS[i] & 1 == 1 || seen >> i & 1 == 1 {
-                let (counter, old) = (found[i], (found[i] >> 16) as i32);
-                let new = old + (((i32::from(right) * 65_535 - old) * COUNTER_RATES[counter as usize & 15]) >> 15);
-                let outcomes = (counter << 1 | u32::from(right) << 4) & 0xe0 | u32::from(right) << 4;
-                let count = ((counter & 15) + 1).min(15);
-                counters[(hashes[i] ^ node) as usize & mask] = (new as u32) << 16 | counter & 0xff00 | outcomes | count;
-            }
+            let slot = &mut counters[(hashes[i] ^ node) as usize & mask];
+            let is_kept = (seen | 1) & (1 << PARENTS[i] | 1 << i) != 0;
+            let (counter, old) = (found[i], (found[i] >> 16) as i32);
+            let new = old + (((i32::from(right) * 65_535 - old) * COUNTER_RATES[counter as usize & 15]) >> 15);
+            let outcomes = counter << 1 & 0xe0 | u32::from(right) << 4;
+            let count = ((counter & 15) + 1).min(15);
+            *slot = std::hint::select_unpredictable(
+                is_kept,
+                (new as u32) << 16 | counter & 0xff00 | outcomes | count,
+                *slot,
+            );
             correct(i, state_of(found[i]), inputs[i]);
         }
         right

@@ -2,11 +2,13 @@
 
 use crate::entropy::logistic::hash;
 
-pub const CONTEXTS: usize = 10;
+pub const CONTEXTS: usize = 6;
+/// The first ones, which do nearly as well in a short text.
+pub const FEW_CONTEXTS: usize = 4;
 
 /// A context makes a new counter only where this shorter one already has its own, so that
 /// what happens once does not crowd the tables.
-pub const PARENTS: [usize; CONTEXTS] = [0, 0, 1, 2, 0, 4, 3, 4, 4, 4];
+pub const PARENTS: [usize; CONTEXTS] = [0, 0, 1, 0, 2, 3];
 
 /// A symbol's part in its word.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,13 +20,6 @@ pub enum Place {
     Flag,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Word {
-    hash: u32,
-    first: u32,
-    ending: u32,
-}
-
 /// Matches are looked for among the last places where so many symbols were the same.
 const MATCH_ORDERS: [usize; 3] = [12, 5, 2];
 const MAX_MATCH: usize = 32;
@@ -32,8 +27,8 @@ const MAX_MATCH: usize = 32;
 pub struct History {
     pub symbols: Vec<u16>,
     place: Place,
-    /// The latest word, finished or not, and the two before it.
-    words: [Word; 3],
+    /// Hashes of the latest word, finished or not, and of the one before it.
+    words: [u32; 2],
     /// What has come since the latest word.
     between: u32,
     /// For each hash of the last symbols, where they last ended.
@@ -47,7 +42,16 @@ pub struct History {
 impl History {
     pub fn new(length: usize) -> Self {
         let last_seen = vec![0; (2 * length).next_power_of_two().clamp(1 << 10, 1 << 23)];
-        Self { symbols: Vec::new(), place: Place::Between, words: Default::default(), between: 0, last_seen, match_end: 0, match_length: 0, misses: 0 }
+        Self {
+            symbols: Vec::new(),
+            place: Place::Between,
+            words: Default::default(),
+            between: 0,
+            last_seen,
+            match_end: 0,
+            match_length: 0,
+            misses: 0,
+        }
     }
 
     /// The hashes of the last 0 to 12 symbols.
@@ -76,9 +80,10 @@ impl History {
         Some((symbol.into(), 1 + length + 16 * usize::from(self.misses & 0xff != 0)))
     }
 
-    /// Records `symbol`, whose last two bytes are `ending`, and returns the next one's contexts.
+    /// Records `symbol`, and returns the next one's contexts. An `ending` takes the place of the
+    /// word so far, which says nothing new where whole words are symbols.
     #[inline(always)]
-    pub fn push(&mut self, symbol: u32, place: Place, ending: u32) -> [u32; CONTEXTS] {
+    pub fn push(&mut self, symbol: u32, place: Place, ending: Option<u32>) -> [u32; CONTEXTS] {
         self.follow_match(symbol);
         self.symbols.push(symbol as u16);
         let orders = self.orders();
@@ -86,29 +91,24 @@ impl History {
 
         let is_in_word = matches!(self.place, Place::Start | Place::Inside);
         match place {
-            Place::Inside if is_in_word => self.words[0] = Word { hash: hash(self.words[0].hash, symbol), ending, ..self.words[0] },
+            Place::Inside if is_in_word => self.words[0] = hash(self.words[0], symbol),
             Place::Start | Place::Inside => {
-                self.words = [Word { hash: hash(1, symbol), first: symbol, ending }, self.words[0], self.words[1]];
+                self.words = [hash(1, symbol), self.words[0]];
                 self.between = 0;
             }
             Place::Between | Place::Flag => self.between = hash(self.between, symbol) | 1,
         }
         self.place = place;
 
-        let [word, previous, before] = self.words;
-        let (current, last, second_last) =
-            if self.between == 0 { (word.hash, previous, before) } else { (self.between, word, previous) };
+        let [word, previous] = self.words;
+        let (current, last) = if self.between == 0 { (word, previous) } else { (self.between, word) };
         [
             u32::from(self.between == 0) + 2 * u32::from(place == Place::Flag),
             orders[1],
             orders[2],
+            ending.unwrap_or(current),
             orders[3],
-            current,
-            hash(current, last.hash),
-            orders[5],
-            hash(current, last.ending),
-            hash(current, second_last.hash),
-            hash(hash(word.first, self.between), if self.between == 0 { word.ending } else { 0 }),
+            hash(current, last),
         ]
     }
 
@@ -126,7 +126,8 @@ impl History {
     fn find_match(&mut self, orders: &[u32; 13]) {
         let mask = self.last_seen.len() - 1;
         for order in MATCH_ORDERS {
-            let end = std::mem::replace(&mut self.last_seen[orders[order] as usize & mask], self.symbols.len() as u32) as usize;
+            let end = std::mem::replace(&mut self.last_seen[orders[order] as usize & mask], self.symbols.len() as u32)
+                as usize;
             if self.match_length < order && end != self.match_end {
                 let earlier = self.symbols[..end].iter().rev();
                 let length = earlier.zip(self.symbols.iter().rev()).take(MAX_MATCH).take_while(|(a, b)| a == b).count();

@@ -7,24 +7,36 @@ mod blend;
 mod history;
 
 use crate::alphabet::tree::{LEAF, Tree};
+use crate::cpu::prefetch;
 use crate::entropy::logistic::hash;
 use crate::entropy::range::Coder;
 use crate::scratch::Scratch;
 use blend::Guess;
 pub use blend::{Rates, Trust};
-pub use history::{CONTEXTS, Place};
 use history::History;
+pub use history::{CONTEXTS, FEW_CONTEXTS, Place};
 
 /// What is known of an alphabet's symbols before a text is read.
 pub trait Prior {
     /// The logit of going right at `node`, and the part of it that was learned from this text.
     fn guess(&mut self, node: usize) -> (i32, i32);
 
+    /// Is told that `node` may be next.
+    fn prepare(&self, _node: usize) {}
+
     /// Learns the outcome at the node last asked about.
     fn learn(&mut self, right: bool);
 
-    /// Moves past `symbol`, and returns its place and its last two bytes.
-    fn pass(&mut self, symbol: u32) -> (Place, u32);
+    /// The place of `symbol` in its word.
+    fn place(&self, symbol: u32) -> Place;
+
+    /// The last bytes of `symbol`, if it is known to end a word.
+    fn ending(&self, _symbol: u32) -> Option<u32> {
+        None
+    }
+
+    /// Moves past `symbol`.
+    fn pass(&mut self, _symbol: u32) {}
 }
 
 /// The table of counters, which can serve one text after another.
@@ -34,7 +46,7 @@ pub struct Counters(Scratch<u32>);
 impl Counters {
     /// How many a text of `length` bytes has.
     pub fn count(length: usize) -> usize {
-        (48 * length.min(1 << 18)).max(4 * length.min(1 << 24)).next_power_of_two().max(1 << 14)
+        (32 * length.min(1 << 16)).max(6 * length.min(1 << 23)).next_power_of_two().max(1 << 14)
     }
 
     fn cleared(&mut self, length: usize) -> &mut [u32] {
@@ -59,7 +71,14 @@ pub struct Predictor<'a, P> {
 
 impl<'a, P: Prior> Predictor<'a, P> {
     /// A predictor for a text of `length` bytes.
-    pub fn new(tree: &'a Tree, prior: P, trust: Trust, rates: Rates, counters: &'a mut Counters, length: usize) -> Self {
+    pub fn new(
+        tree: &'a Tree,
+        prior: P,
+        trust: Trust,
+        rates: Rates,
+        counters: &'a mut Counters,
+        length: usize,
+    ) -> Self {
         let counters = counters.cleared(length);
         Self { tree, prior, trust, rates, counters, history: History::new(length), contexts: [0; CONTEXTS] }
     }
@@ -69,28 +88,47 @@ impl<'a, P: Prior> Predictor<'a, P> {
         &self.history.symbols
     }
 
+    /// Where each context keeps the counters of four levels of the tree from `link` down: they
+    /// share a cache line.
+    #[inline(always)]
+    fn lines<const USED: usize>(&self, link: u32) -> [u32; CONTEXTS] {
+        let hashes = std::array::from_fn(|i| hash(self.contexts[i], link << 4 | i as u32));
+        hashes[..USED].iter().for_each(|&hash| prefetch(&self.counters[hash as usize & (self.counters.len() - 1)]));
+        hashes
+    }
+
     /// Codes one symbol with the first `USED` contexts.
     #[inline(always)]
     pub fn code<const USED: usize>(&mut self, coder: &mut impl Coder, symbol: u32) -> u32 {
         let mut expected = self.history.expected();
         let (mut link, mut depth) = (self.tree.root, 0);
-        let (mut hashes, mut node) = ([0; CONTEXTS], 16);
+        let (mut hashes, mut node) = (self.lines::<USED>(link), 1);
         while link & LEAF == 0 {
-            // The counters of four levels of the tree share a cache line.
             if node >= 16 {
-                (hashes, node) = (std::array::from_fn(|i| hash(self.contexts[i], link << 4 | i as u32)), 1);
+                (hashes, node) = (self.lines::<USED>(link), 1);
+            }
+            if depth >= 5 {
+                self.tree.children[link as usize]
+                    .iter()
+                    .filter(|&&child| child & LEAF == 0)
+                    .for_each(|&child| self.prior.prepare(child as usize));
             }
             let (logit, adjustment) = self.prior.guess(link as usize);
             let place = (self.history.place() as usize) << 4 | depth.min(15);
-            let guess = Guess { logit, adjustment, expected: expected.map(|(symbol, trust)| (symbol > link, trust)), place };
-            let right = self.trust.decide::<USED>(coder, self.counters, &hashes, node, &guess, self.rates, symbol > link);
+            let guess =
+                Guess { logit, adjustment, expected: expected.map(|(symbol, trust)| (symbol > link, trust)), place };
+            let right =
+                self.trust.decide::<USED>(coder, self.counters, &hashes, node, &guess, self.rates, symbol > link);
             self.prior.learn(right);
             expected = expected.filter(|&(symbol, _)| (symbol > link) == right);
-            (link, depth, node) = (self.tree.children[link as usize][usize::from(right)], depth + 1, node << 1 | u32::from(right));
+            (link, depth, node) =
+                (self.tree.children[link as usize][usize::from(right)], depth + 1, node << 1 | u32::from(right));
         }
         let symbol = link & !LEAF;
-        let (place, ending) = self.prior.pass(symbol);
-        self.contexts = self.history.push(symbol, place, ending);
+        self.contexts = self.history.push(symbol, self.prior.place(symbol), self.prior.ending(symbol));
+        // The next symbol's first counters arrive while the prior works.
+        self.lines::<USED>(self.tree.root);
+        self.prior.pass(symbol);
         symbol
     }
 }

@@ -23,10 +23,15 @@ fn needs_packing(step: &Step, shape: Shape) -> bool {
 fn pack(sequence: &Sequence, out: &mut Vec<u8>) -> Sequence {
     let mut used: Vec<u32> = ahash::AHashSet::from_iter(sequence.symbols.iter().copied()).into_iter().collect();
     used.sort_unstable();
-    let gaps = Sequence::of_amounts(used.iter().zip([0].iter().chain(&used)).map(|(symbol, before)| symbol - before).collect());
+    let gaps = Sequence::of_amounts(
+        used.iter().zip([0].iter().chain(&used)).map(|(symbol, before)| symbol - before).collect(),
+    );
     gaps.shape().write(out);
     put_section(out, &Arith.encode(&gaps, &[]));
-    Sequence::new(sequence.symbols.iter().map(|&symbol| used.partition_point(|&other| other < symbol) as u32).collect(), used.len() as u32)
+    Sequence::new(
+        sequence.symbols.iter().map(|&symbol| used.partition_point(|&other| other < symbol) as u32).collect(),
+        used.len() as u32,
+    )
 }
 
 fn read_packing(input: &mut Reader, length: usize) -> Result<Vec<u32>> {
@@ -49,7 +54,13 @@ pub fn encode(steps: &[Step], sequence: Sequence, observe: Observer, out: &mut V
     encode_within(steps, sequence, limit, observe, out)
 }
 
-fn encode_within(steps: &[Step], mut sequence: Sequence, limit: usize, observe: Observer, out: &mut Vec<u8>) -> Result<()> {
+fn encode_within(
+    steps: &[Step],
+    mut sequence: Sequence,
+    limit: usize,
+    observe: Observer,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     if sequence.symbols.len() > limit {
         return Err(Error::InvalidOption("this pipeline makes its input more than three times as long".into()));
     }
@@ -60,7 +71,8 @@ fn encode_within(steps: &[Step], mut sequence: Sequence, limit: usize, observe: 
     match step.stage.work {
         Work::Code(coder) => put_section(out, &coder.encode(&sequence, &step.settings)),
         Work::Transform(transform) => {
-            let output = transform.forward(Sequence { layout: sequence.layout.for_transform(), ..sequence }, &step.settings);
+            let output =
+                transform.forward(Sequence { layout: sequence.layout.for_transform(), ..sequence }, &step.settings);
             observe(step, &output);
             put_size(out, output.sides.len());
             for side in output.sides {
@@ -82,7 +94,9 @@ pub fn decode(steps: &[Step], shape: Shape, input: &mut Reader) -> Result<Sequen
 fn decode_within(steps: &[Step], shape: Shape, limit: usize, input: &mut Reader) -> Result<Sequence> {
     let Some(step) = steps.first().filter(|_| shape.length > 0) else { return shape.checked(Vec::new()) };
     let used = needs_packing(step, shape).then(|| read_packing(input, shape.length)).transpose()?;
-    let given = used.as_ref().map_or(shape, |used| Shape { length: shape.length, ..Sequence::new(Vec::new(), used.len() as u32).shape() });
+    let given = used
+        .as_ref()
+        .map_or(shape, |used| Shape { length: shape.length, ..Sequence::new(Vec::new(), used.len() as u32).shape() });
     let mut symbols = match step.stage.work {
         Work::Code(coder) => coder.decode(input.section()?, given, &step.settings)?,
         Work::Transform(transform) => {

@@ -60,7 +60,10 @@ impl Step {
             });
             let (index, value) = setting.ok_or_else(|| match stage.parameters {
                 [] => format!("`{name}` has no parameters"),
-                known => format!("`{name}` cannot take `{part}`; it takes {}", known.iter().map(Parameter::usage).collect::<Vec<_>>().join(", ")),
+                known => format!(
+                    "`{name}` cannot take `{part}`; it takes {}",
+                    known.iter().map(Parameter::usage).collect::<Vec<_>>().join(", ")
+                ),
             })?;
             settings[index] = value;
         }
@@ -75,7 +78,9 @@ impl Pipeline {
     }
 
     fn is_in_order(steps: &[Step]) -> bool {
-        steps.split_last().is_some_and(|(last, rest)| is_coder(last.stage) && !rest.iter().any(|step| is_coder(step.stage)))
+        steps
+            .split_last()
+            .is_some_and(|(last, rest)| is_coder(last.stage) && !rest.iter().any(|step| is_coder(step.stage)))
     }
 
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
@@ -90,7 +95,10 @@ impl Pipeline {
         let mut steps = Vec::new();
         for _ in 0..input.size(MAX_STAGES)? {
             let id = input.byte()?;
-            let stage = STAGES.iter().find(|stage| stage.id == id).ok_or(Error::Unsupported { what: "stage", id: id.into() })?;
+            let stage = STAGES
+                .iter()
+                .find(|stage| stage.id == id)
+                .ok_or(Error::Unsupported { what: "stage", id: id.into() })?;
             let read_setting = |parameter: &Parameter| {
                 let setting = input.size(*parameter.range.end() as usize)? as u32;
                 check(parameter.range.contains(&setting), "a stage's setting is out of range").map(|()| setting)
@@ -106,10 +114,13 @@ impl std::str::FromStr for Pipeline {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let steps: Vec<_> = text.split(',').map(Step::parse).collect::<std::result::Result<_, _>>().map_err(Error::InvalidOption)?;
+        let steps: Vec<_> =
+            text.split(',').map(Step::parse).collect::<std::result::Result<_, _>>().map_err(Error::InvalidOption)?;
         if !Self::is_in_order(&steps) {
             let (coders, others) = (names(is_coder), names(|stage| !is_coder(stage)));
-            return Err(Error::InvalidOption(format!("a pipeline ends in its one coder ({coders}), after any of: {others}")));
+            return Err(Error::InvalidOption(format!(
+                "a pipeline ends in its one coder ({coders}), after any of: {others}"
+            )));
         }
         if steps.len() > MAX_STAGES {
             return Err(Error::InvalidOption(format!("a pipeline has at most {MAX_STAGES} stages")));
@@ -120,14 +131,16 @@ impl std::str::FromStr for Pipeline {
 
 impl Default for Pipeline {
     fn default() -> Self {
-        "bwt,mtf,rle2,arith".parse().expect("these stages exist")
+        "bwt,mtf2,rle0,arith".parse().expect("these stages exist")
     }
 }
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.stage.name)?;
-        for (parameter, &value) in self.stage.parameters.iter().zip(&self.settings).filter(|(p, value)| p.default != **value) {
+        for (parameter, &value) in
+            self.stage.parameters.iter().zip(&self.settings).filter(|(p, value)| p.default != **value)
+        {
             match parameter.words.get(value as usize) {
                 Some(word) => write!(f, ":{}={word}", parameter.name)?,
                 None => write!(f, ":{}={value}", parameter.name)?,

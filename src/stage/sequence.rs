@@ -81,7 +81,8 @@ impl Shape {
 
     pub fn read(input: &mut Reader, max_length: usize) -> Result<Self> {
         let length = input.size(max_length)?;
-        let (alphabet, hints) = if length == 0 { (1, 0) } else { (input.size(MAX_ALPHABET as usize)? as u32, input.varint()?) };
+        let (alphabet, hints) =
+            if length == 0 { (1, 0) } else { (input.size(MAX_ALPHABET as usize)? as u32, input.varint()?) };
         let layout = match (hints >> 1 & 7, u32::try_from(hints >> 4)) {
             (0, Ok(0)) => Layout::Plain,
             (1, Ok(0)) => Layout::Digits,
@@ -107,7 +108,12 @@ impl Sequence {
     }
 
     pub fn shape(&self) -> Shape {
-        Shape { length: self.symbols.len(), alphabet: self.alphabet, layout: self.layout, are_amounts: self.are_amounts }
+        Shape {
+            length: self.symbols.len(),
+            alphabet: self.alphabet,
+            layout: self.layout,
+            are_amounts: self.are_amounts,
+        }
     }
 
     /// Other symbols that stand for the same kind of thing.

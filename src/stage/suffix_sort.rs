@@ -177,7 +177,9 @@ mod tests {
     #[test]
     fn many_chains_around_their_limits() {
         let mut random = fastrand::Rng::with_seed(9);
-        for (length, alphabet) in [((1 << 18) - 1, 9), (1 << 18, 9), ((1 << 18) + 1, 70_000), (3 << 18, 300), (800_001, 9)] {
+        for (length, alphabet) in
+            [((1 << 18) - 1, 9), (1 << 18, 9), ((1 << 18) + 1, 70_000), (3 << 18, 300), (800_001, 9)]
+        {
             let text: Vec<u32> = (0..length).map(|_| random.u32(..alphabet)).collect();
             let mut symbols = text.clone();
             let rows = sort_wide(&mut symbols, alphabet);

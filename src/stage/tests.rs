@@ -10,7 +10,10 @@ pub fn letters(text: &str) -> Sequence {
     let mut alphabet: Vec<u8> = text.bytes().collect();
     alphabet.sort_unstable();
     alphabet.dedup();
-    Sequence::new(text.bytes().map(|byte| alphabet.binary_search(&byte).unwrap() as u32).collect(), alphabet.len() as u32)
+    Sequence::new(
+        text.bytes().map(|byte| alphabet.binary_search(&byte).unwrap() as u32).collect(),
+        alphabet.len() as u32,
+    )
 }
 
 /// Symbols of which the low ones are the most frequent.
@@ -26,7 +29,9 @@ fn steps(text: &str) -> Vec<Step> {
 /// What the last of `stages` makes of `input`: its side streams, then its main sequence.
 pub fn sides_and_main(stages: &str, input: Sequence) -> Vec<Vec<u32>> {
     let mut made = Vec::new();
-    let mut observe = |_: &Step, output: &super::Output| made = output.sides.iter().chain([&output.main]).map(|s| s.symbols.clone()).collect();
+    let mut observe = |_: &Step, output: &super::Output| {
+        made = output.sides.iter().chain([&output.main]).map(|s| s.symbols.clone()).collect()
+    };
     chain::encode(&steps(&format!("{stages},bits")), input, &mut observe, &mut Vec::new()).unwrap();
     made
 }
@@ -74,7 +79,9 @@ fn arbitrary(random: &mut Rng) -> Sequence {
         let count = 1 + (random.usize(..1200) >> random.u32(..11));
         match random.u8(..4) {
             0 => symbols.extend(std::iter::repeat_n(random.u32(..alphabet), count)),
-            1 if !symbols.is_empty() => (random.usize(..symbols.len())..).take(count).for_each(|at| symbols.push(symbols[at])),
+            1 if !symbols.is_empty() => {
+                (random.usize(..symbols.len())..).take(count).for_each(|at| symbols.push(symbols[at]))
+            }
             _ => symbols.extend((0..count).map(|_| random.u32(..alphabet) >> random.u32(..12))),
         }
     }
@@ -117,7 +124,8 @@ fn stages_round_trip_in_any_order() {
     let mut random = Rng::with_seed(17);
     let (coders, transforms): (Vec<_>, Vec<_>) = STAGES.iter().partition(|stage| matches!(stage.work, Work::Code(_)));
     for _ in 0..1500 {
-        let mut chosen: Vec<_> = (0..random.usize(1..5)).map(|_| transforms[random.usize(..transforms.len())]).collect();
+        let mut chosen: Vec<_> =
+            (0..random.usize(1..5)).map(|_| transforms[random.usize(..transforms.len())]).collect();
         chosen.push(coders[random.usize(..coders.len())]);
         let pipeline: Vec<_> = chosen.into_iter().map(|stage| arbitrary_step(stage, &mut random)).collect();
         assert_round_trip(&pipeline.join(","), &arbitrary(&mut random));

@@ -61,7 +61,17 @@ const BATCH: usize = 512;
 impl Census {
     pub fn new() -> Self {
         let pairs = Pairs { slots: Scratch::zeroed(4 * BATCH), used: 0 };
-        Self { symbols: Interner::default(), counts: Vec::new(), total: 0, growth: Vec::new(), pairs, pending: Vec::new(), counted: 0, distinct: 0, next_point: 1 }
+        Self {
+            symbols: Interner::default(),
+            counts: Vec::new(),
+            total: 0,
+            growth: Vec::new(),
+            pairs,
+            pending: Vec::new(),
+            counted: 0,
+            distinct: 0,
+            next_point: 1,
+        }
     }
 
     /// Counts a symbol by its number in `self.symbols`.
@@ -84,7 +94,8 @@ impl Census {
                 self.next_point += self.next_point.div_ceil(5);
             }
         }
-        self.pairs.add_all(self.pending.windows(2).map(|pair| [(u64::from(pair[0]) << 32 | u64::from(pair[1])) + 1, 1]));
+        self.pairs
+            .add_all(self.pending.windows(2).map(|pair| [(u64::from(pair[0]) << 32 | u64::from(pair[1])) + 1, 1]));
         self.pending.drain(..self.pending.len().saturating_sub(1));
         self.counted = self.pending.len();
     }

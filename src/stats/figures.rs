@@ -51,7 +51,8 @@ fn coverage(alphabet: &[AlphabetEntry], total: u64, percent: u64) -> u64 {
 
 pub fn unit_report(unit: Unit, census: Census, compressed: Option<Compressed>) -> UnitReport {
     let spellings = census.symbols.strings();
-    let entry = |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
+    let entry =
+        |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
     let (table_bytes, (alphabet, entropy1)) = crate::cpu::Cores::Two.join(
         || table_size(spellings) as u64,
         || {
@@ -71,21 +72,26 @@ pub fn unit_report(unit: Unit, census: Census, compressed: Option<Compressed>) -
         growth.push(Point { symbols: total, distinct });
     }
     // Evenly spaced on the logarithmic scale, so that the long tail does not outvote the rest.
-    let ranks = std::iter::successors(Some(1u64), |rank| Some(rank + rank.div_ceil(10))).take_while(|&rank| rank <= distinct);
+    let ranks =
+        std::iter::successors(Some(1u64), |rank| Some(rank + rank.div_ceil(10))).take_while(|&rank| rank <= distinct);
     let of_class = |class| alphabet.iter().filter(|entry| entry.class == class).map(|entry| entry.count).sum();
     UnitReport {
         unit,
         symbols: total,
         distinct,
         hapax: alphabet.iter().filter(|entry| entry.count == 1).count() as u64,
-        mean_length: alphabet.iter().map(|entry| entry.count * entry.symbol.len() as u64).sum::<u64>() as f64 / total.max(1) as f64,
+        mean_length: alphabet.iter().map(|entry| entry.count * entry.symbol.len() as u64).sum::<u64>() as f64
+            / total.max(1) as f64,
         entropy0: entropy(census.counts.iter().copied()),
         entropy1,
         table_bytes,
         coverage: [50, 90, 99].map(|percent| coverage(&alphabet, total, percent)),
         classes: Class::ALL.iter().map(|&class| (class, of_class(class))).collect(),
         zipf: power_law(ranks.map(|rank| (rank, alphabet[rank as usize - 1].count))).map(|slope| at_least_zero(-slope)),
-        heaps: power_law(growth.iter().filter(|point| point.symbols * 1000 >= total).map(|point| (point.symbols, point.distinct))).map(at_least_zero),
+        heaps: power_law(
+            growth.iter().filter(|point| point.symbols * 1000 >= total).map(|point| (point.symbols, point.distinct)),
+        )
+        .map(at_least_zero),
         growth,
         lengths,
         alphabet,

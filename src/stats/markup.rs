@@ -78,7 +78,13 @@ impl Fields {
         let field = |(name, counts): (&[u8], &Counts)| {
             let mut parts = name.splitn(2, |&byte| byte == b' ').map(|part| String::from_utf8_lossy(part).into_owned());
             let field_type = (counts.sample.count > 0).then(|| counts.sample.classify().field_type);
-            Field { element: parts.next().unwrap_or_default(), attribute: parts.next(), count: counts.count, bytes: counts.bytes, field_type }
+            Field {
+                element: parts.next().unwrap_or_default(),
+                attribute: parts.next(),
+                count: counts.count,
+                bytes: counts.bytes,
+                field_type,
+            }
         };
         let mut fields: Vec<_> = self.names.strings().iter().zip(&self.counts).map(field).collect();
         fields.sort_by_key(|field| std::cmp::Reverse((field.bytes, field.count)));

@@ -25,7 +25,8 @@ impl<'a> Piece<'a> {
     /// Gives `take` each stretch of text, and each name or end tag that is a symbol whatever the unit.
     pub fn for_each_part(self, markup: Markup, mut take: impl FnMut(&'a [u8], bool)) {
         let mut repeated = self.repeated;
-        let mut fresh = |part: &'a [u8], is_whole| take(&part[std::mem::take(&mut repeated).min(part.len())..], is_whole);
+        let mut fresh =
+            |part: &'a [u8], is_whole| take(&part[std::mem::take(&mut repeated).min(part.len())..], is_whole);
         if markup == Markup::Xml { split_markup(self.text, fresh) } else { fresh(self.text, false) }
     }
 }
@@ -48,7 +49,10 @@ fn convertible(raw: &[u8], encoding: Encoding) -> usize {
     // A cut may fall before a character, unless that is a mark or a line feed.
     let is_start = |at: usize| match encoding {
         Encoding::Utf16Le | Encoding::Utf16Be => {
-            let unit = if encoding == Encoding::Utf16Le { u16::from_le_bytes } else { u16::from_be_bytes }([raw[at], raw[at + 1]]);
+            let unit = if encoding == Encoding::Utf16Le { u16::from_le_bytes } else { u16::from_be_bytes }([
+                raw[at],
+                raw[at + 1],
+            ]);
             at.is_multiple_of(2) && !matches!(unit, 10 | 0x300..0x370 | 0xdc00..0xe000)
         }
         Encoding::Utf8 => raw[at] != b'\n' && raw[at] != 0xcc && !is_continuation(raw[at]),
@@ -61,7 +65,10 @@ fn convertible(raw: &[u8], encoding: Encoding) -> usize {
 fn whole_words(text: &[u8]) -> usize {
     const UNSURE: usize = 1024;
     let sure = text.len().saturating_sub(UNSURE);
-    let starts_word = |&at: &usize| text[at - 1].is_ascii_whitespace() && matches!(KINDS.first(&text[at..]).0, Kind::Lower | Kind::Upper | Kind::Digit);
+    let starts_word = |&at: &usize| {
+        text[at - 1].is_ascii_whitespace()
+            && matches!(KINDS.first(&text[at..]).0, Kind::Lower | Kind::Upper | Kind::Digit)
+    };
     let mut end = (1..sure).rev().find(starts_word).unwrap_or(0);
     for (word, _) in words(&text[end..]) {
         if end + word.len() > sure {
@@ -90,13 +97,24 @@ impl<R: Read> TextReader<R> {
     /// Reads the start of the text, and detects from it whatever is not given.
     pub fn new(reader: R, language: Option<Language>, markup: Option<Markup>) -> Result<Self> {
         let (raw, text) = (Vec::new(), Vec::new());
-        let mut this = Self { reader, encoding: Encoding::Utf8, language: Language::Neutral, markup: Markup::Text, bytes: 0, raw, text, is_at_end: false };
+        let mut this = Self {
+            reader,
+            encoding: Encoding::Utf8,
+            language: Language::Neutral,
+            markup: Markup::Text,
+            bytes: 0,
+            raw,
+            text,
+            is_at_end: false,
+        };
         this.read()?;
         this.encoding = charset::detect(&this.raw);
         this.convert(true);
         let is_text = this.encoding != Encoding::Binary;
-        this.language = language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
-        this.markup = markup.unwrap_or_else(|| if is_text && xml::is_markup(&this.text) { Markup::Xml } else { Markup::Text });
+        this.language =
+            language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
+        this.markup =
+            markup.unwrap_or_else(|| if is_text && xml::is_markup(&this.text) { Markup::Xml } else { Markup::Text });
         Ok(this)
     }
 
@@ -117,7 +135,8 @@ impl<R: Read> TextReader<R> {
     pub fn for_each_piece(&mut self, mut take: impl FnMut(Piece) -> Result<()>) -> Result<()> {
         let mut repeated = 0;
         while !self.is_at_end {
-            let end = if self.markup == Markup::Xml { whole_tokens(&self.text) } else { whole_words(&self.text) }.max(repeated);
+            let end = if self.markup == Markup::Xml { whole_tokens(&self.text) } else { whole_words(&self.text) }
+                .max(repeated);
             take(Piece { text: &self.text[..end], repeated, is_last: false })?;
             repeated = usize::from(self.markup == Markup::Xml && self.text[..end].ends_with(b"<"));
             self.text.drain(..end - repeated);

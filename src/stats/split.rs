@@ -28,7 +28,9 @@ pub fn split(reader: impl Read, mut writer: impl Write, unit: Unit, settings: &S
             if is_whole && unit != Unit::Byte {
                 put(part);
             } else {
-                words(part).flat_map(|(word, _)| Symbols::new(word, unit).language(language).cut(settings.cut)).for_each(&mut put);
+                words(part)
+                    .flat_map(|(word, _)| Symbols::new(word, unit).language(language).cut(settings.cut))
+                    .for_each(&mut put);
             }
         });
         Ok(writer.write_all(&out)?)

@@ -31,7 +31,13 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { units: vec![Unit::Char, Unit::Syllable, Unit::Word], language: None, markup: None, cut: Cut::default(), compresses: false }
+        Self {
+            units: vec![Unit::Char, Unit::Syllable, Unit::Word],
+            language: None,
+            markup: None,
+            cut: Cut::default(),
+            compresses: false,
+        }
     }
 }
 
@@ -111,7 +117,8 @@ fn prevailing<T: Copy + PartialEq>(all: &[T], weighted: impl Iterator<Item = (u6
 impl Survey {
     /// A survey of no text yet.
     pub fn new(settings: &Settings) -> Self {
-        let vocabulary = |_| Vocabulary { spellings: vec![(Vec::new(), vec![0]); settings.units.len()], ..Vocabulary::default() };
+        let vocabulary =
+            |_| Vocabulary { spellings: vec![(Vec::new(), vec![0]); settings.units.len()], ..Vocabulary::default() };
         Self {
             settings: settings.clone(),
             censuses: settings.units.iter().map(|_| Census::new()).collect(),
@@ -128,16 +135,24 @@ impl Survey {
     /// Reads one text to its end, in any encoding that slabik detects.
     pub fn add(&mut self, reader: impl Read) -> Result<()> {
         let saved = std::cell::RefCell::default();
-        let mut text = TextReader::new(Tee(reader, self.settings.compresses.then_some(&saved)), self.settings.language, self.settings.markup)?;
+        let mut text = TextReader::new(
+            Tee(reader, self.settings.compresses.then_some(&saved)),
+            self.settings.language,
+            self.settings.markup,
+        )?;
         let (language, markup, block_size) = (text.language, text.markup, Options::new().block_size);
-        let mut checker = (markup == Markup::Xml && self.fault.is_none()).then(|| Checker::new(self.kinds.len() as u64));
+        let mut checker =
+            (markup == Markup::Xml && self.fault.is_none()).then(|| Checker::new(self.kinds.len() as u64));
         self.fields.start_text();
         let outcome = text.for_each_piece(|piece| {
             self.add_piece(piece, language, markup);
             checker.iter_mut().for_each(|checker| checker.add(piece));
             if self.settings.compresses && (piece.is_last || saved.borrow().len() >= block_size) {
                 let (block, cut) = (saved.take(), self.settings.cut);
-                self.compressed.iter_mut().zip(&self.settings.units).try_for_each(|(sum, &unit)| sum.add(&block, unit, language, markup, cut))?;
+                self.compressed
+                    .iter_mut()
+                    .zip(&self.settings.units)
+                    .try_for_each(|(sum, &unit)| sum.add(&block, unit, language, markup, cut))?;
             }
             Ok(())
         });
@@ -177,9 +192,16 @@ impl Survey {
             let is_new = word == vocabulary.counts.len();
             vocabulary.counts.extend(is_new.then_some(0));
             vocabulary.counts[word] += 1;
-            for ((census, &unit), (symbols, ends)) in self.censuses.iter_mut().zip(&self.settings.units).zip(&mut vocabulary.spellings) {
+            for ((census, &unit), (symbols, ends)) in
+                self.censuses.iter_mut().zip(&self.settings.units).zip(&mut vocabulary.spellings)
+            {
                 if is_new {
-                    symbols.extend(Symbols::new(&text[..length], unit).language(language).cut(self.settings.cut).map(|symbol| census.symbols.intern(symbol)));
+                    symbols.extend(
+                        Symbols::new(&text[..length], unit)
+                            .language(language)
+                            .cut(self.settings.cut)
+                            .map(|symbol| census.symbols.intern(symbol)),
+                    );
                     ends.push(symbols.len());
                 }
                 symbols[ends[word]..ends[word + 1]].iter().for_each(|&symbol| census.push(symbol));
@@ -192,7 +214,13 @@ impl Survey {
     fn word_figures(&self, lexicon: Option<&Lexicon>) -> (Option<f64>, Option<f64>) {
         let (mut word_count, mut syllable_count, mut bytes, mut known_bytes, mut small) = (0, 0, 0, 0, Vec::new());
         for (vocabulary, &language) in self.vocabularies.iter().zip(Language::ALL) {
-            for (word, &count) in vocabulary.words.strings().iter().zip(&vocabulary.counts).filter(|(word, _)| is_letters(first_word(word).1)) {
+            for (word, &count) in vocabulary
+                .words
+                .strings()
+                .iter()
+                .zip(&vocabulary.counts)
+                .filter(|(word, _)| is_letters(first_word(word).1))
+            {
                 small.clear();
                 push_mapped(&mut small, word, usize::MAX, to_small);
                 let is_known = lexicon.is_some_and(|lexicon| lexicon.has_word(&small));
@@ -200,7 +228,9 @@ impl Survey {
                 for syllable in Symbols::new(word, Unit::Syllable).language(language).cut(self.settings.cut) {
                     let syllable = rest.split_off(..syllable.len()).unwrap_or_default();
                     syllable_count += count;
-                    known_bytes += count * syllable.len() as u64 * u64::from(is_known || lexicon.is_some_and(|lexicon| lexicon.has_syllable(syllable)));
+                    known_bytes += count
+                        * syllable.len() as u64
+                        * u64::from(is_known || lexicon.is_some_and(|lexicon| lexicon.has_syllable(syllable)));
                 }
                 (word_count, bytes) = (word_count + count, bytes + count * word.len() as u64);
             }
@@ -212,8 +242,10 @@ impl Survey {
     /// The figures of all the texts together.
     pub fn finish(self) -> Report {
         let kinds = self.kinds.iter();
-        let language = prevailing(Language::ALL, kinds.clone().map(|kind| (kind.0, kind.2))).unwrap_or(Language::Neutral);
-        let (syllables_per_word, lexicon_coverage) = self.word_figures(Lexicon::number_for(language).and_then(|number| Lexicon::built_in(number).ok()));
+        let language =
+            prevailing(Language::ALL, kinds.clone().map(|kind| (kind.0, kind.2))).unwrap_or(Language::Neutral);
+        let (syllables_per_word, lexicon_coverage) =
+            self.word_figures(Lexicon::number_for(language).and_then(|number| Lexicon::built_in(number).ok()));
         let units = self.settings.units.iter().zip(self.censuses).zip(self.compressed);
         Report {
             texts: self.kinds.len() as u64,
@@ -222,11 +254,18 @@ impl Survey {
             encoding: prevailing(Encoding::ALL, kinds.clone().map(|kind| (kind.0, kind.1))).unwrap_or(Encoding::Utf8),
             language,
             markup: prevailing(Markup::ALL, kinds.clone().map(|kind| (kind.0, kind.3))).unwrap_or(Markup::Text),
-            units: units.map(|((&unit, census), compressed)| unit_report(unit, census, self.settings.compresses.then_some(compressed))).collect(),
+            units: units
+                .map(|((&unit, census), compressed)| {
+                    unit_report(unit, census, self.settings.compresses.then_some(compressed))
+                })
+                .collect(),
             syllables_per_word,
             lexicon_coverage,
             passage: self.passage,
-            xml: kinds.clone().any(|kind| kind.3 == Markup::Xml).then(|| XmlReport { fields: self.fields.finish(), fault: self.fault }),
+            xml: kinds
+                .clone()
+                .any(|kind| kind.3 == Markup::Xml)
+                .then(|| XmlReport { fields: self.fields.finish(), fault: self.fault }),
         }
     }
 }

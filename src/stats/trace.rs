@@ -56,13 +56,14 @@ fn describe(stage: String, is_side: bool, sequence: &Sequence) -> StageReport {
 /// The text's symbols, and what each stage of the pipeline in `options` makes of them.
 ///
 /// `bytes` are taken as one block of plain text. Symbols are numbered in the order of their
-/// spellings read backward.
+/// spellings.
 pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
     let text = charset::to_plain(bytes, charset::detect(bytes), true);
-    let (pipeline, language) = (options.pipeline.clone().unwrap_or_default(), options.language.unwrap_or_else(|| language::detect(&text)));
+    let (pipeline, language) =
+        (options.pipeline.clone().unwrap_or_default(), options.language.unwrap_or_else(|| language::detect(&text)));
     let unit = options.unit.map_or_else(|| best_unit(&text, &pipeline, language, options.cut), Ok)?;
     let parsed = Parsed::new(&text, unit, language, options.cut);
-    let (mut reports, spellings) = (vec![describe(unit.to_string(), false, &parsed.sequence)], parsed.spellings());
+    let (mut reports, spellings) = (vec![describe(unit.to_string(), false, &parsed.sequence)], parsed.entries.clone());
     let mut observe = |step: &Step, output: &Output| {
         reports.push(describe(step.to_string(), false, &output.main));
         reports.extend(output.sides.iter().map(|side| describe(step.to_string(), true, side)));
@@ -70,7 +71,10 @@ pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
     parsed.encode(&pipeline, &mut observe, &mut Vec::new())?;
     let only_moves = |stage: &str| stage == unit.name() || stage == "bwt" || stage.starts_with("st");
     for report in reports.iter_mut().filter(|report| !report.is_side).take_while(|report| only_moves(&report.stage)) {
-        report.spellings = report.symbols.as_ref().map(|symbols| symbols.iter().map(|&symbol| spellings.get(symbol).to_vec()).collect());
+        report.spellings = report
+            .symbols
+            .as_ref()
+            .map(|symbols| symbols.iter().map(|&symbol| spellings.get(symbol).to_vec()).collect());
     }
     Ok(reports)
 }
@@ -92,6 +96,8 @@ impl Compressed {
             }
         };
         let text = charset::to_plain(block, charset::detect(block), true);
-        Parsed::new(&text, unit, language, cut).encode(&"bwt,mtf,bits".parse::<Pipeline>()?, &mut count_ranks, &mut Vec::new()).map(drop)
+        Parsed::new(&text, unit, language, cut)
+            .encode(&"bwt,mtf,bits".parse::<Pipeline>()?, &mut count_ranks, &mut Vec::new())
+            .map(drop)
     }
 }

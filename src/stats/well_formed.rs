@@ -45,13 +45,21 @@ fn check_references(text: &[u8]) -> Verdict {
 
 fn check_characters(text: &[u8]) -> Verdict {
     let invalid = str::from_utf8(text).err().map(|error| (error.valid_up_to(), "a byte is not valid text".into()));
-    let control = text.iter().position(|byte| *byte < b' ' && !b"\t\n\r".contains(byte)).map(|at| (at, "a control character".into()));
+    let control = text
+        .iter()
+        .position(|byte| *byte < b' ' && !b"\t\n\r".contains(byte))
+        .map(|at| (at, "a control character".into()));
     invalid.into_iter().chain(control).min().map_or(Ok(()), Err)
 }
 
 impl Checker {
     pub fn new(text: u64) -> Self {
-        Self { open: Vec::new(), depth: 0, has_root: false, place: Fault { text, line: 1, column: 1, message: String::new() } }
+        Self {
+            open: Vec::new(),
+            depth: 0,
+            has_root: false,
+            place: Fault { text, line: 1, column: 1, message: String::new() },
+        }
     }
 
     fn start_tag(&mut self, tag: &BytesStart) -> Verdict {
@@ -62,7 +70,13 @@ impl Checker {
             return Err((0, "a second root element".into()));
         }
         match tag.attributes().find_map(Result::err) {
-            Some(error) => Err((0, format!("an attribute is ill-formed: {}", error.to_string().split_once(": ").map_or("", |parts| parts.1)))),
+            Some(error) => Err((
+                0,
+                format!(
+                    "an attribute is ill-formed: {}",
+                    error.to_string().split_once(": ").map_or("", |parts| parts.1)
+                ),
+            )),
             None => check_references(tag).map_err(|(at, message)| (at + 1, message)),
         }
     }
@@ -78,7 +92,9 @@ impl Checker {
             }
             Event::End(tag) => {
                 self.depth = self.depth.checked_sub(1).ok_or_else(|| (0, format!("{} closes nothing", quoted(tag))))?;
-                if let Some(open) = self.open.drain(self.depth.min(self.open.len())..).find(|open| open != tag.name().as_ref()) {
+                if let Some(open) =
+                    self.open.drain(self.depth.min(self.open.len())..).find(|open| open != tag.name().as_ref())
+                {
                     return Err((0, format!("expected {}, found {}", quoted(&open), quoted(tag))));
                 }
             }

@@ -23,8 +23,12 @@ Exit status: 0 on success, 1 if any file failed, 2 for bad usage.";
 #[derive(Clone, Copy, Debug)]
 pub struct Auto<T>(pub Option<T>);
 
-fn named<T: std::str::FromStr + Copy + Send + Sync + 'static>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = Auto<T>> + use<T> {
-    PossibleValuesParser::new(["auto"].into_iter().chain(all.iter().map(|&value| name(value)))).map(|name| Auto(name.parse().ok()))
+fn named<T: std::str::FromStr + Copy + Send + Sync + 'static>(
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = Auto<T>> + use<T> {
+    PossibleValuesParser::new(["auto"].into_iter().chain(all.iter().map(|&value| name(value))))
+        .map(|name| Auto(name.parse().ok()))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -155,7 +159,13 @@ pub struct Args {
     #[arg(long, value_name = "N", requires = "stats", hide_short_help = true)]
     pub top: Option<usize>,
     /// Show only symbols that match REGEX in --stats
-    #[arg(long = "match", value_name = "REGEX", requires = "stats", allow_hyphen_values = true, hide_short_help = true)]
+    #[arg(
+        long = "match",
+        value_name = "REGEX",
+        requires = "stats",
+        allow_hyphen_values = true,
+        hide_short_help = true
+    )]
     pub pattern: Option<regex::bytes::Regex>,
 
     /// Make a lexicon from the documents in DIR, and write it to -o. Each subfolder is a source
@@ -198,7 +208,10 @@ const LEVELS: [&str; 9] = ["fast", "level2", "level3", "level4", "level5", "leve
 
 fn pipeline_help() -> String {
     let stages = Pipeline::stage_names().collect::<Vec<_>>().join(", ");
-    format!("The stages of --method mtf, which it implies; --bench takes several [default: {}] [stages: {stages}]", Pipeline::default())
+    format!(
+        "The stages of --method mtf, which it implies; --bench takes several [default: {}] [stages: {stages}]",
+        Pipeline::default()
+    )
 }
 
 /// A number with one of `units` behind it.
@@ -209,14 +222,17 @@ fn amount(text: &str, units: impl Fn(&str) -> Option<u64>) -> Option<u64> {
 
 fn size(text: &str) -> Result<u64, &'static str> {
     let units = |unit: &str| {
-        let letter = unit.strip_suffix("ib").filter(|letter| !letter.is_empty()).or(unit.strip_suffix('b')).unwrap_or(unit);
+        let letter =
+            unit.strip_suffix("ib").filter(|letter| !letter.is_empty()).or(unit.strip_suffix('b')).unwrap_or(unit);
         ["", "k", "m", "g", "t"].iter().position(|&known| known == letter).map(|power| 1 << (10 * power))
     };
     amount(text, units).ok_or("expected a size such as 4096, 64K, 8M or 1G")
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
-    let units = |unit: &str| [("", 1), ("s", 1), ("m", 60), ("h", 3600)].iter().find(|known| known.0 == unit).map(|known| known.1);
+    let units = |unit: &str| {
+        [("", 1), ("s", 1), ("m", 60), ("h", 3600)].iter().find(|known| known.0 == unit).map(|known| known.1)
+    };
     amount(text, units).map(Duration::from_secs).ok_or("expected a time such as 90s, 10m or 2h")
 }
 
@@ -227,12 +243,24 @@ fn range(text: &str) -> Result<Range<u64>, &'static str> {
 }
 
 fn weight(text: &str) -> Result<(String, f64), &'static str> {
-    text.rsplit_once('=').and_then(|(source, weight)| Some((source.to_owned(), weight.parse().ok()?))).ok_or("expected SOURCE=WEIGHT, such as laws=0.5")
+    text.rsplit_once('=')
+        .and_then(|(source, weight)| Some((source.to_owned(), weight.parse().ok()?)))
+        .ok_or("expected SOURCE=WEIGHT, such as laws=0.5")
 }
 
 impl Args {
     pub fn level(&self) -> Option<u8> {
-        let flags = [self.fast, self.level2, self.level3, self.level4, self.level5, self.level6, self.level7, self.level8, self.best];
+        let flags = [
+            self.fast,
+            self.level2,
+            self.level3,
+            self.level4,
+            self.level5,
+            self.level6,
+            self.level7,
+            self.level8,
+            self.best,
+        ];
         flags.iter().position(|&is_set| is_set).map(|index| index as u8 + 1)
     }
 

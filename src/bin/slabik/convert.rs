@@ -115,18 +115,31 @@ fn recover(session: &Session, mut file: &File, output: &mut Output) -> Result<Re
 fn report_losses(name: &str, recovery: Recovery) -> Result<()> {
     for loss in &recovery.lost {
         match loss.length {
-            Some(length) => say(format_args!("slabik: {name}: lost bytes {}-{} ({length} bytes)", loss.start, loss.start + length - 1)),
-            None => say(format_args!("slabik: {name}: lost an unknown number of bytes, if any, from byte {} on", loss.start)),
+            Some(length) => say(format_args!(
+                "slabik: {name}: lost bytes {}-{} ({length} bytes)",
+                loss.start,
+                loss.start + length - 1
+            )),
+            None => say(format_args!(
+                "slabik: {name}: lost an unknown number of bytes, if any, from byte {} on",
+                loss.start
+            )),
         }
     }
-    let outcome = format!("recovered {} bytes{}", recovery.recovered, if recovery.lost.is_empty() { ", and none is lost" } else { "" });
+    let outcome = format!(
+        "recovered {} bytes{}",
+        recovery.recovered,
+        if recovery.lost.is_empty() { ", and none is lost" } else { "" }
+    );
     recovery.fault.map_or(Ok(()), |fault| bail!("{fault}; {outcome}"))
 }
 
 /// Deletes the input at `path`, unless it is no longer as it was `before` it was read.
 fn remove(path: &Path, before: &Metadata, bytes_read: u64) -> Result<()> {
     let now = path.metadata()?;
-    let mut is_unchanged = is_same_file(before, &now) && [before.len(), now.len()] == [bytes_read; 2] && before.modified()? == now.modified()?;
+    let mut is_unchanged = is_same_file(before, &now)
+        && [before.len(), now.len()] == [bytes_read; 2]
+        && before.modified()? == now.modified()?;
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
@@ -139,7 +152,9 @@ fn remove(path: &Path, before: &Metadata, bytes_read: u64) -> Result<()> {
 pub fn run(session: &Session, input: Input) -> Result<()> {
     let (args, name) = (&session.args, input.name());
     let destination = match &input.path {
-        Some(path) if args.output.is_none() && !(args.stdout || args.test || args.range.is_some()) => Some(derived_name(session, path)?),
+        Some(path) if args.output.is_none() && !(args.stdout || args.test || args.range.is_some()) => {
+            Some(derived_name(session, path)?)
+        }
         _ => args.output.clone(),
     };
     let file = input.open(session)?;
@@ -160,14 +175,24 @@ pub fn run(session: &Session, input: Input) -> Result<()> {
         output.commit(model, false)?;
         return report_losses(&name, recovery);
     }
-    let doomed = input.path.as_deref().filter(|path| args.rm && output.is_new_file() && before.is_file() && (args.force || !path.is_symlink()));
-    let written = if session.decodes() { decompress(session, &file, &mut source, &mut output)? } else { compress(session, &mut source, &mut output, doomed.is_some())? };
+    let doomed = input
+        .path
+        .as_deref()
+        .filter(|path| args.rm && output.is_new_file() && before.is_file() && (args.force || !path.is_symlink()));
+    let written = if session.decodes() {
+        decompress(session, &file, &mut source, &mut output)?
+    } else {
+        compress(session, &mut source, &mut output, doomed.is_some())?
+    };
     let read = source.bytes;
     drop(source);
     output.commit(model, doomed.is_some())?;
     if args.verbose > 0 && args.range.is_none() {
         let (original, compressed) = if session.decodes() { (written, read) } else { (read, written) };
-        say(format_args!("{name}: {read} -> {written} bytes, {:.3} bits a byte", crate::show::bits_per_byte(compressed, original)));
+        say(format_args!(
+            "{name}: {read} -> {written} bytes, {:.3} bits a byte",
+            crate::show::bits_per_byte(compressed, original)
+        ));
     }
     doomed.map_or(Ok(()), |path| remove(path, &before, read))
 }

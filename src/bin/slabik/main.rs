@@ -53,7 +53,9 @@ fn run(session: &Session) -> Result<()> {
     } else if args.split {
         session.report(|out| {
             let unit = args.unit().unwrap_or(Unit::Syllable);
-            session.for_each_input(|input| Ok(slabik::stats::split(input.text(session)?, &mut *out, unit, &args.settings())?));
+            session.for_each_input(|input| {
+                Ok(slabik::stats::split(input.text(session)?, &mut *out, unit, &args.settings())?)
+            });
             Ok(())
         })
     } else {

@@ -43,7 +43,12 @@ fn copy_permissions(file: &File, source: Option<&Metadata>, folder: &Path) -> io
     let mode = match source {
         None => {
             let _no_interrupt = signals::temporary_files();
-            Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?.as_file().metadata()?.mode()
+            Builder::new()
+                .permissions(PermissionsExt::from_mode(0o666))
+                .tempfile_in(folder)?
+                .as_file()
+                .metadata()?
+                .mode()
         }
         Some(source) => {
             let _ = fchown(file, Some(source.uid()), None);
@@ -64,9 +69,13 @@ impl Output {
     /// Standard output without a `path`. It is never one of the files that are `sources`.
     pub fn create(path: Option<&Path>, overwrites: bool, sources: impl IntoIterator<Item = Metadata>) -> Result<Self> {
         let standard = as_file(io::stdout());
-        let is_standard = |existing: &Metadata| standard.as_ref().is_ok_and(|file| file.metadata().is_ok_and(|own| is_same_file(&own, existing)));
+        let is_standard = |existing: &Metadata| {
+            standard.as_ref().is_ok_and(|file| file.metadata().is_ok_and(|own| is_same_file(&own, existing)))
+        };
         // `/dev/stdout` is a link to whatever standard output is, and must not be replaced.
-        let path = path.filter(|path| path.as_os_str() != "-" && !(path.is_symlink() && path.metadata().is_ok_and(|target| is_standard(&target))));
+        let path = path.filter(|path| {
+            path.as_os_str() != "-" && !(path.is_symlink() && path.metadata().is_ok_and(|target| is_standard(&target)))
+        });
         let name = path.map_or_else(|| "standard output".into(), show::path);
         let existing = path.map_or_else(|| standard.as_ref().ok()?.metadata().ok(), |path| path.metadata().ok());
         let is_source = |existing: &Metadata| sources.into_iter().any(|source| is_same_file(&source, existing));
@@ -80,7 +89,10 @@ impl Output {
         ensure!(overwrites || path.symlink_metadata().is_err(), "{name} already exists; use -f to overwrite it");
         let mut registered = signals::temporary_files();
         // The cause alone is shown: the temporary name would only confuse.
-        let created = Builder::new().prefix(".slabik-").tempfile_in(folder_of(path)).map_err(|error| io::Error::from(error.kind()));
+        let created = Builder::new()
+            .prefix(".slabik-")
+            .tempfile_in(folder_of(path))
+            .map_err(|error| io::Error::from(error.kind()));
         let (file, temporary) = created.with_context(|| format!("cannot create {name}"))?.into_parts();
         registered.retain(|earlier| earlier.exists());
         registered.push(temporary.to_path_buf());
@@ -119,7 +131,9 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name)))
+        self.file
+            .write(bytes)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name)))
     }
 
     fn flush(&mut self) -> io::Result<()> {

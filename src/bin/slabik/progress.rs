@@ -20,7 +20,9 @@ impl Bar {
         let (bar, is_wanted) = (ProgressBar::hidden(), session.args.quiet == 0 && io::stderr().is_terminal());
         if is_wanted {
             total.into_iter().for_each(|total| bar.set_length(total));
-            bar.set_style(ProgressStyle::with_template(template).expect("the templates are fixed").progress_chars("=> "));
+            bar.set_style(
+                ProgressStyle::with_template(template).expect("the templates are fixed").progress_chars("=> "),
+            );
         }
         Self { bar: bar.with_finish(ProgressFinish::AndClear), is_wanted, started: Instant::now() }
     }
@@ -65,7 +67,11 @@ pub struct Watched {
 impl Watched {
     pub fn new(file: File, name: String, session: &Session) -> Self {
         let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
-        let template = if size.is_some() { "{msg} [{wide_bar}] {bytes}/{total_bytes} {elapsed}" } else { "{msg} {bytes} {elapsed}" };
+        let template = if size.is_some() {
+            "{msg} [{wide_bar}] {bytes}/{total_bytes} {elapsed}"
+        } else {
+            "{msg} {bytes} {elapsed}"
+        };
         let mut bar = Bar::new(size, template, session);
         // It would be drawn over what someone types, or over the text that is printed.
         let prints = session.args.stdout || session.args.split || session.args.range.is_some() || size.is_none();

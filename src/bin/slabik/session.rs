@@ -30,7 +30,12 @@ pub fn say(line: impl std::fmt::Display) {
 
 impl Session {
     pub fn new(args: Args, lexicon: Option<Lexicon>) -> Self {
-        Self { options: args.options(lexicon.clone()), decode_options: args.decode_options(lexicon), args, has_failed: Cell::new(false) }
+        Self {
+            options: args.options(lexicon.clone()),
+            decode_options: args.decode_options(lexicon),
+            args,
+            has_failed: Cell::new(false),
+        }
     }
 
     pub fn decodes(&self) -> bool {
@@ -73,7 +78,12 @@ impl Session {
                 Ok(entry) => self.warn(entry.path(), "not a plain file; skipped"),
                 Err(error) => {
                     let name = show::path(error.path().unwrap_or(folder));
-                    self.fail(&error.into_io_error().map_or_else(|| anyhow!("it cannot be read"), anyhow::Error::from).context(name));
+                    self.fail(
+                        &error
+                            .into_io_error()
+                            .map_or_else(|| anyhow!("it cannot be read"), anyhow::Error::from)
+                            .context(name),
+                    );
                 }
             }
         }

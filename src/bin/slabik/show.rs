@@ -10,7 +10,8 @@ fn escape(bytes: &[u8], shows_spaces: bool) -> String {
         let mut follows_letter = false;
         for c in chunk.valid().chars() {
             // A mark on a letter shows as its accent; anything else without width would vanish.
-            let is_accent = follows_letter && matches!(c, '\u{300}'..='\u{33f}' | '\u{483}'..='\u{dff}' | '\u{e31}'..='\u{ecd}' | '\u{3099}' | '\u{309a}');
+            let is_accent = follows_letter
+                && matches!(c, '\u{300}'..='\u{33f}' | '\u{483}'..='\u{dff}' | '\u{e31}'..='\u{ecd}' | '\u{3099}' | '\u{309a}');
             let is_unseen = c.is_whitespace() || c.is_control() || c.width() == Some(0) && !is_accent;
             match c {
                 ' ' => shown.push(if shows_spaces { '␣' } else { ' ' }),
@@ -58,7 +59,9 @@ pub fn justified(left: &str, right: &str, width: usize) -> String {
 
 /// Rows in columns that line up. A column's letter in `sides` is `l` or `r`.
 pub fn columns(rows: &[Vec<String>], sides: &str) -> String {
-    let width = |column| rows.iter().filter_map(|row: &Vec<String>| row.get(column)).map(|cell: &String| cell.width()).max().unwrap_or(0);
+    let width = |column| {
+        rows.iter().filter_map(|row: &Vec<String>| row.get(column)).map(|cell: &String| cell.width()).max().unwrap_or(0)
+    };
     let widths: Vec<_> = (0..sides.len()).map(width).collect();
     let mut text = String::new();
     for row in rows {
@@ -75,9 +78,14 @@ pub fn columns(rows: &[Vec<String>], sides: &str) -> String {
 /// Rows as CSV that a spreadsheet opens as UTF-8, and in which it finds no formula.
 pub fn write_csv(out: &mut impl std::io::Write, rows: impl IntoIterator<Item = Vec<String>>) -> std::io::Result<()> {
     out.write_all("\u{feff}".as_bytes())?;
-    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::new());
+    let mut writer = csv::WriterBuilder::new()
+        .terminator(csv::Terminator::CRLF)
+        .quote_style(csv::QuoteStyle::NonNumeric)
+        .from_writer(Vec::new());
     // An apostrophe of the cell's own is guarded too, so that one can always be taken off.
-    let guarded = |cell: String| if cell.starts_with(['=', '+', '-', '@', '\'', '＝', '＋', '－', '＠']) { format!("'{cell}") } else { cell };
+    let guarded = |cell: String| {
+        if cell.starts_with(['=', '+', '-', '@', '\'', '＝', '＋', '－', '＠']) { format!("'{cell}") } else { cell }
+    };
     for row in rows {
         writer.write_record(row.into_iter().map(guarded))?;
     }

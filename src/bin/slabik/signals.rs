@@ -38,7 +38,9 @@ mod system {
     pub fn watch() {
         // Where it does not, a hang-up is left alone rather than risk ending a job under `nohup`.
         let ignored = ignored().unwrap_or(1 << (SIGHUP - 1));
-        let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU].into_iter().filter(move |signal| ignored >> (signal - 1) & 1 == 0);
+        let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU]
+            .into_iter()
+            .filter(move |signal| ignored >> (signal - 1) & 1 == 0);
         let (is_ready, readiness) = std::sync::mpsc::channel::<()>();
         // The thread takes the signals itself, so that they keep their usual effect if it cannot start.
         let _ = std::thread::Builder::new().spawn(move || {

@@ -17,7 +17,12 @@ fn add_documents(session: &Session, folder: &Path, trainer: &mut Trainer) -> Res
         if inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")) {
             continue;
         }
-        let source = inside.parent().and_then(|parent| parent.iter().next()).unwrap_or(".".as_ref()).to_string_lossy().into_owned();
+        let source = inside
+            .parent()
+            .and_then(|parent| parent.iter().next())
+            .unwrap_or(".".as_ref())
+            .to_string_lossy()
+            .into_owned();
         let mut document = Vec::new();
         let input = crate::input::Input::new(Some(path.clone()));
         input.text(session).and_then(|mut text| Ok(text.read_to_end(&mut document)?)).with_context(|| input.name())?;
@@ -29,9 +34,15 @@ fn add_documents(session: &Session, folder: &Path, trainer: &mut Trainer) -> Res
 }
 
 fn add_words(path: &Path, trainer: &mut Trainer) -> Result<()> {
-    for (number, line) in (1..).zip(std::fs::read_to_string(path)?.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.is_empty()) {
-        let entry = line.rsplit_once('\t').and_then(|(word, frequency)| Some((word, frequency.trim().parse::<f64>().ok()?)));
-        let (word, frequency) = entry.filter(|entry| entry.1.is_finite()).with_context(|| format!("line {number}: expected a word, a tab and a number"))?;
+    for (number, line) in (1..)
+        .zip(std::fs::read_to_string(path)?.trim_start_matches('\u{feff}').lines())
+        .filter(|(_, line)| !line.is_empty())
+    {
+        let entry =
+            line.rsplit_once('\t').and_then(|(word, frequency)| Some((word, frequency.trim().parse::<f64>().ok()?)));
+        let (word, frequency) = entry
+            .filter(|entry| entry.1.is_finite())
+            .with_context(|| format!("line {number}: expected a word, a tab and a number"))?;
         trainer.word_frequency(word, frequency);
     }
     Ok(())
@@ -61,7 +72,9 @@ fn save(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// The sizes of the unseen text, each piece compressed alone, with the lexicon and without it.
 fn gain(Trained { lexicon, unseen, .. }: &Trained) -> Result<String> {
-    let size = |options: Options| unseen.iter().map(|text| Ok(slabik::compress(text, &options)?.len() as u64)).sum::<Result<u64>>();
+    let size = |options: Options| {
+        unseen.iter().map(|text| Ok(slabik::compress(text, &options)?.len() as u64)).sum::<Result<u64>>()
+    };
     let bytes = unseen.iter().map(|text| text.len() as u64).sum();
     let with = size(Options::new().lexicon(lexicon.clone()))?;
     let without = size(Options::new().language(slabik::Language::Neutral))?;
@@ -77,7 +90,11 @@ pub fn run(session: &Session, folder: &Path) -> Result<()> {
     const STEPS: f64 = 1000.0;
     let args = &session.args;
     // Opened first, so that a name that is taken does not waste the training.
-    let mut output = Output::create(args.output.as_deref(), args.force, args.train_words.iter().filter_map(|path| path.metadata().ok()))?;
+    let mut output = Output::create(
+        args.output.as_deref(),
+        args.force,
+        args.train_words.iter().filter_map(|path| path.metadata().ok()),
+    )?;
     ensure!(!output.is_terminal(), "a lexicon is not written to a terminal");
     let trainer = configured(session, folder)?;
     let bar = Bar::new(Some(STEPS as u64), "training [{wide_bar}] {percent}% {msg}", session);
@@ -94,14 +111,20 @@ pub fn run(session: &Session, folder: &Path) -> Result<()> {
         bar.set_message(cost);
         bar.set_position((progress.done * STEPS) as u64);
         let checkpoint = args.train_checkpoint.as_deref().zip(progress.checkpoint);
-        checkpoint.map_or(Ok(()), |(path, bytes)| save(path, bytes).map_err(|error| io::Error::other(format!("{error:#}"))))
+        checkpoint
+            .map_or(Ok(()), |(path, bytes)| save(path, bytes).map_err(|error| io::Error::other(format!("{error:#}"))))
     });
     drop(bar);
     let trained = trained.with_context(|| show::path(folder))?;
     output.write_all(trained.lexicon.as_bytes())?;
     output.commit(None, true)?;
     if args.quiet == 0 {
-        say(format_args!("lexicon {:08x}, {} bytes\n{}", trained.lexicon.id(), trained.lexicon.as_bytes().len(), gain(&trained)?));
+        say(format_args!(
+            "lexicon {:08x}, {} bytes\n{}",
+            trained.lexicon.id(),
+            trained.lexicon.as_bytes().len(),
+            gain(&trained)?
+        ));
     }
     Ok(())
 }

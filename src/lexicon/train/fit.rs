@@ -23,7 +23,7 @@ pub fn finish(learner: &Learner, unseen: &[Vec<u8>]) -> Result<Lexicon> {
             let tokens = draft.tokenize(text, &mut workspace);
             let mut predictor = draft.predictor(&mut workspace.counters, text.len());
             (predictor.trust, predictor.rates) = (trust, rates);
-            encode_with(&mut predictor, &tokens);
+            encode_with(&mut predictor, &tokens, text.len());
             trust = predictor.trust;
         }
     }

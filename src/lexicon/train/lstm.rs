@@ -145,11 +145,13 @@ impl Lstm {
             to_gates.times(batch.inputs.slice(these), batch.gates.slice_mut(these));
             for index in rows.clone() {
                 let gates = row_mut(&mut batch.gates, index);
- add_scaled(gates, 1.0, row(&self.gate_biases.value, 0));
-                let (write, candidate, read) = (&gates[..cells], &gates[cells..][..cells], &gates[2 * cells..][..cells]);
+                add_scaled(gates, 1.0, row(&self.gate_biases.value, 0));
+                let (write, candidate, read) =
+                    (&gates[..cells], &gates[cells..][..cells], &gates[2 * cells..][..cells]);
                 let states = batch.cells.as_slice_mut().expect("matrices are row-major");
                 let (old, new) = states[index * cells..].split_at_mut(LANES * cells);
-                let (old, new, hidden) = (&old[..cells], &mut new[..cells], &mut row_mut(&mut batch.hidden, index)[..cells]);
+                let (old, new, hidden) =
+                    (&old[..cells], &mut new[..cells], &mut row_mut(&mut batch.hidden, index)[..cells]);
                 for k in 0..cells {
                     new[k] = old[k] + gate(write[k]) * (squeeze(candidate[k]) - old[k]);
                     hidden[k] = gate(read[k]) * new[k];
@@ -176,7 +178,8 @@ impl Lstm {
             let gradient = row_mut(&mut batch.output_gradients, index);
             let mut probability = 1.0;
             for (node, goes_right) in tree.path(token.into()) {
-                let logit = self.nodes.value.row(node).dot(&ArrayView1::from(&output)) + self.node_biases.value[(node, 0)];
+                let logit =
+                    self.nodes.value.row(node).dot(&ArrayView1::from(&output)) + self.node_biases.value[(node, 0)];
                 let right = 1.0 / (1.0 + (-logit.clamp(-15.0, 15.0)).exp());
                 let error = right - f32::from(goes_right);
                 probability *= 1.0 - f64::from(error.abs());
@@ -198,7 +201,7 @@ impl Lstm {
         let cells = self.cells();
         let mut cell_gradients = Array2::zeros((LANES, cells));
         let mut hidden_gradients = Array2::zeros((LANES, cells));
-let (from_gates, from_output) = (Factor::new(self.gates.value.t()), Factor::new(self.projection.value.t()));
+        let (from_gates, from_output) = (Factor::new(self.gates.value.t()), Factor::new(self.projection.value.t()));
         for step in (0..STEPS).rev() {
             let rows = step * LANES..(step + 1) * LANES;
             let these = s![rows.clone(), ..];

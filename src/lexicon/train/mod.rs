@@ -83,7 +83,10 @@ impl Trainer {
     pub fn document(&mut self, source: &str, document: &[u8]) -> bool {
         let encoding = charset::detect(document);
         if encoding != Encoding::Binary {
-            self.sources.entry(source.to_owned()).or_default().push(charset::to_plain(document, encoding, true).into_owned());
+            self.sources
+                .entry(source.to_owned())
+                .or_default()
+                .push(charset::to_plain(document, encoding, true).into_owned());
         }
         encoding != Encoding::Binary
     }
@@ -225,7 +228,8 @@ impl Trainer {
         }
         // Most of it teaches the lexicon how far to trust its network; the rest is left to measure it.
         let (teaching, measuring): (Vec<_>, Vec<_>) = unseen.iter().enumerate().partition(|(index, _)| index % 4 != 1);
-        let texts = |numbered: Vec<(usize, &&[u8])>| numbered.into_iter().map(|(_, text)| text.to_vec()).collect::<Vec<_>>();
+        let texts =
+            |numbered: Vec<(usize, &&[u8])>| numbered.into_iter().map(|(_, text)| text.to_vec()).collect::<Vec<_>>();
         Ok(Trained { lexicon: fit::finish(&learner, &texts(teaching))?, unseen: texts(measuring) })
     }
 }

@@ -27,7 +27,8 @@ impl Parameter {
     pub fn step_row(&mut self, row: usize, rate: f32, inertia: f32, decay: f32) {
         const VARIANCE_INERTIA: f32 = 0.99;
         self.steps[row] = (self.steps[row] + 1).min(1000);
-        let warm_rate = rate * (1.0 - VARIANCE_INERTIA.powi(self.steps[row])).sqrt() / (1.0 - inertia.powi(self.steps[row]));
+        let warm_rate =
+            rate * (1.0 - VARIANCE_INERTIA.powi(self.steps[row])).sqrt() / (1.0 - inertia.powi(self.steps[row]));
         let values = row_mut(&mut self.value, row).iter_mut().zip(row_mut(&mut self.gradient, row));
         let moments = row_mut(&mut self.momentum, row).iter_mut().zip(row_mut(&mut self.variance, row));
         for ((value, gradient), (momentum, variance)) in values.zip(moments) {

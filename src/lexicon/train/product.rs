@@ -58,7 +58,7 @@ mod bf16 {
 
     impl Panels {
         pub fn new(matrix: ArrayView2<f32>) -> Option<Self> {
-            if !(is_x86_feature_detected!("avx512bf16") && is_x86_feature_detected!("avx512f")) {
+            if !(crate::cpu::has_avx512_vnni() && is_x86_feature_detected!("avx512bf16")) {
                 return None;
             }
             let (height, width) = (matrix.nrows() / 2, matrix.ncols());
@@ -120,7 +120,8 @@ mod tests {
     #[test]
     fn agrees_with_a_plain_product() {
         let mut random = fastrand::Rng::with_seed(3);
-        let [left, right] = [(64, 16), (64, 96)].map(|shape| Array2::from_shape_simple_fn(shape, || random.f32() - 0.5));
+        let [left, right] =
+            [(64, 16), (64, 96)].map(|shape| Array2::from_shape_simple_fn(shape, || random.f32() - 0.5));
         let mut out = Array2::zeros((16, 96));
         Factor::new(right.view()).times(left.t(), out.view_mut());
         assert!((out - left.t().dot(&right)).iter().all(|error| error.abs() < 0.02));

@@ -1,18 +1,24 @@
 //! The `tree` method: block sorting, then walks down a tree over the alphabet.
 
+mod stride;
 mod walk;
 
+use super::noise::has_repeats;
 use super::symbols::Symbols;
 use crate::alphabet::compact::Alphabet;
 use crate::cpu::{Cores, accelerated};
 use crate::entropy::range::{Decoder, Encoder};
 use crate::error::{Error, Result, check};
+use crate::parse::sample;
 use crate::stage::suffix_sort::{Rows, sort, unsort};
 use crate::wire::{Reader, put_section, put_size};
 use bytemuck::Pod;
 use libsais::SmallAlphabet;
 pub use walk::MAX_EFFORT;
 use walk::Walker;
+
+/// Set beside the effort if the symbols are left in their order.
+const UNSORTED: u8 = 0x10;
 
 /// From so many symbols on, the two halves are coded apart, and so can be on two cores.
 const MIN_HALVED: usize = 1 << 20;
@@ -35,7 +41,7 @@ macro_rules! at_effort {
 }
 
 fn encode_part<S: Symbol, const EFFORT: u8>(symbols: &mut [S], weights: &[u64]) -> Vec<u8> {
-    let (mut coded, mut walker) = (Vec::new(), Walker::new(weights));
+    let (mut coded, mut walker) = (Vec::new(), Walker::new(weights, EFFORT));
     accelerated(
         #[inline(always)]
         || {
@@ -48,7 +54,7 @@ fn encode_part<S: Symbol, const EFFORT: u8>(symbols: &mut [S], weights: &[u64]) 
 }
 
 fn decode_part<S: Symbol, const EFFORT: u8>(coded: &[u8], symbols: &mut [S], weights: &[u64]) -> Result<()> {
-    let mut walker = Walker::new(weights);
+    let mut walker = Walker::new(weights, EFFORT);
     accelerated(
         #[inline(always)]
         || walker.code::<_, _, EFFORT>(&mut Decoder::new(coded), symbols),
@@ -57,7 +63,7 @@ fn decode_part<S: Symbol, const EFFORT: u8>(coded: &[u8], symbols: &mut [S], wei
 
 /// Runs `work` on the two halves, or on all the symbols if they are few.
 fn on_parts<S: Symbol, T: Send>(symbols: &mut [S], cores: Cores, work: impl Fn(usize, &mut [S]) -> T + Sync) -> Vec<T> {
-    if symbols.len() < MIN_HALVED << crate::k(34,0) {
+    if symbols.len() < MIN_HALVED {
         return vec![work(0, symbols)];
     }
     let (first, second) = symbols.split_at_mut(symbols.len() / 2);
@@ -65,45 +71,86 @@ fn on_parts<S: Symbol, T: Send>(symbols: &mut [S], cores: Cores, work: impl Fn(u
     vec![first, second]
 }
 
-fn encode_symbols<S: Symbol>(alphabet: &Alphabet, symbols: &mut [S], effort: u8, cores: Cores, out: &mut Vec<u8>) {
-    let ((), rows) = cores.join(|| alphabet.write(out), || sort(symbols));
+/// Whether sorting gains next to nothing on `bytes`, which is also when it is slowest.
+fn is_orderless(bytes: &[u8], weights: &[u64]) -> bool {
+    let mut sampled = sample(bytes, 4, 1 << 16).collect::<Vec<_>>().concat();
+    let unsorted = encode_part::<_, 0>(&mut sampled, weights).len();
+    sort(&mut sampled);
+    encode_part::<_, 0>(&mut sampled, weights).len() * 100 > unsorted * 95 && !has_repeats(bytes)
+}
+
+fn encode_symbols<S: Symbol>(alphabet: &Alphabet, symbols: &mut [S], setting: u8, cores: Cores, out: &mut Vec<u8>) {
+    out.push(setting);
+    let ((), rows) = cores.join(|| alphabet.write(out), || (setting & UNSORTED == 0).then(|| sort(symbols)));
     put_size(out, symbols.len());
-    rows.write(out);
-    let weights = alphabet.weights();
+    rows.iter().for_each(|rows| rows.write(out));
+    let (weights, effort) = (alphabet.weights(), setting & !UNSORTED);
     for part in on_parts(symbols, cores, |_, part| at_effort!(effort, encode_part(part, &weights))) {
         put_section(out, &part);
     }
 }
 
 pub fn encode(alphabet: &Alphabet, symbols: Symbols, effort: u8, cores: Cores, out: &mut Vec<u8>) {
-    out.push(effort);
     match symbols {
+        Symbols::Narrow(mut symbols)
+            if symbols.len() >= 4 * MIN_HALVED && is_orderless(&symbols, &alphabet.weights()) =>
+        {
+            encode_symbols(alphabet, &mut symbols, UNSORTED, cores, out);
+        }
         Symbols::Narrow(mut symbols) => encode_symbols(alphabet, &mut symbols, effort, cores, out),
         Symbols::Wide(mut symbols) => encode_symbols(alphabet, &mut symbols, effort, cores, out),
     }
 }
 
-fn decode_symbols<S: Symbol>(input: &mut Reader, alphabet: &Alphabet, length: usize, effort: u8, cores: Cores) -> Result<Vec<u8>> {
+fn decode_symbols<S: Symbol>(
+    input: &mut Reader,
+    alphabet: &Alphabet,
+    length: usize,
+    setting: u8,
+    cores: Cores,
+) -> Result<Vec<u8>> {
     let count = input.size(alphabet.max_symbols(length))?;
-    let rows = Rows::read(input, count)?;
+    let (rows, effort) =
+        ((setting & UNSORTED == 0).then(|| Rows::read(input, count)).transpose()?, setting & !UNSORTED);
     let parts = [input.section()?, if count < MIN_HALVED { &[] } else { input.section()? }];
     check(input.rest().is_empty(), "a block has bytes left over")?;
     let (mut symbols, weights) = (bytemuck::zeroed_vec::<S>(count), alphabet.weights());
     let decode = |index: usize, part: &mut [S]| at_effort!(effort, decode_part(parts[index], part, &weights));
     on_parts(&mut symbols, cores, decode).into_iter().collect::<Result<()>>()?;
-    unsort(&mut symbols, alphabet.len(), &rows, cores);
+    rows.iter().for_each(|rows| unsort(&mut symbols, alphabet.len(), rows, cores));
     alphabet.spell(&symbols, length)
 }
 
+/// The bytes that undoing the sort of a block takes, by the counts at its start.
+pub fn sorted_bytes(mut input: Reader) -> Result<u64> {
+    let (_setting, alphabet, _table) = (input.byte()?, input.varint()?, input.section()?);
+    Ok(input.varint()?.min(u32::MAX.into()) * if alphabet <= 256 { 6 } else { 8 })
+}
+
 pub fn decode(mut input: Reader, length: usize, cores: Cores) -> Result<Vec<u8>> {
-    let effort = input.byte()?;
-    if effort > MAX_EFFORT {
-        return Err(Error::Unsupported { what: "tree effort", id: effort.into() });
+    let setting = input.byte()?;
+    if setting & !UNSORTED > MAX_EFFORT {
+        return Err(Error::Unsupported { what: "tree setting", id: setting.into() });
     }
     let alphabet = Alphabet::read(&mut input, length)?;
     if alphabet.len() <= 256 {
-        decode_symbols::<u8>(&mut input, &alphabet, length, effort, cores)
+        decode_symbols::<u8>(&mut input, &alphabet, length, setting, cores)
     } else {
-        decode_symbols::<u16>(&mut input, &alphabet, length, effort, cores)
+        decode_symbols::<u16>(&mut input, &alphabet, length, setting, cores)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Only megabytes of noise are left unsorted, which is too much for a golden file.
+    #[test]
+    fn unsorted_blocks_keep_their_format() {
+        let text = b"abrakadabra, abrakadabra";
+        let ((alphabet, numbers), mut coded) = (Alphabet::of_bytes(text), Vec::new());
+        encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), UNSORTED, Cores::One, &mut coded);
+        assert_eq!(coded.escape_ascii().to_string(), r"\x10\x07\x0c\xff\xf8\x08\xb4\xd4\xeb\xa7\xc4\x15+\xe7\x81\x18\n\x90\xa5\x02\x046?\xaf\xed&\xc6");
+        assert_eq!(decode(Reader::new(&coded), text.len(), Cores::One).unwrap(), text);
     }
 }

@@ -39,10 +39,23 @@ fn gather(bytes: &[u8]) -> Evidence {
     evidence
 }
 
-/// The bytes above 127 that are usual characters in `encoding`.
-fn usual_count(bytes: &[u8], encoding: &'static encoding_rs::Encoding) -> usize {
-    let count = |window| encoding.decode_without_bom_handling(window).0.chars().filter(|&c| !c.is_ascii() && USUAL.contains(c)).count();
-    sample(bytes, 32, 2048).map(count).sum()
+/// How likely the bytes above 127 are as text in `encoding`, and how many of them are usual.
+///
+/// The two code pages have other letters at a few bytes, and there the commoner letter decides.
+fn fitness(bytes: &[u8], encoding: &'static encoding_rs::Encoding) -> (i64, usize) {
+    let (mut score, mut usual) = (0, 0);
+    for window in sample(bytes, 32, 2048) {
+        for character in encoding.decode_without_bom_handling(window).0.chars().filter(|c| !c.is_ascii()) {
+            usual += usize::from(USUAL.contains(character));
+            score += match character {
+                'š' | 'ž' | 'Š' | 'Ž' => 4,
+                'ľ' | 'ť' => 3,
+                '\u{80}'..='\u{9f}' => -6,
+                other => 2 * i64::from(USUAL.contains(other)),
+            };
+        }
+    }
+    (score, usual)
 }
 
 pub fn detect(bytes: &[u8]) -> Encoding {
@@ -54,8 +67,14 @@ pub fn detect(bytes: &[u8]) -> Encoding {
     let Evidence { bytes: sampled, controls, valid, invalid, units } = gather(bytes);
     // Either order counts, because a stray byte turns the rest of one into the other.
     if controls * 4 >= sampled && (units[0] + units[1]) * 5 > sampled * 2 {
-        let starts_usual = |order: fn([u8; 2]) -> u16| bytes.as_chunks().0.iter().take(32).filter(|&&pair| is_usual_unit(order(pair))).count();
-        return if starts_usual(u16::from_le_bytes) >= starts_usual(u16::from_be_bytes) { Encoding::Utf16Le } else { Encoding::Utf16Be };
+        let starts_usual = |order: fn([u8; 2]) -> u16| {
+            bytes.as_chunks().0.iter().take(32).filter(|&&pair| is_usual_unit(order(pair))).count()
+        };
+        return if starts_usual(u16::from_le_bytes) >= starts_usual(u16::from_be_bytes) {
+            Encoding::Utf16Le
+        } else {
+            Encoding::Utf16Be
+        };
     }
     if controls > 1 + sampled / 100 {
         return Encoding::Binary;
@@ -63,9 +82,9 @@ pub fn detect(bytes: &[u8]) -> Encoding {
     if invalid <= valid {
         return Encoding::Utf8;
     }
-    let (windows, latin) = (usual_count(bytes, encoding_rs::WINDOWS_1250), usual_count(bytes, encoding_rs::ISO_8859_2));
+    let (windows, latin) = (fitness(bytes, encoding_rs::WINDOWS_1250), fitness(bytes, encoding_rs::ISO_8859_2));
     let high = valid + invalid;
-    if windows.max(latin) * 3 >= high * 2 && high * 5 <= sampled * 2 + 20 {
+    if windows.max(latin).1 * 3 >= high * 2 && high * 5 <= sampled * 2 + 20 {
         if latin > windows { Encoding::Latin2 } else { Encoding::Windows1250 }
     } else if invalid <= 1 + sampled / 100 {
         Encoding::Utf8

@@ -30,6 +30,10 @@ impl Exceptions {
         self.kept > 0 && self.gaps.len() <= 1 + self.kept / 8
     }
 
+    pub fn is_unused(&self) -> bool {
+        self.kept == 0 && self.is_empty()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.gaps.is_empty()
     }

@@ -18,7 +18,8 @@ use std::borrow::Cow;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// By their numbers in the format.
-const ENCODINGS: [Encoding; 5] = [Encoding::Utf8, Encoding::Windows1250, Encoding::Latin2, Encoding::Utf16Le, Encoding::Utf16Be];
+const ENCODINGS: [Encoding; 5] =
+    [Encoding::Utf8, Encoding::Windows1250, Encoding::Latin2, Encoding::Utf16Le, Encoding::Utf16Be];
 const HAS_MARK: u8 = 1 << 4;
 const HAS_RETURNS: u8 = 1 << 5;
 const IS_DECOMPOSED: u8 = 1 << 6;
@@ -105,9 +106,12 @@ pub struct Form {
 
 /// Removes a habit if its `sign` is in a sample of `text`, and few places break it.
 fn remove_habit(text: &mut Cow<[u8]>, sign: u8, remove: fn(&[u8]) -> (Vec<u8>, Exceptions)) -> Option<Exceptions> {
-    let sampled = || sample(text, 32, 2048).map(|window| remove(window).1);
-    let has_sign = sample(text, 32, 2048).any(|window| memchr::memchr(sign, window).is_some());
-    if !has_sign || !sampled().any(|exceptions| exceptions.are_few()) {
+    let windows = || sample(text, 32, 2048);
+    let has_sign = windows().any(|window| memchr::memchr(sign, window).is_some());
+    if !has_sign
+        || 2 * windows().filter(|window| remove(window).1.are_few()).count()
+            < windows().filter(|window| !remove(window).1.is_unused()).count().max(1)
+    {
         return None;
     }
     let (without, exceptions) = remove(text);
@@ -133,8 +137,8 @@ impl Form {
     }
 
     pub fn encoding(&self) -> Encoding {
- self.encoding
-}
+        self.encoding
+    }
 
     /// Gives back the `length` bytes that `text` was.
     pub fn restore(&self, mut text: Vec<u8>, length: usize) -> Result<Vec<u8>> {
@@ -189,7 +193,20 @@ mod tests {
     fn any_bytes_come_back_from_any_encoding() {
         let mut random = fastrand::Rng::with_seed(11);
         let parts: [&[u8]; 14] = [
-            b"a", b"e\0", b"\0", b"\r\n", b"\r\n", b"\r", b"\n", b"\xcc\x81", b"c\xcc\x8c", "č".as_bytes(), b"\xff", b"\xd8", b"\xdc", BYTE_ORDER_MARK,
+            b"a",
+            b"e\0",
+            b"\0",
+            b"\r\n",
+            b"\r\n",
+            b"\r",
+            b"\n",
+            b"\xcc\x81",
+            b"c\xcc\x8c",
+            "č".as_bytes(),
+            b"\xff",
+            b"\xd8",
+            b"\xdc",
+            BYTE_ORDER_MARK,
         ];
         for _ in 0..5000 {
             let used = random.usize(1..=parts.len());

@@ -14,7 +14,9 @@ fn unit(pair: [u8; 2], big_endian: bool) -> u16 {
 
 /// Whether `bytes` read as Latin text only once their first byte is left out.
 fn is_out_of_step(bytes: &[u8], big_endian: bool) -> bool {
-    let latin = |bytes: &[u8]| bytes.as_chunks().0.iter().take(12).filter(|&&pair| (9..0x100).contains(&unit(pair, big_endian))).count();
+    let latin = |bytes: &[u8]| {
+        bytes.as_chunks().0.iter().take(12).filter(|&&pair| (9..0x100).contains(&unit(pair, big_endian))).count()
+    };
     latin(bytes) <= 1 && latin(&bytes[1..]) >= 8
 }
 

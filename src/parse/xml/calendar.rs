@@ -17,9 +17,15 @@ fn days_before_month(year: i64, month: i64) -> i64 {
 
 /// The three numbers of `text`, of which the last two have two digits behind `separator`.
 fn three_numbers(text: &[u8], separator: u8) -> Option<[i64; 3]> {
-    let number = |digits: &[u8]| digits.iter().try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| sum * 10 + i64::from(byte - b'0')));
+    let number = |digits: &[u8]| {
+        digits.iter().try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| sum * 10 + i64::from(byte - b'0')))
+    };
     let (first, rest) = text.split_last_chunk::<6>()?;
-    (rest[0] == separator && rest[3] == separator).then_some([number(first)?, number(&rest[1..3])?, number(&rest[4..])?])
+    (rest[0] == separator && rest[3] == separator).then_some([
+        number(first)?,
+        number(&rest[1..3])?,
+        number(&rest[4..])?,
+    ])
 }
 
 /// The date that `text` starts with.

@@ -58,13 +58,21 @@ impl Sample {
 
     fn syntax(&self) -> Syntax {
         for (hole, shortest) in [(HEX, 4), (HEX_CAPITALS, 4), (BASE36, 12)] {
-            let is_id = |value: &[u8]| value.len() >= shortest && value.iter().all(|&byte| pattern::is_digit_of(hole, byte) || b"-{}#:".contains(&byte));
-            let is_mixed = |value: &[u8]| value.iter().any(u8::is_ascii_alphabetic) && value.iter().any(u8::is_ascii_digit);
+            let is_id = |value: &[u8]| {
+                value.len() >= shortest
+                    && value.iter().all(|&byte| pattern::is_digit_of(hole, byte) || b"-{}#:".contains(&byte))
+            };
+            let is_mixed =
+                |value: &[u8]| value.iter().any(u8::is_ascii_alphabetic) && value.iter().any(u8::is_ascii_digit);
             if self.share(is_id) > 0.9 && self.share(is_mixed) > if hole == BASE36 { 0.9 } else { 0.2 } {
                 return Syntax::Radix(hole);
             }
         }
-        let decimals = || self.filled().flat_map(|value| value.split(|byte| b" ,;\n".contains(byte))).filter_map(pattern::leading_decimal);
+        let decimals = || {
+            self.filled()
+                .flat_map(|value| value.split(|byte| b" ,;\n".contains(byte)))
+                .filter_map(pattern::leading_decimal)
+        };
         let most = decimals().map(|(_, places, _)| places).max().unwrap_or(0);
         let shorter = decimals().filter(|&(_, places, _)| places < most).count();
         let padded = decimals().filter(|&(number, places, _)| places > 0 && number % 10 == 0).count();
@@ -77,12 +85,15 @@ impl Sample {
         let (mut patterns, mut found, mut numbers) = (Tally::<usize>::default(), Vec::new(), Vec::new());
         for value in self.filled() {
             let digits = value.iter().filter(|byte| byte.is_ascii_digit()).count();
-            if (digits * 4 >= value.len() || matches!(syntax, Syntax::Radix(_))) && pattern::parse(value, syntax, &mut found, &mut numbers) {
+            if (digits * 4 >= value.len() || matches!(syntax, Syntax::Radix(_)))
+                && pattern::parse(value, syntax, &mut found, &mut numbers)
+            {
                 patterns.add(&found, 1);
             }
         }
         let fitted: usize = patterns.counts.iter().filter(|&&count| count >= MIN_TYPED).sum();
-        let (commonest, _) = patterns.iter().max_by_key(|&(_, count)| count).filter(|_| fitted * 10 >= self.filled().count() * 7)?;
+        let (commonest, _) =
+            patterns.iter().max_by_key(|&(_, count)| count).filter(|_| fitted * 10 >= self.filled().count() * 7)?;
         Some(match (syntax, commonest) {
             (Syntax::Radix(BASE36), _) => FieldType::Base36,
             (Syntax::Radix(_), _) if memchr::memchr_iter(b'-', commonest).count() == 4 => FieldType::Guid,
@@ -103,9 +114,13 @@ impl Sample {
         let copies = self.values.iter().filter(|(_, is_copy)| *is_copy).count();
         let syntax = self.syntax();
         match self.pattern_type(syntax) {
-            Some(field_type) if !is_few || self.thinning == 0 && distinct.counts.len() > 32 => Finding { field_type, syntax: Some(syntax) },
+            Some(field_type) if !is_few || self.thinning == 0 && distinct.counts.len() > 32 => {
+                Finding { field_type, syntax: Some(syntax) }
+            }
             _ if is_few => Finding { field_type: FieldType::Choice, syntax: None },
-            _ if copies >= MIN_TYPED && copies * 2 > self.values.len() => Finding { field_type: FieldType::Copy, syntax: None },
+            _ if copies >= MIN_TYPED && copies * 2 > self.values.len() => {
+                Finding { field_type: FieldType::Copy, syntax: None }
+            }
             _ => Finding { field_type: FieldType::Text, syntax: None },
         }
     }

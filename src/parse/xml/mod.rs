@@ -45,7 +45,12 @@ pub fn last_record_end(text: &[u8]) -> Option<usize> {
         }
     }
     let (_, end) = shallowest?;
-    Some(end + [&b"\r\n"[..], b"\n"].iter().find(|line_end| text[end..].starts_with(line_end)).map_or(0, |line_end| line_end.len()))
+    Some(
+        end + [&b"\r\n"[..], b"\n"]
+            .iter()
+            .find(|line_end| text[end..].starts_with(line_end))
+            .map_or(0, |line_end| line_end.len()),
+    )
 }
 
 /// The longest that the text of a document of `length` bytes may be: each value gains a terminator.

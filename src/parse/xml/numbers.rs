@@ -1,8 +1,9 @@
 //! Coding the numbers in fields, each against an earlier one (docs/format.md, "Numbers").
 
 use super::plan::Recent;
+use crate::entropy::guesser::{Guesser, Habit};
 use crate::entropy::logistic::hash;
-use crate::entropy::mixer::{Contexts, Mixer};
+use crate::entropy::mixer::Contexts;
 use crate::entropy::range::Coder;
 use crate::error::{Error, Result};
 use crate::wire::{bit_length, unzigzag, zigzag};
@@ -40,9 +41,34 @@ enum Source {
 use Source::*;
 /// By their numbers in the format. The usual ones come first, where they take fewest decisions.
 const SOURCES: [Source; 28] = [
-    Latest(0), Step(1), Memory(0), Plain, Seen, Latest(1), Memory(1), Memory(2), Memory(3), Latest(2), Latest(3), Stride,
-    Step(100), Step(1000), Step(86_400), Recent(0), Recent(1), Recent(2), Recent(3), Recent(4), Recent(5), Recent(6), Recent(7),
-    Near(0), Near(1), Near(2), Near(3), Near(4),
+    Latest(0),
+    Step(1),
+    Memory(0),
+    Plain,
+    Seen,
+    Latest(1),
+    Memory(1),
+    Memory(2),
+    Memory(3),
+    Latest(2),
+    Latest(3),
+    Stride,
+    Step(100),
+    Step(1000),
+    Step(86_400),
+    Recent(0),
+    Recent(1),
+    Recent(2),
+    Recent(3),
+    Recent(4),
+    Recent(5),
+    Recent(6),
+    Recent(7),
+    Near(0),
+    Near(1),
+    Near(2),
+    Near(3),
+    Near(4),
 ];
 
 /// The numbers at one place of one field.
@@ -51,6 +77,7 @@ struct Series {
     latest: [i64; LATEST],
     seen: Vec<i64>,
     count: usize,
+    habit: Habit,
     /// The latest sources and the latest sizes of what was coded, a byte each.
     sources: u32,
     sizes: u32,
@@ -68,7 +95,7 @@ pub struct Surroundings {
 }
 
 pub struct Numbers {
-    mixer: Mixer<3>,
+    guesser: Guesser<3>,
     series: Vec<Series>,
     recent: Recent<i64>,
     memories: Vec<i64>,
@@ -101,10 +128,10 @@ impl Series {
 impl Numbers {
     pub fn new(steps: usize) -> Self {
         Self {
-            mixer: Mixer::new(4, 8 * steps, 20),
+            guesser: Guesser::new(4, 8 * steps, 18),
             series: Vec::new(),
             recent: Recent::default(),
-            memories: vec![0; 1 << bit_length(16 * steps as u64).clamp(10, MEMORY_BITS + 1)],
+            memories: vec![0; 1 << bit_length(16 * steps as u64).clamp(10, MEMORY_BITS)],
             seen_count: 0,
             indexes: AHashMap::new(),
             sources: 0,
@@ -128,11 +155,18 @@ impl Numbers {
     /// The source that looks cheapest, and what is coded with it.
     fn choose(&self, id: usize, memories: &[usize; MEMORIES], number: i64) -> (usize, u64) {
         let series = &self.series[id];
-        if number == series.latest[0] && series.sources & 0xff == 0 {
-            return (0, 0);
+        let last = series.sources as usize & 0xff;
+        if matches!(SOURCES[last], Latest(_) | Memory(_) | Recent(_))
+            && number == self.base(series, memories, SOURCES[last])
+        {
+            return (last, 0);
         }
         let mut best = (i32::MAX, 0, 0);
         for (index, &source) in SOURCES.iter().enumerate() {
+            // A source that this series has no use for is only tried now and then.
+            if series.uses[index] == 0 && index > 3 && series.count > 64 && !series.count.is_multiple_of(8) {
+                continue;
+            }
             let difference = number.wrapping_sub(self.base(series, memories, source));
             let rest = match source {
                 Latest(_) | Memory(_) | Recent(_) if difference == 0 => 0,
@@ -148,11 +182,11 @@ impl Numbers {
             let rest_cost = match source {
                 Latest(_) | Memory(_) | Recent(_) => 0,
                 // Knowing one number often gives the next ones for free.
-                Seen => crate::k(12, 6) * bit_length(rest) as i32,
-                _ => 8 * bit_length(rest) as i32 + crate::k(13, 16),
+                Seen => 7 * bit_length(rest) as i32,
+                _ => 8 * bit_length(rest) as i32 + 8,
             };
             // Habit counts for more than it costs, because a choice made by chance is noise.
-            let cost = rest_cost - eighths(u32::from(series.uses[index]) + crate::k(15, 2) as u32) * crate::k(14, 5) / 4;
+            let cost = rest_cost - eighths(u32::from(series.uses[index]) + 2) * 5 / 4;
             if cost < best.0 {
                 best = (cost, index, rest);
             }
@@ -169,34 +203,56 @@ impl Numbers {
         let address = |which: u32, key: u32| hash(key, (id as u32) << 2 | which) as usize & mask;
         let (last, second_last) = (*self.recent.get(0), *self.recent.get(1));
         let before = if around.place == 0 { hash(around.value_before, fold(last)) } else { fold(last) };
-        let memories = [address(0, before), address(1, around.next_text), address(2, fold(second_last)), address(3, fold(second_last))];
+        let memories = [
+            address(0, before),
+            address(1, around.next_text),
+            address(2, fold(second_last)),
+            address(3, fold(second_last)),
+        ];
+        memories.iter().for_each(|&at| crate::cpu::prefetch(&self.memories[at]));
         let (index, rest) = if C::DECODES { (0, 0) } else { self.choose(id, &memories, number) };
 
-        let (series, key) = (&self.series[id], id as u32);
-        // Whether the memories hold anything, and whether it is news.
-        let known = memories.iter().fold(0, |known, &at| {
-            known << 2 | u32::from(self.memories[at] != 0) | u32::from(self.memories[at] == series.latest[0]) << 1
-        });
-        let contexts = [key << 16 | known << 8 | self.sources & 0xff, hash(key, series.sources << 8 | self.sources & 0xff), hash(key << 8 | self.sizes & 0xff, self.sources)];
-        let index = self.mixer.index(coder, &Contexts::new(0, contexts), index as u32);
+        let (series, key) = (&mut self.series[id], id as u32);
+        let contexts = || {
+            // Whether the memories hold anything, and whether it is news.
+            let known = memories.iter().fold(0, |known, &at| {
+                known << 2 | u32::from(self.memories[at] != 0) | u32::from(self.memories[at] == series.latest[0]) << 1
+            });
+            [
+                key << 16 | known << 8 | self.sources & 0xff,
+                hash(key, series.sources << 8 | self.sources & 0xff),
+                hash(key << 8 | self.sizes & 0xff, self.sources),
+            ]
+        };
+        let index = self.guesser.choice(coder, 0, &mut series.habit, contexts, index as u32);
+        let series = &self.series[id];
         let source = *SOURCES.get(index as usize).ok_or(Error::Damaged("a number has no source"))?;
         let (base, key) = (self.base(series, &memories, source), key << 8 | index);
-        let by_sizes = |kind| Contexts::new(kind, [key, hash(key, series.sizes & 0xffff), hash(key, self.sizes & 0xff | (self.sources & 0xffff) << 8)]);
+        let by_sizes = |kind| {
+            Contexts::new(
+                kind,
+                [key, hash(key, series.sizes & 0xffff), hash(key, self.sizes & 0xff | (self.sources & 0xffff) << 8)],
+            )
+        };
         let (rest, number) = match source {
             Latest(_) | Memory(_) | Recent(_) => (0, base),
             Seen => {
                 let rest = if series.is_choice() {
                     let contexts = Contexts::new(1, [key, hash(key, fold(series.latest[0])), hash(key, before)]);
-                    self.mixer.magnitude(coder, &contexts, rest, 16)
+                    self.guesser.mixer.magnitude(coder, &contexts, rest, 16)
                 } else {
-                    self.mixer.magnitude(coder, &by_sizes(2), rest, 3)
+                    self.guesser.mixer.magnitude(coder, &by_sizes(2), rest, 3)
                 };
-                let index = if series.is_choice() { rest } else { (series.seen.len() as u64).wrapping_sub(1).wrapping_sub(rest) };
+                let index = if series.is_choice() {
+                    rest
+                } else {
+                    (series.seen.len() as u64).wrapping_sub(1).wrapping_sub(rest)
+                };
                 let seen = usize::try_from(index).ok().and_then(|index| series.seen.get(index));
                 (rest, *seen.ok_or(Error::Damaged("a number was never seen"))?)
             }
             Plain | Step(_) | Stride | Near(_) => {
-                let rest = self.mixer.magnitude(coder, &by_sizes(3), rest, crate::k(16, 4) as u32);
+                let rest = self.guesser.mixer.magnitude(coder, &by_sizes(3), rest, 3);
                 let unit = if let Step(unit) = source { unit } else { 1 };
                 (rest, base.wrapping_add(unzigzag(rest).wrapping_mul(unit)))
             }

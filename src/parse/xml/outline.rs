@@ -83,7 +83,10 @@ impl<T> Path<T> {
 
 /// HTML's elements that never have an end tag.
 pub fn is_void(name: &[u8]) -> bool {
-    matches!(name, b"br" | b"hr" | b"img" | b"input" | b"meta" | b"link" | b"area" | b"base" | b"col" | b"wbr" | b"source")
+    matches!(
+        name,
+        b"br" | b"hr" | b"img" | b"input" | b"meta" | b"link" | b"area" | b"base" | b"col" | b"wbr" | b"source"
+    )
 }
 
 /// The values seen so far in the first attribute of an element.
@@ -130,7 +133,11 @@ impl Builder<'_> {
         if chunk as usize == self.outline.chunks.len() {
             let field = field.map(|name| {
                 let key = [&element.to_le_bytes(), name].concat();
-                let id = if self.field_keys.len() < MAX_FIELDS { Some(self.field_keys.intern(&key)) } else { self.field_keys.find(&key) };
+                let id = if self.field_keys.len() < MAX_FIELDS {
+                    Some(self.field_keys.intern(&key))
+                } else {
+                    self.field_keys.find(&key)
+                };
                 id.unwrap_or(0) as u16
             });
             self.outline.chunks.push(Chunk { markup: markup.to_vec(), effect: effect as u8, field });
@@ -150,14 +157,19 @@ impl Builder<'_> {
     fn is_variant(&mut self, name: u32, value: &[u8]) -> bool {
         self.variants.resize_with(self.variants.len().max(name as usize + 1), Variants::default);
         let variants = &mut self.variants[name as usize];
-        if variants.are_many || name as usize >= MAX_FIELDS || value.len() > 40 || !value.first().is_some_and(u8::is_ascii_alphabetic) {
+        if variants.are_many
+            || name as usize >= MAX_FIELDS
+            || value.len() > 40
+            || !value.first().is_some_and(u8::is_ascii_alphabetic)
+        {
             return false;
         }
         let values = variants.values.get_or_insert_default();
         let known = values.len();
         variants.uses += 1;
         // A value counts from its second use, so that ids never do.
-        let is_known = if known < MAX_VARIANTS { (values.intern(value) as usize) < known } else { values.find(value).is_some() };
+        let is_known =
+            if known < MAX_VARIANTS { (values.intern(value) as usize) < known } else { values.find(value).is_some() };
         variants.are_many = values.len() > 24 + variants.uses / 4;
         is_known && value.iter().filter(|byte| byte.is_ascii_digit()).count() < 4
     }
@@ -229,7 +241,12 @@ impl Outline {
                 }
                 _ => {
                     let parent = builder.path.open.last().map_or(0, |open| open.1);
-                    builder.step(parent, Effect::Nothing, Some(&text[token.span.start..token.inner.start]), token.inner.clone());
+                    builder.step(
+                        parent,
+                        Effect::Nothing,
+                        Some(&text[token.span.start..token.inner.start]),
+                        token.inner.clone(),
+                    );
                     (parent, Effect::Nothing)
                 }
             };

@@ -70,7 +70,8 @@ fn leading_digits(hole: u8, text: &[u8]) -> (i64, usize) {
 pub fn leading_decimal(text: &[u8]) -> Option<(i64, u8, usize)> {
     let sign = usize::from(text.first() == Some(&b'-'));
     let (whole, digits) = leading_digits(INTEGER, &text[sign..]);
-    let (fraction, places) = text[sign + digits..].strip_prefix(b".").map_or((0, 0), |rest| leading_digits(INTEGER, rest));
+    let (fraction, places) =
+        text[sign + digits..].strip_prefix(b".").map_or((0, 0), |rest| leading_digits(INTEGER, rest));
     let is_padded = digits > 1 && text[sign] == b'0';
     if digits == 0 || digits + places > MAX_DIGITS || is_padded {
         return None;
@@ -94,7 +95,9 @@ fn parse_decimals(mut value: &[u8], trimmed: Option<u8>, pattern: &mut Vec<u8>, 
         numbers.push(number);
         match value[length..] {
             [] => break,
-            [byte @ (b' ' | b',' | b';' | b'\n'), ..] if *separator.get_or_insert(byte) == byte => value = &value[length + 1..],
+            [byte @ (b' ' | b',' | b';' | b'\n'), ..] if *separator.get_or_insert(byte) == byte => {
+                value = &value[length + 1..]
+            }
             _ => return None,
         }
     }
@@ -126,10 +129,11 @@ pub fn parse(mut value: &[u8], syntax: Syntax, pattern: &mut Vec<u8>, numbers: &
         let is_padded = hole != INTEGER || (byte == b'0' && length > 1) || pattern.ends_with(b".");
         let mut part = [hole, if is_padded { length as u8 } else { 1 }];
         if let Some(days) = (hole == INTEGER && length == 4).then(|| calendar::parse_date(value)).flatten() {
-            (number, length, part) = match value.get(10).filter(|byte| b"T ".contains(byte)).zip(calendar::parse_time(value)) {
-                Some((&between, seconds)) => (days * calendar::DAY + seconds, 19, [TIME, between]),
-                None => (days, 10, [DATE, 0]),
-            };
+            (number, length, part) =
+                match value.get(10).filter(|byte| b"T ".contains(byte)).zip(calendar::parse_time(value)) {
+                    Some((&between, seconds)) => (days * calendar::DAY + seconds, 19, [TIME, between]),
+                    None => (days, 10, [DATE, 0]),
+                };
         }
         pattern.extend(part);
         numbers.push(number);
@@ -198,7 +202,13 @@ pub fn hole_count(mut pattern: &[u8]) -> Option<usize> {
 /// Appends the value that `pattern` makes of `count` numbers, each asked for by its place.
 /// A list may not make `out` longer than `limit`.
 #[inline]
-pub fn render(mut pattern: &[u8], count: usize, mut number: impl FnMut(usize) -> Result<i64>, out: &mut Vec<u8>, limit: usize) -> Result<()> {
+pub fn render(
+    mut pattern: &[u8],
+    count: usize,
+    mut number: impl FnMut(usize) -> Result<i64>,
+    out: &mut Vec<u8>,
+    limit: usize,
+) -> Result<()> {
     if let &[LIST, hole, width, first, second] = pattern {
         for place in 0..count {
             out.extend((place > 0).then_some([second, first][place % 2]));
@@ -259,7 +269,25 @@ mod tests {
     #[test]
     fn odd_spellings_come_back() {
         let mut random = fastrand::Rng::with_seed(13);
-        let parts = ["0", "0", "1", "9", "-", ".", " ", ",", "+", "f", "F", "z", "999999999", "2024-02-29", "2023-02-29", "T23:59:60", " 12:00:00"];
+        let parts = [
+            "0",
+            "0",
+            "1",
+            "9",
+            "-",
+            ".",
+            " ",
+            ",",
+            "+",
+            "f",
+            "F",
+            "z",
+            "999999999",
+            "2024-02-29",
+            "2023-02-29",
+            "T23:59:60",
+            " 12:00:00",
+        ];
         let mut typed = 0;
         for _ in 0..50_000 {
             let value: String = (0..random.usize(..8)).map(|_| parts[random.usize(..parts.len())]).collect();

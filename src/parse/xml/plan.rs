@@ -3,14 +3,14 @@
 use super::fields::{COPY_REACH, Finding, Sample};
 use super::outline::Outline;
 use super::pattern;
-use crate::alphabet::{Interner, Tally};
+use crate::alphabet::Interner;
 use crate::choice::FieldType;
 use crate::wire::{put_size, put_varint, zigzag};
 
 /// Ends each value in the text.
 pub const TERMINATOR: u8 = b'\n';
 pub const MAX_FORMS: usize = 1 << 18;
-const MAX_CHOICE_BYTES: usize = 64;
+const MAX_CHOICE_BYTES: usize = 256;
 
 /// The first byte of a form's description.
 pub const TEXT: u8 = 0;
@@ -78,29 +78,19 @@ impl Plan {
         let findings = classify(outline, document);
         let (mut key, mut found, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
 
-        let mut repeats = Tally::<u32>::default();
-        let may_repeat = |field: usize, value: &[u8]| findings[field].field_type == FieldType::Text && value.len() <= crate::k(10, MAX_CHOICE_BYTES as i32) as usize;
-        for (field, value) in outline.values(document).filter(|&(field, value)| may_repeat(field, value)) {
-            describe(field, CHOICE, value, &mut key);
-            if repeats.counts.len() < MAX_FORMS || repeats.interner.find(&key).is_some() {
-                repeats.add(&key, 1);
-            }
-        }
-
         let mut plan = Self { forms: Interner::default(), script: Vec::new(), text: Vec::new() };
         let mut recent = Recent::default();
         for (field, value) in outline.values(document) {
             let Finding { field_type, syntax } = findings[field];
             if syntax.is_some_and(|syntax| pattern::parse(value, syntax, &mut found, &mut numbers)) {
                 describe(field, PATTERN, &found, &mut key);
-            } else if let Some(back) = (field_type == FieldType::Copy).then(|| recent.find_copy(field, value)).flatten() {
+            } else if let Some(back) = (field_type == FieldType::Copy).then(|| recent.find_copy(field, value)).flatten()
+            {
                 describe(field, COPY, &[back as u8], &mut key);
+            } else if field_type == FieldType::Choice && value.len() <= MAX_CHOICE_BYTES {
+                describe(field, CHOICE, value, &mut key);
             } else {
-                describe(field, CHOICE, &value[..value.len().min(1024)], &mut key);
-                let is_choice = field_type == FieldType::Choice || may_repeat(field, value) && repeats.count(&key) >= crate::k(11, 8) as u32;
-                if !is_choice || value.len() > 1024 {
-                    describe(field, TEXT, b"", &mut key);
-                }
+                describe(field, TEXT, b"", &mut key);
             }
             // Room is kept for each field's text.
             if plan.forms.len() + outline.field_count >= MAX_FORMS && plan.forms.find(&key).is_none() {

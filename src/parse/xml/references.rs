@@ -55,7 +55,14 @@ struct Model<'a> {
 impl<'a> Model<'a> {
     fn new(references: &[&'a [u8]]) -> Result<Self> {
         let mixer = Mixer::new(1, 4096, 14);
-        let mut model = Self { mixer, entries: Vec::new(), low: vec![0; 0x800], high: AHashMap::new(), starts_entry: [false; 256], history: 0 };
+        let mut model = Self {
+            mixer,
+            entries: Vec::new(),
+            low: vec![0; 0x800],
+            high: AHashMap::new(),
+            starts_entry: [false; 256],
+            history: 0,
+        };
         for &reference in references {
             let character = meaning(reference).ok_or(Error::Damaged("a reference stands for nothing"))?;
             model.entries.push(Entry { reference, history: 0 });
@@ -76,7 +83,13 @@ impl<'a> Model<'a> {
 
     /// Codes, for each character of `text` that has a reference, whether it `was_typed` so.
     /// Each one that was is `found`, with its place, its length and the reference.
-    fn scan<C: Coder>(&mut self, coder: &mut C, text: &[u8], mut was_typed: impl FnMut(usize) -> bool, mut found: impl FnMut(usize, usize, &[u8]) -> Result<()>) -> Result<()> {
+    fn scan<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        text: &[u8],
+        mut was_typed: impl FnMut(usize) -> bool,
+        mut found: impl FnMut(usize, usize, &[u8]) -> Result<()>,
+    ) -> Result<()> {
         let mut at = 0;
         while let Some(skipped) = text[at..].iter().position(|&byte| self.starts_entry[usize::from(byte)]) {
             at += skipped;
@@ -85,9 +98,14 @@ impl<'a> Model<'a> {
                 let (entry, key) = (&mut self.entries[index], index as u32);
                 let byte = |at: usize| u32::from(text.get(at).copied().unwrap_or(0));
                 let around = byte(at.wrapping_sub(1)) << 8 | byte(at + length);
-                let contexts = [key << 8 | entry.history & 0xff, hash(self.history & 0xff, entry.history & 1), key << 17 | around << 1 | entry.history & 1];
+                let contexts = [
+                    key << 8 | entry.history & 0xff,
+                    hash(self.history & 0xff, entry.history & 1),
+                    key << 17 | around << 1 | entry.history & 1,
+                ];
                 let is_typed = self.mixer.flag(coder, &Contexts::new(0, contexts), was_typed(at));
-                (entry.history, self.history) = (entry.history << 1 | u32::from(is_typed), self.history << 1 | u32::from(is_typed));
+                (entry.history, self.history) =
+                    (entry.history << 1 | u32::from(is_typed), self.history << 1 | u32::from(is_typed));
                 if is_typed {
                     found(at, length, entry.reference)?;
                 }
@@ -100,7 +118,10 @@ impl<'a> Model<'a> {
 
 /// The commonest reference of each character, where it is worth a decision at every use.
 fn worthwhile(counts: &Tally<u32>, text: &[u8]) -> Vec<Vec<u8>> {
-    let mut found: Vec<_> = counts.iter().filter_map(|(reference, count)| Some((meaning(reference)?, u32::MAX - count, reference))).collect();
+    let mut found: Vec<_> = counts
+        .iter()
+        .filter_map(|(reference, count)| Some((meaning(reference)?, u32::MAX - count, reference)))
+        .collect();
     found.sort_unstable();
     found.dedup_by_key(|entry| entry.0);
     let bytes = if found.is_empty() { [0; 256] } else { byte_counts(text) };
@@ -130,7 +151,9 @@ pub fn resolve(text: Vec<u8>, out: &mut Vec<u8>) -> Result<Vec<u8>> {
     let mut model = Model::new(&references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     let (mut resolved, mut places, mut done) = (Vec::with_capacity(text.len()), Vec::new(), 0);
     for (at, reference) in candidates() {
-        let is_listed = |&character: &char| model.entry_of(character).is_some_and(|index| model.entries[index].reference == reference);
+        let is_listed = |&character: &char| {
+            model.entry_of(character).is_some_and(|index| model.entries[index].reference == reference)
+        };
         if let Some(character) = meaning(reference).filter(is_listed) {
             resolved.extend_from_slice(&text[done..at]);
             places.push(resolved.len() as u32);
@@ -170,12 +193,17 @@ impl<'a> References<'a> {
         }
         let mut model = Model::new(&self.references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
         let (mut out, mut done) = (Vec::with_capacity(text.len() + text.len() / 4), 0);
-        model.scan(&mut Decoder::new(self.coded), &text, |_| false, |at, length, reference| {
-            out.extend_from_slice(&text[done..at]);
-            out.extend_from_slice(reference);
-            done = at + length;
-            check(out.len() <= limit, "a block is longer than it says")
-        })?;
+        model.scan(
+            &mut Decoder::new(self.coded),
+            &text,
+            |_| false,
+            |at, length, reference| {
+                out.extend_from_slice(&text[done..at]);
+                out.extend_from_slice(reference);
+                done = at + length;
+                check(out.len() <= limit, "a block is longer than it says")
+            },
+        )?;
         out.extend_from_slice(&text[done..]);
         Ok(out)
     }

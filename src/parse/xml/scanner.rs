@@ -130,7 +130,9 @@ impl<'a> Scanner<'a> {
             at = match self.text[at..] {
                 [b'<', b'!', b'-', b'-', ..] => self.delimited(Kind::Comment, at, 4, b"-->").span.end,
                 [b'<', b'?', ..] => self.delimited(Kind::Instruction, at, 2, b"?>").span.end,
-                [quote @ (b'"' | b'\''), ..] => memchr(quote, &self.text[at + 1..]).map_or(self.text.len(), |length| at + length + 2),
+                [quote @ (b'"' | b'\''), ..] => {
+                    memchr(quote, &self.text[at + 1..]).map_or(self.text.len(), |length| at + length + 2)
+                }
                 _ => {
                     depth = depth + usize::from(self.text[at] == b'<') - usize::from(self.text[at] == b'>');
                     at + 1
@@ -145,7 +147,9 @@ impl<'a> Scanner<'a> {
             [b'<', b'/', ..] => self.end_tag(start),
             [b'<', b'?', ..] => Some(self.delimited(Kind::Instruction, start, 2, b"?>")),
             [b'<', b'!', b'-', b'-', ..] => Some(self.delimited(Kind::Comment, start, 4, b"-->")),
-            [b'<', b'!', rest @ ..] if rest.starts_with(b"[CDATA[") => Some(self.delimited(Kind::CharacterData, start, 9, b"]]>")),
+            [b'<', b'!', rest @ ..] if rest.starts_with(b"[CDATA[") => {
+                Some(self.delimited(Kind::CharacterData, start, 9, b"]]>"))
+            }
             [b'<', b'!', letter, ..] if letter.is_ascii_alphabetic() => Some(self.declaration(start)),
             [b'<', ..] => self.start_tag(start),
             _ => None,

@@ -73,7 +73,17 @@ impl<'a> Walk<'a> {
         let (mut structure, mut texts) = (Structure::new(steps), Texts { text, line: 0..0 });
         structure.next_text = texts.seek(0);
         let (numbers, script) = (Numbers::new(steps), Reader::new(script));
-        Self { structure, numbers, texts, forms: Vec::new(), form_count: 0, script, document: Vec::new(), recent: Recent::default(), limit }
+        Self {
+            structure,
+            numbers,
+            texts,
+            forms: Vec::new(),
+            form_count: 0,
+            script,
+            document: Vec::new(),
+            recent: Recent::default(),
+            limit,
+        }
     }
 
     /// Takes the next value from the text.
@@ -100,13 +110,24 @@ impl<'a> Walk<'a> {
                 let count = pattern::hole_count(&pattern);
                 Form::Pattern(pattern, count)
             }
-            COPY => Form::Copy(self.structure.detail(coder, 4, detail.first().map_or(0, |&back| back.into()), COPY_REACH - 1)?),
+            COPY => Form::Copy(self.structure.detail(
+                coder,
+                4,
+                detail.first().map_or(0, |&back| back.into()),
+                COPY_REACH - 1,
+            )?),
             kind => return Err(Error::Unsupported { what: "field form", id: kind.into() }),
         })
     }
 
     /// Codes one value, and returns the position of its form among its field's.
-    fn value<C: Coder>(&mut self, coder: &mut C, field: usize, position: Option<usize>, description: &[u8]) -> Result<usize> {
+    fn value<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        field: usize,
+        position: Option<usize>,
+        description: &[u8],
+    ) -> Result<usize> {
         self.forms.resize_with(self.forms.len().max(field + 1), Vec::new);
         let position = match self.structure.form(coder, field, position) {
             Some(position) => position,
@@ -131,7 +152,8 @@ impl<'a> Walk<'a> {
                 let mut number = |place: usize| {
                     let number = unzigzag(scripted::<C>(&mut self.script)? << 1 | scripted::<C>(&mut self.script)?);
                     let place = if holes.is_none() && place > 1 { 2 + place % 2 } else { place };
-                    let number = self.numbers.code(coder, &Surroundings { field, place, value_before, next_text }, number)?;
+                    let number =
+                        self.numbers.code(coder, &Surroundings { field, place, value_before, next_text }, number)?;
                     self.structure.value_before = fold(number);
                     coder.check().map(|()| number)
                 };
@@ -161,7 +183,8 @@ pub fn encode(outline: &Outline, plan: &Plan, length: usize) -> Result<Vec<u8>> 
     let mut walk = Walk::new(outline.steps.len(), &plan.text, &plan.script, length);
     let mut positions = vec![None; plan.forms.len()];
     for step in &outline.steps {
-        if let Some(field) = walk.structure.chunk(&mut encoder, step.chunk, &outline.chunks[step.chunk as usize])?.field {
+        if let Some(field) = walk.structure.chunk(&mut encoder, step.chunk, &outline.chunks[step.chunk as usize])?.field
+        {
             let form = walk.script.varint()? as usize;
             let description = &plan.forms.get(form as u32)[2..];
             positions[form] = Some(walk.value(&mut encoder, field.into(), positions[form], description)?);

@@ -2,12 +2,13 @@
 //! around it (docs/format.md, "Structure").
 
 use super::outline::{Chunk, Effect, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_FIELDS, Path};
+use crate::entropy::guesser::{Guesser, Habit};
 use crate::entropy::logistic::hash;
-use crate::entropy::mixer::{Contexts, Mixer};
+use crate::entropy::mixer::Contexts;
 use crate::entropy::range::Coder;
 use crate::error::{Error, Result, check};
 
-const CONTEXTS: usize = 6;
+const CONTEXTS: usize = 4;
 const MAX_SUCCESSORS: usize = 250;
 
 /// What is being coded, to the mixer.
@@ -26,10 +27,10 @@ struct Element {
 }
 
 pub struct Structure {
-    mixer: Mixer<CONTEXTS>,
+    guesser: Guesser<CONTEXTS>,
     pub chunks: Vec<Chunk>,
     /// For the start and for each chunk, the chunks that have followed it.
-    successors: Vec<Vec<u32>>,
+    successors: Vec<(Vec<u32>, Habit)>,
     path: Path<Element>,
     current: Element,
     /// The last chunk plus one.
@@ -37,8 +38,8 @@ pub struct Structure {
     /// Hashes that forget: each step shifts the oldest bits out.
     short_trail: u32,
     long_trail: u32,
-    /// For each field, its latest two forms.
-    latest_forms: Vec<[u32; 2]>,
+    /// For each field, its habits of form and of count.
+    fields: Vec<[Habit; 2]>,
     pub value_before: u32,
     pub next_text: u32,
 }
@@ -52,18 +53,24 @@ fn from_index(index: u32) -> Option<usize> {
     (index != 1).then(|| index.saturating_sub(1) as usize)
 }
 
+/// `contexts`, each made particular to a `place`.
+#[inline(always)]
+fn within(place: u32, contexts: [u32; CONTEXTS]) -> [u32; CONTEXTS] {
+    contexts.map(|context| context.wrapping_add(place.wrapping_mul(0x2c1b_3c6d)))
+}
+
 impl Structure {
     pub fn new(steps: usize) -> Self {
         Self {
-            mixer: Mixer::new(5, 4 * steps + 4096, 22),
+            guesser: Guesser::new(5, 4 * steps + 4096, 19),
             chunks: Vec::new(),
-            successors: vec![Vec::new()],
+            successors: vec![Default::default()],
             path: Path::default(),
             current: Element::default(),
             previous: 0,
             short_trail: 0,
             long_trail: 0,
-            latest_forms: Vec::new(),
+            fields: Vec::new(),
             value_before: 0,
             next_text: 0,
         }
@@ -71,7 +78,7 @@ impl Structure {
 
     /// A number in a description, which may not exceed `limit`.
     pub fn detail(&mut self, coder: &mut impl Coder, what: u32, value: usize, limit: usize) -> Result<usize> {
-        let value = self.mixer.index(coder, &Contexts::new(DETAIL, [what; CONTEXTS]), value as u32) as usize;
+        let value = self.guesser.mixer.index(coder, &Contexts::new(DETAIL, [what; CONTEXTS]), value as u32) as usize;
         check(value <= limit, "a description is out of range")?;
         Ok(value)
     }
@@ -80,8 +87,9 @@ impl Structure {
         let length = self.detail(coder, 0, bytes.len(), limit)?;
         let mut tail = 0u64;
         let spell = |at: usize| {
-            let contexts = [0, 1, 2, 3, 4, 6].map(|order| super::numbers::fold((tail & ((1 << (8 * order)) - 1)) as i64));
-            let byte = self.mixer.byte(coder, &Contexts::new(SPELLING, contexts), bytes.get(at).copied().unwrap_or(0));
+            let contexts = [1, 2, 3, 5].map(|order| super::numbers::fold((tail & ((1 << (8 * order)) - 1)) as i64));
+            let byte =
+                self.guesser.mixer.byte(coder, &Contexts::new(SPELLING, contexts), bytes.get(at).copied().unwrap_or(0));
             tail = tail << 8 | u64::from(byte);
             byte
         };
@@ -96,18 +104,19 @@ impl Structure {
             check(known < MAX_CHUNKS, "too many chunks")?;
             let effect = self.detail(coder, 2, chunk.effect.into(), Effect::ALL.len() - 1)? as u8;
             // Counted back from the next new field; one past the first stands for none.
-            let fields = self.latest_forms.len();
-            let back = self.detail(coder, 3, chunk.field.map_or(0, |field| fields + 1 - usize::from(field)), fields + 1)?;
+            let fields = self.fields.len();
+            let back =
+                self.detail(coder, 3, chunk.field.map_or(0, |field| fields + 1 - usize::from(field)), fields + 1)?;
             if back == 1 {
                 check(fields < MAX_FIELDS, "too many fields")?;
-                self.latest_forms.push([0; 2]);
+                self.fields.push(Default::default());
             }
             let field = (back > 0).then(|| (fields + 1 - back) as u16);
             let markup = self.spelling(coder, &chunk.markup, MAX_CHUNK_BYTES)?;
             self.chunks.push(Chunk { markup, effect, field });
-            self.successors.push(Vec::new());
+            self.successors.push(Default::default());
         }
-        let successors = &mut self.successors[self.previous as usize];
+        let (successors, _) = &mut self.successors[self.previous as usize];
         if successors.len() < MAX_SUCCESSORS {
             successors.push(id as u32);
         }
@@ -118,12 +127,11 @@ impl Structure {
     #[inline]
     pub fn chunk<C: Coder>(&mut self, coder: &mut C, id: u32, chunk: &Chunk) -> Result<&Chunk> {
         let (previous, Element { chunk: parent, children }) = (self.previous, self.current);
-        let successors = &self.successors[previous as usize];
+        let (successors, habit) = &mut self.successors[previous as usize];
         let position = if C::DECODES { None } else { successors.iter().position(|&successor| successor == id) };
-        let place = previous << 16 ^ parent;
-        let contexts = [0, hash(children[0], children[1]), self.short_trail, self.long_trail, self.value_before, self.next_text];
-        let contexts = Contexts::new(SUCCESSOR, contexts.map(|context| context.wrapping_add(place.wrapping_mul(0x2c1b_3c6d))));
-        let id = match from_index(self.mixer.index(coder, &contexts, to_index(position))) {
+        let siblings = || hash(hash(self.short_trail, children[0]), children[1]);
+        let contexts = || within(previous << 16 ^ parent, [0, siblings(), self.long_trail, self.next_text]);
+        let id = match from_index(self.guesser.choice(coder, SUCCESSOR, habit, contexts, to_index(position))) {
             Some(position) => *successors.get(position).ok_or(Error::Damaged("markup is out of place"))?,
             None => self.stranger(coder, id, chunk)?,
         };
@@ -144,21 +152,22 @@ impl Structure {
 
     fn extend_trails(&mut self, event: u32) {
         let event = hash(0, event);
-        self.short_trail = (self.short_trail << crate::k(17, 6)).wrapping_add(event);
-        self.long_trail = (self.long_trail << crate::k(18, 2)).wrapping_add(event);
+        self.short_trail = (self.short_trail << 6).wrapping_add(event);
+        self.long_trail = (self.long_trail << 2).wrapping_add(event);
     }
 
-    fn field_contexts(&self, kind: usize, field: usize) -> Contexts<CONTEXTS> {
-        let [last, second_last] = self.latest_forms[field];
-        let contexts = [0, last, hash(last, second_last), self.long_trail, self.value_before, self.next_text];
-        Contexts::new(kind, contexts.map(|context| context.wrapping_add((field as u32).wrapping_mul(0x2c1b_3c6d))))
+    /// Codes a choice of that kind, [`FORM`] or [`COUNT`], in a field.
+    #[inline(always)]
+    fn in_field(&mut self, coder: &mut impl Coder, kind: usize, field: usize, value: u32) -> u32 {
+        let last_form = self.fields[field][0].value;
+        let contexts = || within(field as u32, [0, last_form, self.value_before, self.next_text]);
+        self.guesser.choice(coder, kind, &mut self.fields[field][kind - FORM], contexts, value)
     }
 
     /// Codes which of its field's forms a value has, or `None` for a new one.
     #[inline]
     pub fn form(&mut self, coder: &mut impl Coder, field: usize, position: Option<usize>) -> Option<usize> {
-        let index = self.mixer.index(coder, &self.field_contexts(FORM, field), to_index(position));
-        self.latest_forms[field] = [index, self.latest_forms[field][0]];
+        let index = self.in_field(coder, FORM, field, to_index(position));
         if index > 0 {
             self.extend_trails(index.wrapping_add(1 << 16));
         }
@@ -168,6 +177,6 @@ impl Structure {
     /// Codes how many numbers or terminators a value holds.
     #[inline]
     pub fn count(&mut self, coder: &mut impl Coder, field: usize, count: usize) -> usize {
-        self.mixer.index(coder, &self.field_contexts(COUNT, field), count as u32) as usize
+        self.in_field(coder, COUNT, field, count as u32) as usize
     }
 }

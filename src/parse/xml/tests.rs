@@ -17,12 +17,16 @@ fn value(random: &mut Rng) -> String {
         3 => format!("2024-0{}-3{}T10:00:00Z", random.u8(1..4), random.u8(..3)),
         4 => format!("{:032x}", random.u128(..)),
         5 => "99999999999999999999999999".into(),
-        _ => (0..random.usize(..4)).map(|_| pick(random, &["žluť", " ", "\n", "&amp;", "&#225;", "á", "&#x41;", ">", "-0", "+1"])).collect(),
+        _ => (0..random.usize(..4))
+            .map(|_| pick(random, &["žluť", " ", "\n", "&amp;", "&#225;", "á", "&#x41;", ">", "-0", "+1"]))
+            .collect(),
     }
 }
 
 fn well_formed(random: &mut Rng) -> String {
-    let mut text = pick(random, &["", "<?xml version='1.0'?>\n", "<!DOCTYPE r [<!ELEMENT r ANY><!ENTITY e 'x'>]>"]).to_owned() + "<r>";
+    let mut text = pick(random, &["", "<?xml version='1.0'?>\n", "<!DOCTYPE r [<!ELEMENT r ANY><!ENTITY e 'x'>]>"])
+        .to_owned()
+        + "<r>";
     let mut open = vec!["r"];
     for _ in 0..random.usize(..300) {
         match random.u8(..10) {
@@ -56,8 +60,16 @@ fn the_scanner_agrees_with_quick_xml() {
             match (token.kind, oracle.read_event().unwrap()) {
                 (Kind::Start, Event::Start(tag)) | (Kind::Empty, Event::Empty(tag)) => {
                     assert_eq!(tag.name().as_ref(), inner);
-                    let ours = scanner.attributes.iter().map(|found| (text[found.name.clone()].as_bytes(), text[found.value.clone()].into()));
-                    assert!(ours.eq(tag.attributes().map(std::result::Result::unwrap).map(|found| (found.key.0, String::from_utf8(found.value.to_vec()).unwrap()))));
+                    let ours = scanner
+                        .attributes
+                        .iter()
+                        .map(|found| (text[found.name.clone()].as_bytes(), text[found.value.clone()].into()));
+                    assert!(
+                        ours.eq(tag
+                            .attributes()
+                            .map(std::result::Result::unwrap)
+                            .map(|found| (found.key.0, String::from_utf8(found.value.to_vec()).unwrap())))
+                    );
                 }
                 (Kind::End, Event::End(tag)) => assert_eq!(tag.name().as_ref(), inner),
                 (Kind::Text, Event::Text(found)) | (Kind::Comment, Event::Comment(found)) => assert_eq!(&*found, inner),
@@ -75,7 +87,12 @@ fn assert_restored(document: &[u8]) -> usize {
     let mut head = Vec::new();
     let text = separate(document, &mut head).unwrap().unwrap();
     let restored = Layer::read(&mut Reader::new(&head), document.len()).and_then(|layer| layer.restore(text));
-    assert!(restored.as_ref().is_ok_and(|restored| restored == document), "{:?} {}", restored.err(), document.escape_ascii());
+    assert!(
+        restored.as_ref().is_ok_and(|restored| restored == document),
+        "{:?} {}",
+        restored.err(),
+        document.escape_ascii()
+    );
     head.len()
 }
 
@@ -90,7 +107,13 @@ fn whole_and_damaged_documents_come_back() {
             match random.u8(..3) {
                 0 => document.truncate(at),
                 1 => drop(document.drain(at / 2..at)),
-                _ => drop(document.splice(at..at, pick(&mut random, &["<", ">", "\"", "<!--", "<![CDATA[", "</", "<!D", "<html><br>", "<a b=c>"]).bytes())),
+                _ => drop(
+                    document.splice(
+                        at..at,
+                        pick(&mut random, &["<", ">", "\"", "<!--", "<![CDATA[", "</", "<!D", "<html><br>", "<a b=c>"])
+                            .bytes(),
+                    ),
+                ),
             }
         }
     }

@@ -21,11 +21,11 @@ struct Model {
     /// A symbol is a value below this, plus a multiple of it.
     period: u32,
     tree: Tree,
-    lengths: Mixer<3>,
+    lengths: Mixer<4>,
     low_bits: Mixer<2>,
-    /// The latest bit lengths and multiples, a byte each, and the last value.
+    /// The latest bit lengths, a byte each; whether the last symbol had a multiple; its value.
     history: u32,
-    multiples: u32,
+    was_run: bool,
     last: u32,
     /// Running means of the bit length, in 256ths.
     fast: u32,
@@ -43,21 +43,31 @@ impl Model {
         let mut counts = vec![0; bit_length((period - 1).into()) as usize + 1];
         let tree = if shape.length >= MIN_FITTED && (period > 512 || !shape.are_amounts) {
             symbols.iter().for_each(|symbol| counts[bit_length((symbol % period).into()) as usize] += 1);
-            Tree::balanced(counts.iter().map(|&count| grade_weight(coder.raw(grade(count).into(), 7) as u8)))
+            Tree::balanced(counts.iter().map(|&count| grade_weight(coder.raw(grade(count).into(), 5) as u8)))
         } else {
             Tree::balanced((0..counts.len()).rev().map(|rest| 1 << rest))
         };
-        let (lengths, low_bits) = (Mixer::new(2, shape.length, 16).steady(), Mixer::new(1, 8 * shape.length, if shape.are_amounts { 16 } else { 22 }).steady());
-        Self { shape, period, tree, lengths, low_bits, history: 0, multiples: 0, last: 0, fast: 0, slow: 0 }
+        let (lengths, low_bits) = (
+            Mixer::new(2, shape.length, 16).steady(),
+            Mixer::new(1, 8 * shape.length, if shape.are_amounts { 16 } else { 22 }).steady(),
+        );
+        Self { shape, period, tree, lengths, low_bits, history: 0, was_run: false, last: 0, fast: 0, slow: 0 }
     }
 
     #[inline(always)]
     fn code(&mut self, coder: &mut impl Coder, symbol: u32) -> u32 {
-        let (multiple, value) = if symbol < self.period { (0, symbol) } else { (symbol / self.period, symbol % self.period) };
-        let (recent, was_run) = (self.history & 0xff, u32::from(self.multiples & 0xff != 0));
+        let (multiple, value) =
+            if symbol < self.period { (0, symbol) } else { (symbol / self.period, symbol % self.period) };
+        let (recent, was_run) = (self.history & 0xff, u32::from(self.was_run));
         let coarse = |age: u32| bit_length((self.history >> (8 * age) & 0xff).into()).min(3);
-        let near = if self.shape.are_amounts { recent | coarse(1) << 5 | coarse(2) << 7 | (self.multiples & 0x101).wrapping_mul(0x81) << 9 & 0x3_0000 } else { self.last };
-        let contexts = [near, self.fast >> crate::k(21, 6) << 3 | coarse(0) << 1 | was_run, self.slow >> crate::k(22, 6) << 3 | recent.min(3) << 1 | was_run];
+        let near =
+            if self.shape.are_amounts { recent | coarse(1) << 5 | coarse(2) << 7 | was_run << 9 } else { self.last };
+        let contexts = [
+            near,
+            self.fast >> 7 << 3 | coarse(0) << 1 | was_run,
+            self.slow >> 7 << 3 | recent.min(3) << 1 | was_run,
+            recent.min(2),
+        ];
 
         let (wanted, mut link) = (bit_length(value.into()), self.tree.root);
         let (for_length, mut depth) = (Contexts::new(0, contexts), 0);
@@ -66,12 +76,10 @@ impl Model {
             (link, depth) = (self.tree.children[link as usize][usize::from(right)], depth + 1);
         }
         let length = link & !LEAF;
-        let (context, modelled) = match self.shape.are_amounts {
-            true if length > 8 => (1, 1),
-            true => (1 + (self.slow >> 7), crate::k(23, 3) as u32),
-            false => (self.last + 1, 16),
-        };
-        let value = self.low_bits.mantissa(coder, &Contexts::new(0, [0, context]), value.into(), length, modelled) as u32;
+        let (context, modelled) =
+            if self.shape.are_amounts { (if length > 8 { 0 } else { self.slow >> 7 }, 3) } else { (self.last, 16) };
+        let value =
+            self.low_bits.mantissa(coder, &Contexts::new(0, [0, context]), value.into(), length, modelled) as u32;
 
         let multiple = if self.period < self.shape.alphabet {
             let contexts = Contexts::new(1, contexts.map(|context| context << 2 | length.min(3)));
@@ -79,9 +87,9 @@ impl Model {
         } else {
             0
         };
-        (self.history, self.multiples, self.last) = (self.history << 8 | length, self.multiples << 8 | multiple.min(1), value);
-        self.fast = self.fast - (self.fast >> crate::k(24, 2)) + (length << (8 - crate::k(24, 2)));
-        self.slow = self.slow - (self.slow >> crate::k(25, 4)) + (length << (8 - crate::k(25, 4)));
+        (self.history, self.was_run, self.last) = (self.history << 8 | length, multiple > 0, value);
+        self.fast = self.fast - (self.fast >> 3) + (length << 5);
+        self.slow = self.slow - (self.slow >> 5) + (length << 3);
         multiple.saturating_mul(self.period).saturating_add(value)
     }
 }

@@ -23,7 +23,10 @@ impl Code for StaticArith {
     fn decode(&self, coded: &[u8], shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
         let (mut decoder, mut counts) = (Decoder::new(coded), vec![0; shape.alphabet as usize]);
         code_table(&mut decoder, &mut counts)?;
-        check(counts.iter().map(|&count| u64::from(count)).sum::<u64>() == shape.length as u64, "counts do not add up")?;
+        check(
+            counts.iter().map(|&count| u64::from(count)).sum::<u64>() == shape.length as u64,
+            "counts do not add up",
+        )?;
         let (sums, total) = (Fenwick::new(counts.iter().copied()), shape.length as u32);
         collect(shape.length, || {
             let symbol = sums.find(decoder.peek(total)).unwrap_or(0);

@@ -17,7 +17,9 @@ struct Width {
 impl Width {
     fn get(&self) -> u32 {
         let limit = match self.shape.layout {
-            Layout::Growing(first) | Layout::Restarting(first) => first.saturating_add(self.passed).min(self.shape.alphabet),
+            Layout::Growing(first) | Layout::Restarting(first) => {
+                first.saturating_add(self.passed).min(self.shape.alphabet)
+            }
             _ => self.shape.alphabet,
         };
         bit_length((limit - 1).into())
@@ -40,7 +42,9 @@ impl Code for Bits {
 
     fn decode(&self, coded: &[u8], shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
         let (mut bits, mut width) = (BitReader::new(coded), Width { shape, passed: 0 });
-        collect(shape.length, || bits.take(width.get()).map(|symbol| symbol as u32).inspect(|&symbol| width.pass(symbol)))
+        collect(shape.length, || {
+            bits.take(width.get()).map(|symbol| symbol as u32).inspect(|&symbol| width.pass(symbol))
+        })
     }
 }
 

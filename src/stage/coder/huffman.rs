@@ -12,9 +12,14 @@ impl Lengths for Huffman {
         for parent in counts.len()..parents.len() {
             let mut weight = 0;
             for _ in 0..2 {
-                let takes_leaf = leaves_left > 0 && weights.get(next_joined).is_none_or(|&joined| weights[leaves_left - 1] <= joined);
+                let takes_leaf = leaves_left > 0
+                    && weights.get(next_joined).is_none_or(|&joined| weights[leaves_left - 1] <= joined);
                 let node = if takes_leaf { leaves_left - 1 } else { next_joined };
-                if takes_leaf { leaves_left -= 1 } else { next_joined += 1 }
+                if takes_leaf {
+                    leaves_left -= 1
+                } else {
+                    next_joined += 1
+                }
                 parents[node] = parent;
                 weight += weights[node];
             }

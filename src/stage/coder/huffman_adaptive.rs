@@ -104,7 +104,11 @@ impl Code for AdaptiveHuffman {
             while let Content::Children(first) = content {
                 content = tree.contents[first as usize + usize::from(bits.bit()?)];
             }
-            let symbol = if let Content::Symbol(symbol) = content { symbol } else { bits.take(bit_length((shape.alphabet - 1).into()))? as u32 };
+            let symbol = if let Content::Symbol(symbol) = content {
+                symbol
+            } else {
+                bits.take(bit_length((shape.alphabet - 1).into()))? as u32
+            };
             check(symbol < shape.alphabet, "a symbol is outside the alphabet")?;
             tree.count(symbol);
             Ok(symbol)

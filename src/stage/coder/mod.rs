@@ -18,7 +18,8 @@ use crate::wire::bit_length;
 fn code_table(coder: &mut impl Coder, table: &mut [u32]) -> Result<()> {
     let (mut mixer, mut sizes) = (Mixer::<2>::new(1, table.len(), 18), 0);
     for entry in table {
-        *entry = mixer.magnitude(coder, &Contexts::new(0, [sizes & 0xff, sizes & 0xff_ffff]), (*entry).into(), 5) as u32;
+        *entry =
+            mixer.magnitude(coder, &Contexts::new(0, [sizes & 0xff, sizes & 0xff_ffff]), (*entry).into(), 5) as u32;
         sizes = sizes << 8 | bit_length((*entry).into());
         coder.check()?;
     }

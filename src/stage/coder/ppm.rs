@@ -13,7 +13,12 @@ use crate::stage::{Code, Parameter, Sequence, Shape};
 pub struct Ppm;
 
 /// `auto` suits the order to the alphabet.
-pub const PARAMETERS: &[Parameter] = &[Parameter { name: "order", default: 9, range: 0..=9, words: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "auto"] }];
+pub const PARAMETERS: &[Parameter] = &[Parameter {
+    name: "order",
+    default: 9,
+    range: 0..=9,
+    words: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "auto"],
+}];
 
 /// The model starts afresh at so many contexts.
 const MAX_CONTEXTS: u32 = 1 << 22;
@@ -59,7 +64,15 @@ impl Model {
             _ => 2,
         };
         let max_excluded = if alphabet <= 512 { 32 } else { 4 };
-        Self { alphabet, order, max_excluded, trie: Trie::new(1), nodes: vec![Node::default()], contexts: vec![0], excluded: Vec::new() }
+        Self {
+            alphabet,
+            order,
+            max_excluded,
+            trie: Trie::new(1),
+            nodes: vec![Node::default()],
+            contexts: vec![0],
+            excluded: Vec::new(),
+        }
     }
 
     fn place(&self, context: u32, symbol: u32) -> Option<usize> {
@@ -72,7 +85,9 @@ impl Model {
         let mut followers = self.nodes[context as usize].followers.take()?;
         let longer = self.contexts.get(order + 1).and_then(|&longer| self.nodes[longer as usize].followers.as_ref());
         self.excluded.clear();
-        for &escaped in longer.iter().map(|longer| &longer.symbols).filter(|symbols| symbols.len() <= self.max_excluded).flatten() {
+        for &escaped in
+            longer.iter().map(|longer| &longer.symbols).filter(|symbols| symbols.len() <= self.max_excluded).flatten()
+        {
             if let Some(place) = self.place(context, escaped) {
                 self.excluded.push((place, followers.weight(place) as i32));
             }
@@ -80,7 +95,8 @@ impl Model {
         self.excluded.iter().for_each(|&(place, weight)| followers.weights.add(place, -weight));
 
         let (known, escape) = (followers.weights.before(followers.symbols.len()), followers.symbols.len() as u32);
-        let place = if C::DECODES { followers.weights.find(coder.peek(known + escape)) } else { self.place(context, symbol) };
+        let place =
+            if C::DECODES { followers.weights.find(coder.peek(known + escape)) } else { self.place(context, symbol) };
         match place {
             Some(place) => coder.narrow(followers.weights.before(place), followers.weight(place), known + escape),
             None => coder.narrow(known, escape, known + escape),
@@ -95,11 +111,12 @@ impl Model {
     }
 
     fn code<C: Coder>(&mut self, coder: &mut C, symbol: u32) -> u32 {
-        let symbol = (0..self.contexts.len()).rev().find_map(|order| self.attempt(coder, order, symbol)).unwrap_or_else(|| {
-            let symbol = if C::DECODES { coder.peek(self.alphabet) } else { symbol };
-            coder.narrow(symbol, 1, self.alphabet);
-            symbol
-        });
+        let symbol =
+            (0..self.contexts.len()).rev().find_map(|order| self.attempt(coder, order, symbol)).unwrap_or_else(|| {
+                let symbol = if C::DECODES { coder.peek(self.alphabet) } else { symbol };
+                coder.narrow(symbol, 1, self.alphabet);
+                symbol
+            });
         for context in &mut self.contexts {
             let (longer, is_new) = self.trie.grow(*context, symbol);
             if is_new {

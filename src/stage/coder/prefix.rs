@@ -39,7 +39,10 @@ impl<L: Lengths> Code for L {
         }
         let (mut out, mut bits) = (Vec::new(), BitWriter::default());
         input.symbols.iter().for_each(|&symbol| bits.put(codes[symbol as usize], lengths[symbol as usize]));
-        put_section(&mut out, &encoded(|encoder| code_table(encoder, &mut lengths).expect("an encoder never runs out")));
+        put_section(
+            &mut out,
+            &encoded(|encoder| code_table(encoder, &mut lengths).expect("an encoder never runs out")),
+        );
         out.extend(bits.finish());
         out
     }

@@ -31,7 +31,8 @@ impl Transform for Lz78 {
         let (mut symbols, mut known) = (Vec::new(), Vec::new());
         known.push(0..0);
         for next in nexts {
-            let (start, phrase) = (symbols.len(), known.get(phrases.take()? as usize).ok_or(Error::Damaged("a phrase is unknown"))?);
+            let (start, phrase) =
+                (symbols.len(), known.get(phrases.take()? as usize).ok_or(Error::Damaged("a phrase is unknown"))?);
             symbols.extend_from_within(phrase.clone());
             symbols.push(next);
             check(symbols.len() <= shape.length, "a phrase is too long")?;
@@ -48,5 +49,8 @@ impl Transform for Lz78 {
 #[test]
 fn vectors() {
     use crate::stage::tests::{letters, sides_and_main};
-    assert_eq!(sides_and_main("lz78", letters("cabbadcabbadcab")), [vec![0, 0, 0, 3, 0, 1, 3, 2, 6], letters("cabadabdb").symbols]);
+    assert_eq!(
+        sides_and_main("lz78", letters("cabbadcabbadcab")),
+        [vec![0, 0, 0, 3, 0, 1, 3, 2, 6], letters("cabadabdb").symbols]
+    );
 }

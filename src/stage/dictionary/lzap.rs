@@ -12,8 +12,10 @@ impl Growth for Lzap {
 
     fn learn(&mut self, phrases: &mut Phrases, text: &[u32], previous: Option<&Found>, found: &Found) {
         let Some(&Found { mut node, ref span }) = previous else { return };
-        for at in found.span.start..found.span.end.min(span.start + MAX_PHRASE) {
-            node = phrases.descend(node, text[at]);
+        for (at, &symbol) in
+            found.span.clone().zip(&text[found.span.clone()]).take(MAX_PHRASE.saturating_sub(span.len()))
+        {
+            node = phrases.descend(node, symbol);
             phrases.add(node, span.start..at + 1);
         }
     }

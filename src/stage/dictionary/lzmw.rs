@@ -12,7 +12,8 @@ impl Growth for Lzmw {
 
     fn learn(&mut self, phrases: &mut Phrases, text: &[u32], previous: Option<&Found>, found: &Found) {
         if let Some(previous) = previous.filter(|previous| found.span.end - previous.span.start <= MAX_PHRASE) {
-            let node = text[found.span.clone()].iter().fold(previous.node, |node, &symbol| phrases.descend(node, symbol));
+            let node =
+                text[found.span.clone()].iter().fold(previous.node, |node, &symbol| phrases.descend(node, symbol));
             phrases.add(node, previous.span.start..found.span.end);
         }
     }

@@ -8,7 +8,8 @@ use crate::wire::bit_length;
 
 pub struct Lzss;
 
-pub const PARAMETERS: &[Parameter] = &[WINDOW, LONGEST, Parameter { name: "parse", default: 0, range: 0..=1, words: &["greedy", "optimal"] }];
+pub const PARAMETERS: &[Parameter] =
+    &[WINDOW, LONGEST, Parameter { name: "parse", default: 0, range: 0..=1, words: &["greedy", "optimal"] }];
 
 /// The optimal parse takes a match this long without looking inside it, which keeps it linear.
 const LONG_ENOUGH: u32 = 64;
@@ -28,7 +29,8 @@ fn greedy(window: &Window, length: usize) -> Vec<Match> {
 fn optimal(window: &Window, input: &Sequence) -> Vec<Match> {
     let length = input.symbols.len();
     let quarters = |amount: usize| u64::from((amount.max(1) as u128).pow(4).ilog2());
-    let symbol_costs: Vec<u64> = input.counts().into_iter().map(|count| 3 + quarters(length) - quarters(count as usize)).collect();
+    let symbol_costs: Vec<u64> =
+        input.counts().into_iter().map(|count| 3 + quarters(length) - quarters(count as usize)).collect();
     // For each place: the least cost of getting there, and the last step of that way.
     let mut best = vec![(u64::MAX, Match::default()); length + 1];
     best[0].0 = 0;
@@ -45,7 +47,10 @@ fn optimal(window: &Window, input: &Sequence) -> Vec<Match> {
         let mut covered = 1;
         window.matches(at, length, |Match { distance, length }| {
             for length in covered + 1..=length {
-                offer(Match { distance, length }, (14 + 4 * bit_length(distance.into()) + 6 * bit_length((length - 1).into())).into());
+                offer(
+                    Match { distance, length },
+                    (14 + 4 * bit_length(distance.into()) + 6 * bit_length((length - 1).into())).into(),
+                );
             }
             covered = length;
         });
@@ -64,7 +69,8 @@ impl Transform for Lzss {
     fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
         let window = Window::new(&input.symbols, settings);
         let steps = if settings[2] == 0 { greedy(&window, input.symbols.len()) } else { optimal(&window, &input) };
-        let (mut flags, mut distances, mut lengths, mut symbols, mut at) = (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
+        let (mut flags, mut distances, mut lengths, mut symbols, mut at) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new(), 0);
         for Match { distance, length } in steps {
             flags.push(u32::from(length > 0));
             if length > 0 {

@@ -7,7 +7,13 @@ use crate::stage::{Layout, Output, Sequence, Shape, Transform};
 pub struct Lzw;
 
 /// Appends the phrase of `code`, and adds the one that `previous` was waiting to become.
-pub(super) fn read_code(phrases: &mut Phrases, code: u32, previous: Option<Found>, text: &mut Vec<u32>, shape: Shape) -> Result<Found> {
+pub(super) fn read_code(
+    phrases: &mut Phrases,
+    code: u32,
+    previous: Option<Found>,
+    text: &mut Vec<u32>,
+    shape: Shape,
+) -> Result<Found> {
     let Some(previous) = previous else { return phrases.spell(code, text, shape) };
     if code == phrases.next_code() {
         // The phrase being added is used at once, so it ends with its own first symbol.

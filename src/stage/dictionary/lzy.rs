@@ -32,7 +32,8 @@ impl Growth for Running {
                 }
                 // Right unless it is the last one added: nodes are numbered as they are made.
                 self.shortened.push(longer + 1);
-                self.phrase = node.checked_sub(phrases.first_code).map(|index| (self.shortened[index as usize], length - 1));
+                self.phrase =
+                    node.checked_sub(phrases.first_code).map(|index| (self.shortened[index as usize], length - 1));
             };
             if let Some(last) = self.shortened[first_added..].last_mut() {
                 *last = node;

@@ -117,7 +117,14 @@ pub trait Growth: Default {
 }
 
 /// Learns from `found`, and starts afresh if the settings say so.
-fn advance<G: Growth>(growth: &mut G, phrases: &mut Phrases, text: &[u32], previous: &mut Option<Found>, found: Found, settings: &[u32]) {
+fn advance<G: Growth>(
+    growth: &mut G,
+    phrases: &mut Phrases,
+    text: &[u32],
+    previous: &mut Option<Found>,
+    found: Found,
+    settings: &[u32],
+) {
     if !phrases.is_full() {
         growth.learn(phrases, text, previous.as_ref(), &found);
         *previous = Some(found);

@@ -30,7 +30,9 @@ impl<'a> Window<'a> {
         let earlier = CHAINS.map(|(order, _)| {
             let mut latest = vec![0; symbols.len().next_power_of_two().min(1 << 22)];
             let mask = latest.len() - 1;
-            let link = |(start, place): (&[u32], u32)| std::mem::replace(&mut latest[start.iter().copied().fold(0, hash) as usize & mask], place);
+            let link = |(start, place): (&[u32], u32)| {
+                std::mem::replace(&mut latest[start.iter().copied().fold(0, hash) as usize & mask], place)
+            };
             symbols.windows(order).zip(1..).map(link).collect()
         });
         Self { symbols, reach: settings[0] as usize, longest: settings[1] as usize, earlier }
@@ -43,7 +45,9 @@ impl<'a> Window<'a> {
         let mut best = 1;
         for (earlier, (_, tries)) in self.earlier.iter().zip(CHAINS) {
             let before = |&place: &usize| (*earlier.get(place)? as usize).checked_sub(1);
-            for place in std::iter::successors(before(&at), before).take(tries).take_while(|place| at - place <= self.reach) {
+            for place in
+                std::iter::successors(before(&at), before).take(tries).take_while(|place| at - place <= self.reach)
+            {
                 let Some(&next) = ahead.get(best) else { return };
                 if self.symbols[place + best] == next {
                     let length = ahead.iter().zip(&self.symbols[place..]).take_while(|(a, b)| a == b).count();

@@ -26,7 +26,8 @@ impl Transform for Distance {
         };
         let firsts = firsts.into_iter().map(|first| announce(0, first)).collect();
         let run_ends = (1..).zip(nexts).filter(|&(after, next)| next as usize != after && after < input.symbols.len());
-        Sequence::of_amounts(run_ends.map(|(after, next)| announce(after, next)).collect()).with_sides([Sequence::of_amounts(firsts)])
+        Sequence::of_amounts(run_ends.map(|(after, next)| announce(after, next)).collect())
+            .with_sides([Sequence::of_amounts(firsts)])
     }
 
     fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {

@@ -42,7 +42,10 @@ impl Transform for Inversion {
     fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
         let (gaps, [counts]) = output.into_parts()?;
         let (mut gaps, counts) = (gaps.into_iter(), Vec::from_iter(counts.0));
-        check(counts.iter().map(|&count| u64::from(count)).sum::<u64>() == shape.length as u64, "counts do not add up")?;
+        check(
+            counts.iter().map(|&count| u64::from(count)).sum::<u64>() == shape.length as u64,
+            "counts do not add up",
+        )?;
         let (turns, last) = self.turns(&counts);
         let (mut symbols, mut left) = (vec![last; shape.length], Fenwick::new((0..shape.length).map(|_| 1)));
         for symbol in turns {

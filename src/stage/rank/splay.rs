@@ -24,7 +24,8 @@ impl<const KEYED: bool> Splay<KEYED> {
     /// The symbols from `first` up to `alphabet`, in order. Lower ones may be put in later.
     pub fn new(first: u32, alphabet: u32) -> Self {
         let count = alphabet as usize + 1;
-        let mut tree = Self { nodes: vec![Node::default(); count], root: NIL, keys: vec![(0, 0); if KEYED { count } else { 1 }] };
+        let mut tree =
+            Self { nodes: vec![Node::default(); count], root: NIL, keys: vec![(0, 0); if KEYED { count } else { 1 }] };
         tree.keys[NIL].1 = u32::MAX;
         let mut pending = vec![(first as usize + 1, count, NIL, 0)];
         while let Some((start, end, parent, side)) = pending.pop() {
@@ -154,7 +155,11 @@ impl Splay<true> {
         while node != NIL {
             let here = passed + self.left_size(node);
             let goes_before = here >= rank || self.keys[node].0 < limit || self.keys[self.child(node, 0)].1 < limit;
-            if goes_before { (next, rank) = (node, rank.min(here)) } else { passed = here + 1 }
+            if goes_before {
+                (next, rank) = (node, rank.min(here))
+            } else {
+                passed = here + 1
+            }
             (deepest, node) = (node, self.child(node, usize::from(!goes_before)));
         }
         // It joins as a leaf and rises from there, which pays for the descent.

@@ -43,6 +43,9 @@ fn vectors() {
     assert_ranks_like("timestamp", |list, requests, ranks| {
         let ((symbol, earlier), rank) = (requests.split_last().unwrap(), ranks[ranks.len() - 1] as usize);
         let Some(last) = earlier.iter().rposition(|other| other == symbol) else { return rank };
-        list[..rank].iter().position(|other| earlier[last..].iter().filter(|&s| s == other).count() <= 1).unwrap_or(rank)
+        list[..rank]
+            .iter()
+            .position(|other| earlier[last..].iter().filter(|&s| s == other).count() <= 1)
+            .unwrap_or(rank)
     });
 }

@@ -7,7 +7,7 @@ pub struct WeightedFrequency;
 
 const WINDOW: usize = 2048;
 /// The weight of an occurrence that is up to 1, 2, 4 and so on symbols back.
-const WEIGHTS: [u64; 13] = [131_072, 16_384, 9_800, 5_600, 3_000, 1_500, 680, 280, 100, 32, 9, 2, 0];
+const WEIGHTS: [u64; 13] = [131072, 16384, 9290, 5048, 2633, 1320, 637, 296, 133, 57, 24, 9, 0];
 
 struct Window {
     list: Leaders,

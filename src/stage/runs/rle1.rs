@@ -17,7 +17,9 @@ impl Transform for Rle1 {
                 symbols.extend(std::iter::repeat_n(symbol, length));
             }
         }
-        input.rewritten(symbols, input.alphabet + 1, Layout::Multiples(input.alphabet)).with_sides([Sequence::of_amounts(lengths)])
+        input
+            .rewritten(symbols, input.alphabet + 1, Layout::Multiples(input.alphabet))
+            .with_sides([Sequence::of_amounts(lengths)])
     }
 
     fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {

@@ -18,7 +18,9 @@ impl Transform for Rle2 {
                 symbols.extend(std::iter::repeat_n(symbol, length));
             }
         }
-        input.rewritten(symbols, 2 * input.alphabet, Layout::Multiples(input.alphabet)).with_sides([Sequence::of_amounts(lengths)])
+        input
+            .rewritten(symbols, 2 * input.alphabet, Layout::Multiples(input.alphabet))
+            .with_sides([Sequence::of_amounts(lengths)])
     }
 
     fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {

@@ -24,7 +24,12 @@ impl Transform for RleBit {
         let mut symbols = Vec::new();
         for run in coded.chunk_by(|_, &next| next < 2) {
             check(run[0] >= 2 && run.len() <= 32, "a run is ill-formed")?;
-            push_run(&mut symbols, run[0] - 2, run[1..].iter().fold(1, |length, &bit| length << 1 | bit as usize), shape)?;
+            push_run(
+                &mut symbols,
+                run[0] - 2,
+                run[1..].iter().fold(1, |length, &bit| length << 1 | bit as usize),
+                shape,
+            )?;
         }
         Ok(symbols)
     }

@@ -11,8 +11,16 @@ use std::io::{Read, Write};
 use std::time::Instant;
 
 /// One of each family of stages.
-const PIPELINES: [&str; 8] =
-    ["bwt,mtf,rle2,arith", "bwt,rle-exp,wfc,arith", "bwt,dc,arith", "st4,mtf,rle0,huffman", "lzss,huffman", "lzw,arith", "ppm", "huffman"];
+const PIPELINES: [&str; 8] = [
+    "bwt,mtf2,rle0,arith",
+    "bwt,rle-bit,wfc,arith",
+    "bwt,dc,arith",
+    "st4,mtf,rle2,huffman",
+    "lzss,huffman",
+    "lzw,arith",
+    "ppm",
+    "huffman",
+];
 
 struct Setting {
     method: Option<Method>,
@@ -35,13 +43,17 @@ struct Measure {
 
 impl Setting {
     fn name(&self) -> String {
-        let method = self.pipeline.as_ref().map_or_else(|| self.method.map_or("auto", Method::name).to_owned(), Pipeline::to_string);
+        let method = self
+            .pipeline
+            .as_ref()
+            .map_or_else(|| self.method.map_or("auto", Method::name).to_owned(), Pipeline::to_string);
         self.level.map_or(method.clone(), |level| format!("{method} -{level}"))
     }
 
     fn options(&self, session: &Session) -> Options {
         let options = session.options.clone().method(self.method).pipeline(self.pipeline.clone()).unit(self.unit);
-        let options = if self.method.is_some_and(|method| method != Method::Model) { options.lexicon(None) } else { options };
+        let options =
+            if self.method.is_some_and(|method| method != Method::Model) { options.lexicon(None) } else { options };
         options.threads(threads(&session.args)).level(self.level.unwrap_or(5))
     }
 }
@@ -53,22 +65,52 @@ fn threads(args: &Args) -> usize {
 
 fn settings(args: &Args) -> Result<Vec<Setting>> {
     let (asked, level) = (args.method.and_then(|method| method.0), args.level());
-    let takes = |method| if args.pipeline.is_empty() { asked.map_or(level.is_none(), |asked| asked == method) } else { method == Method::Mtf };
+    let takes = |method| {
+        if args.pipeline.is_empty() {
+            asked.map_or(level.is_none(), |asked| asked == method)
+        } else {
+            method == Method::Mtf
+        }
+    };
     let units = Some(args.units()).filter(|units| !units.is_empty());
     let chosen: Vec<_> = units.as_ref().map_or(vec![None], |units| units.iter().copied().map(Some).collect());
     let mut settings = Vec::new();
     if args.pipeline.is_empty() && asked.is_none() {
         for level in level.map_or(1..=9, |level| level..=level) {
-            settings.extend(chosen.iter().map(|&unit| Setting { method: None, level: Some(level), pipeline: None, unit }));
+            settings.extend(chosen.iter().map(|&unit| Setting {
+                method: None,
+                level: Some(level),
+                pipeline: None,
+                unit,
+            }));
         }
     }
     if takes(Method::Model) {
-        settings.extend(chosen.iter().map(|&unit| Setting { method: Some(Method::Model), level, pipeline: None, unit }));
+        settings.extend(chosen.iter().map(|&unit| Setting {
+            method: Some(Method::Model),
+            level,
+            pipeline: None,
+            unit,
+        }));
     }
-    let pipelines = if args.pipeline.is_empty() { PIPELINES.iter().map(|text| text.parse()).collect::<Result<_, _>>()? } else { args.pipeline.clone() };
+    let pipelines = if args.pipeline.is_empty() {
+        PIPELINES.iter().map(|text| text.parse()).collect::<Result<_, _>>()?
+    } else {
+        args.pipeline.clone()
+    };
     for unit in units.as_deref().unwrap_or(Unit::ALL).iter().copied().map(Some) {
-        settings.extend(takes(Method::Tree).then_some(Setting { method: Some(Method::Tree), level, pipeline: None, unit }));
-        let of_pipeline = |pipeline: &Pipeline| Setting { method: Some(Method::Mtf), level: None, pipeline: Some(pipeline.clone()), unit };
+        settings.extend(takes(Method::Tree).then_some(Setting {
+            method: Some(Method::Tree),
+            level,
+            pipeline: None,
+            unit,
+        }));
+        let of_pipeline = |pipeline: &Pipeline| Setting {
+            method: Some(Method::Mtf),
+            level: None,
+            pipeline: Some(pipeline.clone()),
+            unit,
+        };
         settings.extend(pipelines.iter().filter(|_| takes(Method::Mtf)).map(of_pipeline));
     }
     Ok(settings)

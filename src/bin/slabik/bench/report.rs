@@ -1,8 +1,8 @@
 //! The results of `--bench` in each format. docs/stages.md lists the keys of the JSON.
 
 use super::{Measure, Setting};
-use crate::page::plot::{Axis, Plot, Series};
 use crate::page;
+use crate::page::plot::{Axis, Plot, Series};
 use crate::show::{self, bits_per_byte, columns, row};
 use serde_json::{Value, json};
 use slabik::Unit;
@@ -55,13 +55,24 @@ fn unit_name(unit: Option<Unit>) -> &'static str {
 
 fn cells(setting: &Setting, measure: &Measure) -> Vec<String> {
     let [compress, decompress] = [0, 1].map(|way| format!("{:.2}", measure.speed(way)));
-    row![setting.name(), unit_name(setting.unit), measure.compressed, format!("{:.3}", measure.bits()), measure.alphabet, measure.table, compress, decompress]
+    row![
+        setting.name(),
+        unit_name(setting.unit),
+        measure.compressed,
+        format!("{:.3}", measure.bits()),
+        measure.alphabet,
+        measure.table,
+        compress,
+        decompress
+    ]
 }
 
 impl Results {
     /// The number of each setting with its total, the best first.
     fn totals(&self) -> Vec<(usize, Measure)> {
-        let total = |index| (index, self.files.iter().map(|(_, measures)| measures[index]).fold(Measure::default(), Measure::plus));
+        let total = |index| {
+            (index, self.files.iter().map(|(_, measures)| measures[index]).fold(Measure::default(), Measure::plus))
+        };
         let mut totals: Vec<_> = (0..self.settings.len()).map(total).collect();
         totals.sort_by_key(|(_, total): &(usize, Measure)| total.compressed);
         totals
@@ -69,12 +80,19 @@ impl Results {
 
     fn title(&self) -> String {
         let bytes = self.totals()[0].1.bytes;
-        if let [(name, _)] = &self.files[..] { format!("{name}, {bytes} bytes") } else { format!("total of {} files, {bytes} bytes", self.files.len()) }
+        if let [(name, _)] = &self.files[..] {
+            format!("{name}, {bytes} bytes")
+        } else {
+            format!("total of {} files, {bytes} bytes", self.files.len())
+        }
     }
 
     fn rows(&self) -> Vec<Vec<String>> {
         let heading = row!["setting", "unit", "size", "bits/B", "alphabet", "table", "c MB/s", "d MB/s"];
-        [heading].into_iter().chain(self.totals().iter().map(|(index, total)| cells(&self.settings[*index], total))).collect()
+        [heading]
+            .into_iter()
+            .chain(self.totals().iter().map(|(index, total)| cells(&self.settings[*index], total)))
+            .collect()
     }
 
     pub fn table(&self) -> String {
@@ -82,7 +100,18 @@ impl Results {
     }
 
     pub fn csv_rows(&self) -> Vec<Vec<String>> {
-        let mut rows = vec![row!["file", "bytes", "setting", "unit", "compressed", "bits_per_byte", "alphabet", "table_bytes", "compress_mb_s", "decompress_mb_s"]];
+        let mut rows = vec![row![
+            "file",
+            "bytes",
+            "setting",
+            "unit",
+            "compressed",
+            "bits_per_byte",
+            "alphabet",
+            "table_bytes",
+            "compress_mb_s",
+            "decompress_mb_s"
+        ]];
         for (index, total) in self.totals() {
             let files = self.files.iter().map(|(name, measures)| (name.as_str(), measures[index]));
             for (name, measure) in (self.files.len() > 1).then_some(("(total)", total)).into_iter().chain(files) {
@@ -116,20 +145,39 @@ impl Results {
         let plot = |title, way| {
             let series = |unit: Option<Unit>| {
                 let chosen = totals.iter().filter(|(index, _)| self.settings[*index].unit == unit);
-                let (points, labels) = chosen.map(|(index, total)| ((total.speed(way), total.bits()), self.settings[*index].name())).unzip();
+                let (points, labels) = chosen
+                    .map(|(index, total)| ((total.speed(way), total.bits()), self.settings[*index].name()))
+                    .unzip();
                 Series { name: unit_name(unit).into(), points, labels }
             };
-            let series = Unit::ALL.iter().copied().map(Some).chain([None]).map(series).filter(|series| !series.points.is_empty()).collect();
+            let series = Unit::ALL
+                .iter()
+                .copied()
+                .map(Some)
+                .chain([None])
+                .map(series)
+                .filter(|series| !series.points.is_empty())
+                .collect();
             page::figure(&Plot { title, x: Axis::Log("MB/s"), y: Axis::Linear("bits a byte"), series })
         };
         let plots = plot("Size and speed of compression", 0) + &plot("Size and speed of decompression", 1);
-        page::document(&format!("Benchmark: {}", self.title()), &format!("<div class=\"plots\">\n{plots}</div>\n{}", page::table(&self.rows(), SIDES, Some(0))))
+        page::document(
+            &format!("Benchmark: {}", self.title()),
+            &format!("<div class=\"plots\">\n{plots}</div>\n{}", page::table(&self.rows(), SIDES, Some(0))),
+        )
     }
 }
 
 /// What each stage made of one file.
 pub(super) fn trace(name: &str, setting: &Setting, stages: &[StageReport], compressed: u64) -> String {
-    let mut rows = vec![row!["after", "length", "alphabet", "distinct", "entropy", if stages[0].symbols.is_some() { "symbols" } else { "" }]];
+    let mut rows = vec![row![
+        "after",
+        "length",
+        "alphabet",
+        "distinct",
+        "entropy",
+        if stages[0].symbols.is_some() { "symbols" } else { "" }
+    ]];
     for stage in stages {
         let symbols: Vec<String> = match (&stage.spellings, &stage.symbols) {
             _ if stages[0].symbols.is_none() => Vec::new(),
@@ -137,7 +185,19 @@ pub(super) fn trace(name: &str, setting: &Setting, stages: &[StageReport], compr
             (None, numbers) => numbers.iter().flatten().map(u32::to_string).collect(),
         };
         let label = if stage.is_side { "  side" } else { &stage.stage };
-        rows.push(row![label, stage.length, stage.alphabet, stage.distinct, format!("{:.3}", stage.entropy0), symbols.join(" ")]);
+        rows.push(row![
+            label,
+            stage.length,
+            stage.alphabet,
+            stage.distinct,
+            format!("{:.3}", stage.entropy0),
+            symbols.join(" ")
+        ]);
     }
-    format!("\n{name}: {} by {}, {compressed} bytes\n{}", setting.name(), unit_name(setting.unit), columns(&rows, "lrrrrl"))
+    format!(
+        "\n{name}: {} by {}, {compressed} bytes\n{}",
+        setting.name(),
+        unit_name(setting.unit),
+        columns(&rows, "lrrrrl")
+    )
 }

@@ -71,7 +71,8 @@ impl Scale {
 }
 
 fn tick_label(value: f64) -> String {
-    let (unit, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|&(unit, _)| value >= unit).unwrap_or((1.0, ""));
+    let (unit, suffix) =
+        [(1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|&(unit, _)| value >= unit).unwrap_or((1.0, ""));
     format!("{}{suffix}", (value / unit * 1000.0).round() / 1000.0)
 }
 
@@ -92,33 +93,71 @@ impl Plot {
         let x = Scale::new(self.x, points().map(|point| point.0), (LEFT, RIGHT));
         let y = Scale::new(self.y, points().map(|point| point.1), (BOTTOM, TOP));
         let title = self.title;
-        write!(svg, r#"<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{title}" fill="currentColor" font-size="12" font-family="sans-serif">"#)?;
+        write!(
+            svg,
+            r#"<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{title}" fill="currentColor" font-size="12" font-family="sans-serif">"#
+        )?;
         write!(svg, r#"<text y="14" font-size="14" font-weight="bold">{title}</text>"#)?;
         let grid = r#"stroke="currentColor" stroke-opacity=".15""#;
         for (at, label) in x.ticks.iter().map(|&tick| (x.place(tick), tick_label(tick))) {
-            write!(svg, r#"<path d="M{at:.1} {TOP}V{BOTTOM}" {grid}/><text x="{at:.1}" y="{}" text-anchor="middle">{label}</text>"#, BOTTOM + 16.0)?;
+            write!(
+                svg,
+                r#"<path d="M{at:.1} {TOP}V{BOTTOM}" {grid}/><text x="{at:.1}" y="{}" text-anchor="middle">{label}</text>"#,
+                BOTTOM + 16.0
+            )?;
         }
         for (at, label) in y.ticks.iter().map(|&tick| (y.place(tick), tick_label(tick))) {
-            write!(svg, r#"<path d="M{LEFT} {at:.1}H{RIGHT}" {grid}/><text x="{}" y="{at:.1}" dy="4" text-anchor="end">{label}</text>"#, LEFT - 6.0)?;
+            write!(
+                svg,
+                r#"<path d="M{LEFT} {at:.1}H{RIGHT}" {grid}/><text x="{}" y="{at:.1}" dy="4" text-anchor="end">{label}</text>"#,
+                LEFT - 6.0
+            )?;
         }
-        write!(svg, r#"<text x="{}" y="{}" text-anchor="middle">{}</text>"#, LEFT.midpoint(RIGHT), HEIGHT - 6.0, x.title())?;
-        write!(svg, r#"<text transform="translate(12 {}) rotate(-90)" text-anchor="middle">{}</text>"#, TOP.midpoint(BOTTOM), y.title())?;
+        write!(
+            svg,
+            r#"<text x="{}" y="{}" text-anchor="middle">{}</text>"#,
+            LEFT.midpoint(RIGHT),
+            HEIGHT - 6.0,
+            x.title()
+        )?;
+        write!(
+            svg,
+            r#"<text transform="translate(12 {}) rotate(-90)" text-anchor="middle">{}</text>"#,
+            TOP.midpoint(BOTTOM),
+            y.title()
+        )?;
 
         // A label is printed only where it covers no other; the rest show on hover.
         let mut taken: Vec<(f64, f64, f64)> = Vec::new();
         for (index, (series, colour)) in self.series.iter().zip(COLOURS.iter().cycle()).enumerate() {
             let key = LEFT + 76.0 * index as f64;
-            write!(svg, r#"<circle cx="{key}" cy="32" r="4" fill="{colour}"/><text x="{}" y="36">{}</text>"#, key + 8.0, escape(&series.name))?;
+            write!(
+                svg,
+                r#"<circle cx="{key}" cy="32" r="4" fill="{colour}"/><text x="{}" y="36">{}</text>"#,
+                key + 8.0,
+                escape(&series.name)
+            )?;
             let placed = series.points.iter().map(|&(across, up)| (x.place(across), y.place(up)));
             if series.labels.is_empty() {
-                let line: String = placed.clone().chain(placed.clone().next_back()).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
-                write!(svg, r#"<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2.5" stroke-linecap="round" stroke-linejoin="round"/>"#)?;
+                let line: String =
+                    placed.clone().chain(placed.clone().next_back()).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+                write!(
+                    svg,
+                    r#"<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2.5" stroke-linecap="round" stroke-linejoin="round"/>"#
+                )?;
             }
             for ((x, y), label) in placed.zip(&series.labels) {
-                write!(svg, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"><title>{}</title></circle>"#, escape(label))?;
+                write!(
+                    svg,
+                    r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"><title>{}</title></circle>"#,
+                    escape(label)
+                )?;
                 let width = 4.8 * label.len() as f64;
                 let start = if x + 5.0 + width < WIDTH { x + 5.0 } else { x - 5.0 - width };
-                if taken.iter().all(|&(left, right, row)| (row - y).abs() > 9.0 || right < start || start + width < left) {
+                if taken
+                    .iter()
+                    .all(|&(left, right, row)| (row - y).abs() > 9.0 || right < start || start + width < left)
+                {
                     taken.push((start, start + width, y));
                     write!(svg, r#"<text x="{start:.1}" y="{y:.1}" dy="-3" font-size="9">{}</text>"#, escape(label))?;
                 }

@@ -19,7 +19,11 @@ fn by_rank(values: impl ExactSizeIterator<Item = f64>) -> Vec<(f64, f64)> {
 
 fn plots(view: &View) -> String {
     let plot = |title, x, y, points: &dyn Fn(&UnitReport) -> Vec<(f64, f64)>| {
-        let series = view.report.units.iter().map(|unit| Series { name: unit.unit.to_string(), points: points(unit), labels: Vec::new() });
+        let series = view.report.units.iter().map(|unit| Series {
+            name: unit.unit.to_string(),
+            points: points(unit),
+            labels: Vec::new(),
+        });
         page::figure(&Plot { title, x, y, series: series.collect() })
     };
     let covered = |unit: &UnitReport| {
@@ -29,9 +33,18 @@ fn plots(view: &View) -> String {
             percent(sum, unit.symbols)
         }))
     };
-    let lengths = |unit: &UnitReport| (0..).zip(&unit.lengths).skip(1).take(20).map(|(length, &count)| (f64::from(length), percent(count, unit.symbols))).collect();
+    let lengths = |unit: &UnitReport| {
+        (0..)
+            .zip(&unit.lengths)
+            .skip(1)
+            .take(20)
+            .map(|(length, &count)| (f64::from(length), percent(count, unit.symbols)))
+            .collect()
+    };
     [
-        plot("Rank and frequency", Axis::Log("rank"), Axis::Log("count"), &|unit| by_rank(unit.alphabet.iter().map(|entry| entry.count as f64))),
+        plot("Rank and frequency", Axis::Log("rank"), Axis::Log("count"), &|unit| {
+            by_rank(unit.alphabet.iter().map(|entry| entry.count as f64))
+        }),
         plot("Vocabulary growth", Axis::Log("symbols read"), Axis::Log("distinct symbols"), &|unit| {
             unit.growth.iter().map(|point| (point.symbols as f64, point.distinct as f64)).collect()
         }),
@@ -52,11 +65,15 @@ fn passage(view: &View) -> String {
 
 pub fn render(view: &View) -> String {
     let mut body = format!("<p>{}.</p>\n", escape(&view.summary().join("; ")));
-    body += &format!("<h2>Figures</h2>\n{}", page::table(&view.figures(), &format!("l{}", "r".repeat(view.report.units.len())), None));
+    body += &format!(
+        "<h2>Figures</h2>\n{}",
+        page::table(&view.figures(), &format!("l{}", "r".repeat(view.report.units.len())), None)
+    );
     body += &format!("<h2>Plots</h2>\n<div class=\"plots\">\n{}</div>\n", plots(view));
     body += &format!("<h2>Syllables</h2>\n<p class=\"passage\">{}</p>\n", passage(view));
     if let Some(xml) = &view.report.xml {
-        let rows: Vec<_> = [row!["field", "count", "bytes", "type"]].into_iter().chain(xml.fields.iter().map(field_row)).collect();
+        let rows: Vec<_> =
+            [row!["field", "count", "bytes", "type"]].into_iter().chain(xml.fields.iter().map(field_row)).collect();
         let remark = view.remark().unwrap_or_else(|| "well-formed".into());
         body += &format!("<h2>XML</h2>\n<p>It is {}.</p>\n{}", escape(&remark), page::table(&rows, "lrrl", Some(0)));
     }

@@ -22,7 +22,8 @@ struct View<'a> {
 impl View<'_> {
     /// The symbols to show, each with its rank in the whole alphabet.
     fn top<'a>(&self, unit: &'a UnitReport) -> impl Iterator<Item = (usize, &'a AlphabetEntry)> {
-        let is_shown = |(_, entry): &(usize, &AlphabetEntry)| self.pattern.is_none_or(|pattern| pattern.is_match(&entry.symbol));
+        let is_shown =
+            |(_, entry): &(usize, &AlphabetEntry)| self.pattern.is_none_or(|pattern| pattern.is_match(&entry.symbol));
         (1..).zip(&unit.alphabet).filter(is_shown).take(self.top)
     }
 
@@ -33,15 +34,25 @@ impl View<'_> {
     fn summary(&self) -> [String; 2] {
         let Report { bytes, encoding, language, markup, syllables_per_word, lexicon_coverage, .. } = &self.report;
         let syllables = syllables_per_word.map_or("no words".into(), |mean| format!("{mean:.2} syllables a word"));
-        let lexicon = lexicon_coverage.map_or(String::new(), |share| format!("; the lexicon covers {:.1}% of the words' bytes", 100.0 * share));
+        let lexicon = lexicon_coverage
+            .map_or(String::new(), |share| format!("; the lexicon covers {:.1}% of the words' bytes", 100.0 * share));
         [format!("{bytes} bytes, encoding {encoding}, language {language}, markup {markup}"), syllables + &lexicon]
     }
 
     /// Where the XML is first ill-formed, in words.
     fn remark(&self) -> Option<String> {
         let fault = self.report.xml.as_ref()?.fault.as_ref()?;
-        let name = self.names.get(fault.text as usize).filter(|_| self.names.len() > 1).map_or(String::new(), |name| format!(" in {name}"));
-        Some(format!("ill-formed{name} at line {}, column {}: {}", fault.line, fault.column, fault.message.escape_debug()))
+        let name = self
+            .names
+            .get(fault.text as usize)
+            .filter(|_| self.names.len() > 1)
+            .map_or(String::new(), |name| format!(" in {name}"));
+        Some(format!(
+            "ill-formed{name} at line {}, column {}: {}",
+            fault.line,
+            fault.column,
+            fault.message.escape_debug()
+        ))
     }
 
     /// A heading and a row for each figure, with a column for each unit.
@@ -76,8 +87,11 @@ impl View<'_> {
             add("  table", &|unit| of(unit).table_bytes.to_string());
             add("  data", &|unit| of(unit).data_bytes.to_string());
             for size in 0..sizes {
-                let ranks = if size < 2 { size.to_string() } else { format!("{}-{}", 1u64 << (size - 1), (1u64 << size) - 1) };
-                let share = |ranks: Vec<u64>| format!("{:.1}", percent(ranks.get(size).copied().unwrap_or(0), ranks.iter().sum()));
+                let ranks =
+                    if size < 2 { size.to_string() } else { format!("{}-{}", 1u64 << (size - 1), (1u64 << size) - 1) };
+                let share = |ranks: Vec<u64>| {
+                    format!("{:.1}", percent(ranks.get(size).copied().unwrap_or(0), ranks.iter().sum()))
+                };
                 add(&format!("MTF rank {ranks} %"), &|unit| share(of(unit).ranks));
             }
         }
@@ -86,7 +100,8 @@ impl View<'_> {
 
     fn csv_rows(&self) -> impl Iterator<Item = Vec<String>> {
         let entries = self.report.units.iter().flat_map(|unit| {
-            self.top(unit).map(|(rank, entry)| row![unit.unit, rank, show::symbol(&entry.symbol), entry.count, entry.class])
+            self.top(unit)
+                .map(|(rank, entry)| row![unit.unit, rank, show::symbol(&entry.symbol), entry.count, entry.class])
         });
         [row!["unit", "rank", "symbol", "count", "class"]].into_iter().chain(entries)
     }
@@ -103,7 +118,10 @@ fn per_byte(unit: &UnitReport, bits: f64) -> f64 {
 
 /// A field's name, count, bytes and type.
 fn field_row(field: &Field) -> Vec<String> {
-    let name = field.attribute.as_ref().map_or_else(|| field.element.clone(), |attribute| format!("{}/@{attribute}", field.element));
+    let name = field
+        .attribute
+        .as_ref()
+        .map_or_else(|| field.element.clone(), |attribute| format!("{}/@{attribute}", field.element));
     row![show::symbol(name.as_bytes()), field.count, field.bytes, field.field_type.map_or("-", |found| found.name())]
 }
 

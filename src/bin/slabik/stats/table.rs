@@ -10,11 +10,16 @@ const FEW_FIELDS: usize = 4;
 
 /// The most frequent symbols of each unit, side by side.
 fn symbols(view: &View, width: usize) -> Vec<Vec<String>> {
-    let cell = |entry: &slabik::stats::AlphabetEntry| justified(&show::symbol(&entry.symbol), &entry.count.to_string(), width);
-    let cells: Vec<Vec<_>> = view.report.units.iter().map(|unit| view.top(unit).map(|(_, entry)| cell(entry)).collect()).collect();
+    let cell =
+        |entry: &slabik::stats::AlphabetEntry| justified(&show::symbol(&entry.symbol), &entry.count.to_string(), width);
+    let cells: Vec<Vec<_>> =
+        view.report.units.iter().map(|unit| view.top(unit).map(|(_, entry)| cell(entry)).collect()).collect();
     let row = |index: usize| {
         let label = if index == 0 { "most frequent" } else { "" };
-        [label.to_owned()].into_iter().chain(cells.iter().map(|column| column.get(index).cloned().unwrap_or_default())).collect()
+        [label.to_owned()]
+            .into_iter()
+            .chain(cells.iter().map(|column| column.get(index).cloned().unwrap_or_default()))
+            .collect()
     };
     (0..cells.iter().map(Vec::len).max().unwrap_or(0)).map(row).collect()
 }
@@ -27,7 +32,10 @@ pub fn render(view: &View, shows_all_fields: bool) -> String {
     let mut rows = view.figures();
     // Symbols get the room that there is, but no more than the longest of them needs.
     let shown = view.report.units.iter().flat_map(|unit| view.top(unit));
-    let needed = shown.map(|(_, entry)| show::symbol(&entry.symbol).len() + entry.count.to_string().len() + 2).max().unwrap_or(0);
+    let needed = shown
+        .map(|(_, entry)| show::symbol(&entry.symbol).len() + entry.count.to_string().len() + 2)
+        .max()
+        .unwrap_or(0);
     rows.extend(symbols(view, ((WIDTH - LABEL_WIDTH) / units - 2).min(needed.max(16))));
     text += &columns(&rows, &format!("l{}", "r".repeat(units)));
 

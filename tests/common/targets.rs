@@ -1,0 +1,143 @@
+//! What the fuzzer does with each input. `tests/fuzz.rs` runs the same with a seeded mutator.
+//!
+//! A block is decoded before its checksum is compared, and the other checksums are mended here,
+//! so no checksum keeps an input from the code behind it.
+
+use slabik::stats::{Settings, Survey};
+use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder};
+use std::io::{Cursor, Read, Seek, SeekFrom};
+
+pub const TARGETS: [&str; 8] = ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset"];
+
+fn limits() -> DecodeOptions {
+    DecodeOptions::new().threads(1).output_limit(1 << 15)
+}
+
+/// The library turns a panic into this error.
+fn assert_no_panic<T>(outcome: slabik::Result<T>) {
+    if let Err(Error::Internal(message)) = outcome {
+        panic!("{message}");
+    }
+}
+
+/// The position behind `count` varints from `at` on.
+fn skip_varints(bytes: &[u8], at: usize, count: usize) -> Option<usize> {
+    (0..count).try_fold(at, |at, _| Some(at + bytes.get(at..)?.iter().position(|&byte| byte < 0x80)? + 1))
+}
+
+fn mend_checksums(file: &mut [u8]) -> Option<()> {
+    for start in 0..file.len() {
+        let varints = match file[start..] {
+            [0xf5, b'b', b'l', b'k', ..] => 3,
+            [0xf5, b'i', b'd', b'x', count @ 0..0x80, ..] => 1 + 2 * usize::from(count),
+            _ => continue,
+        };
+        let end = skip_varints(file, start + 4, varints)? + 4;
+        let checksum = crc32fast::hash(file.get(start..end)?);
+        file.get_mut(end..end + 4)?.copy_from_slice(&checksum.to_le_bytes());
+    }
+    Some(())
+}
+
+fn frame(input: &[u8]) {
+    let mut file = input.to_vec();
+    mend_checksums(&mut file);
+    assert_no_panic(slabik::decompress(&file, &limits()));
+    assert_no_panic(slabik::list(file.as_slice()));
+    assert_no_panic(slabik::recover(Cursor::new(&file), std::io::sink(), &limits()));
+    assert_no_panic(SeekableDecoder::new(Cursor::new(&file), &limits()).and_then(|mut original| {
+        original.seek(SeekFrom::Start(file.len() as u64))?;
+        Ok(original.read_to_end(&mut Vec::new())?)
+    }));
+}
+
+fn varint(value: usize) -> Vec<u8> {
+    if value < 0x80 { vec![value as u8] } else { [vec![value as u8 | 0x80], varint(value >> 7)].concat() }
+}
+
+/// Decodes a block from two bytes of length and a body, whose first byte is made one of `firsts`.
+fn body(input: &[u8], firsts: impl Fn(u8) -> u8) {
+    if let [low, high, first, rest @ ..] = input {
+        let lengths = [usize::from(u16::from_le_bytes([*low, *high])), 1 + rest.len()].map(varint).concat();
+        assert_no_panic(slabik::decompress(
+            &[b"\xf5S\x01", &lengths[..], &[0; 4], &[firsts(*first)], rest].concat(),
+            &limits(),
+        ));
+    }
+}
+
+fn text(input: &[u8], markup: Markup) {
+    let options = Options::new().method(Method::Tree).level(2).markup(markup).threads(1);
+    let file = slabik::compress(input, &options).unwrap();
+    assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == input);
+    let mut survey = Survey::new(&Settings::new().markup(markup).units([]).language(slabik::Language::Neutral));
+    survey.add(input).unwrap();
+    assert_eq!(survey.finish().bytes, input.len() as u64);
+}
+
+/// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
+fn lexicon(input: &[u8]) {
+    let mut file = include_bytes!("../golden/own.lex").to_vec();
+    let end = file.len() - 4;
+    for &[low, high, value] in input.as_chunks().0 {
+        // Half of the changes go to the start, where the structure is.
+        let at = usize::from(u16::from_le_bytes([low, high]) >> 1);
+        let span =
+            if low & 1 == 0 { at / 8..at / 8 + 1 } else { at * end / (1 << 15)..end.min(at * end / (1 << 15) + 400) };
+        file[span].fill(value);
+    }
+    let checksum = crc32fast::hash(&file[..end]);
+    file[end..].copy_from_slice(&checksum.to_le_bytes());
+    if let Ok(lexicon) = Lexicon::from_bytes(file) {
+        let text = ["Milá Jitko, ABC 12 konečně. ".repeat(2).as_bytes(), &input[..input.len().min(20)]].concat();
+        let file = slabik::compress(&text, &Options::new().lexicon(lexicon.clone()).threads(1)).unwrap();
+        assert!(slabik::decompress(&file, &limits().lexicon(lexicon)).unwrap() == text);
+    }
+}
+
+pub fn run(target: &str, input: &[u8]) {
+    match (target, input) {
+        ("frame", _) => frame(input),
+        // A tree's body whose table is all the input.
+        ("table", [count, table @ ..]) => {
+            body(&[&[0xff, 0x7f, 2, 0][..], &varint((*count).into()), &varint(table.len()), table].concat(), |_| 2)
+        }
+        ("mtf", _) => body(input, |_| 1),
+        ("tree", _) => body(input, |first| first & 0x40 | 2),
+        ("model", _) => body(input, |first| if first & 8 == 0 { 3 } else { first & 0xb }),
+        ("lexicon", _) => lexicon(input),
+        ("xml", [0, rest @ ..]) => body(rest, |first| first & 2 | 0x20),
+        ("xml", _) => text(input, Markup::Xml),
+        ("charset", [0, rest @ ..]) => body(rest, |first| first & 2 | 0x10),
+        ("charset", _) => text(input, Markup::Text),
+        _ => assert!(TARGETS.contains(&target), "the targets are {TARGETS:?}"),
+    }
+}
+
+/// Inputs for `target` to start from, made of a good `.syl` file.
+pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
+    let Ok(original) = slabik::decompress(file, &limits()) else { return Vec::new() };
+    let block = slabik::list(file).unwrap().remove(0);
+    let body = skip_varints(file, 3, 2).filter(|_| file[2] == 1 && block.method.is_some()).map(|at| &file[at + 4..]);
+    let with_length = body.map(|body| [&(original.len() as u16).to_le_bytes(), body].concat());
+    let layered = |layer: u8| {
+        with_length
+            .iter()
+            .filter(|seed| seed[2] & layer != 0)
+            .map(|seed| [&[0], &seed[..]].concat())
+            .collect::<Vec<_>>()
+    };
+    match (target, body) {
+        ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
+        ("table", Some([2, _, rest @ ..])) => {
+            Vec::from_iter(skip_varints(rest, 0, 2).map(|at| [&rest[..1], &rest[at..at + block.table_length]].concat()))
+        }
+        ("lexicon", _) => vec![file[file.len() - 6..].to_vec()],
+        ("xml", _) if block.markup == Markup::Xml => [layered(0x20), vec![original]].concat(),
+        ("charset", _) if block.encoding.is_some() => [layered(0x10), vec![original]].concat(),
+        _ if block.method.is_some_and(|method| method.name() == target) => {
+            Vec::from_iter(with_length.filter(|seed| seed[2] & 0x30 == 0))
+        }
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,134 @@
+//! Lexicons, and documents as people save them.
+
+mod common;
+
+use common::*;
+use slabik::{DecodeOptions, Error, Lexicon, Method, Options, Trainer};
+use std::time::Duration;
+
+fn size(bytes: &[u8]) -> usize {
+    round_trip(bytes, &Options::new()).len()
+}
+
+#[test]
+fn each_language_gets_its_own_lexicon_with_no_option() {
+    let mut ids = std::collections::HashSet::new();
+    for sample in [CZECH, SLOVAK, ENGLISH] {
+        let file = round_trip(sample.as_bytes(), &Options::new());
+        assert!(file.len() * 8 < sample.len() * 2, "{}", file.len());
+        assert!(ids.insert(slabik::list(file.as_slice()).unwrap()[0].lexicon.unwrap()));
+    }
+}
+
+#[test]
+fn a_sentence_of_100_bytes_takes_at_most_45() {
+    let sentence = "Vláda ve středu schválila návrh zákona, který má od příštího roku zvýšit důchody.\n";
+    assert!(sentence.len() >= 95 && size(sentence.as_bytes()) <= 45);
+}
+
+#[test]
+fn saved_forms_cost_about_the_same_by_every_method() {
+    for sample in [CZECH, SLOVAK] {
+        for &method in Method::ALL {
+            let options = Options::new().method(method);
+            let plain = round_trip(sample.as_bytes(), &options).len();
+            for (name, bytes) in saved_forms(sample) {
+                assert!(round_trip(&bytes, &options).len() <= plain + 4, "{name} {method}");
+            }
+        }
+    }
+}
+
+#[test]
+fn one_stray_byte_or_line_ending_does_not_forfeit_a_form() {
+    let plain = size(CZECH.as_bytes());
+    for (name, bytes) in saved_forms(CZECH) {
+        for stray in [0x81, b'\n'] {
+            let mut bytes = bytes.clone();
+            bytes.insert(bytes.len() / 4 * 2, stray);
+            assert!(size(&bytes) <= plain + 30, "{name} {stray} {} {plain}", size(&bytes));
+        }
+    }
+}
+
+#[test]
+fn wrapped_capital_and_unaccented_text_still_gains() {
+    use unicode_normalization::UnicodeNormalization;
+    let plain = size(CZECH.as_bytes());
+    assert!(size(wrapped(CZECH, 72).as_bytes()) <= plain + 20);
+    assert!(size(CZECH.to_uppercase().as_bytes()) <= plain * 6 / 5);
+    assert!(size(CZECH.nfd().filter(char::is_ascii).collect::<String>().as_bytes()) <= plain * 3 / 2);
+}
+
+#[test]
+fn binary_data_goes_without_a_lexicon() {
+    let numbers: Vec<u8> = (0..5000u32).flat_map(|number| (number * number).to_le_bytes()).collect();
+    let file = round_trip(&numbers, &Options::new());
+    assert_eq!(slabik::list(file.as_slice()).unwrap()[0].lexicon, None);
+    assert!(file.len() <= round_trip(&numbers, &Options::new().method(Method::Tree)).len());
+}
+
+#[test]
+fn built_in_lexicons_are_whole_and_never_change() {
+    for (name, id) in [("cs-1", 0x2826_98b8), ("sk-1", 0x4b75_7a03), ("en-1", 0x50e1_dbdc)] {
+        let file = std::fs::read(format!("{}/lexicons/{name}.lex", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        assert_eq!(Lexicon::from_bytes(file).unwrap().id(), id, "{name}");
+    }
+}
+
+/// Reports in a language that no built-in lexicon has.
+fn report(seed: u64) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut sentence = || {
+        let parts = [
+            ["Вчора", "Сьогодні", "Уночі"],
+            ["річка", "температура", "швидкість вітру"],
+            ["зросла", "знизилася", "не змінилася"],
+        ];
+        parts.map(|words| pick(&mut random, &words)).join(" ") + ". "
+    };
+    (0..20).map(|_| sentence()).collect()
+}
+
+#[test]
+fn a_trained_lexicon_helps_and_is_needed() {
+    let mut trainer = Trainer::new();
+    (0..40).for_each(|seed| assert!(trainer.document(["a", "b"][seed as usize % 2], report(seed).as_bytes())));
+    assert!(!trainer.document("a", &noise(1000, 1)));
+    let (mut checkpoint, mut has_validated) = (Vec::new(), false);
+    let trained = trainer.hold_out("b").word_frequency("хмара", 1.0).time(Duration::from_secs(2)).train(|progress| {
+        progress.checkpoint.into_iter().for_each(|bytes| checkpoint = bytes.to_vec());
+        has_validated |= progress.validation.is_some();
+        Ok(())
+    });
+    let lexicon = Lexicon::from_bytes(trained.unwrap().lexicon.as_bytes()).unwrap();
+    assert!(has_validated);
+    assert_eq!(trainer.resume(&checkpoint).train(|_| Ok(())).unwrap().lexicon.id(), lexicon.id());
+
+    let (options, with) = (Options::new().lexicon(lexicon.clone()), DecodeOptions::new().lexicon(lexicon.clone()));
+    for text in [report(99), CZECH.into()] {
+        assert_eq!(
+            slabik::decompress(&slabik::compress(text.as_bytes(), &options).unwrap(), &with).unwrap(),
+            text.as_bytes()
+        );
+    }
+    let file = slabik::compress(report(99).as_bytes(), &options).unwrap();
+    assert!(file.len() < size(report(99).as_bytes()) / 2);
+    assert!(
+        matches!(decompress(&file), Err(Error::MissingLexicon { needed, found: None, .. }) if needed == lexicon.id())
+    );
+
+    let mut damaged = lexicon.as_bytes().to_vec();
+    damaged[1000] ^= 1;
+    for bytes in [&damaged, &lexicon.as_bytes()[..5000], b"", CZECH.as_bytes()] {
+        assert!(matches!(Lexicon::from_bytes(bytes), Err(Error::BadLexicon(_))));
+    }
+}
+
+#[test]
+fn training_refuses_what_cannot_work() {
+    let mut trainer = Trainer::new();
+    assert!(trainer.train(|_| Ok(())).unwrap_err().to_string().contains("at least"));
+    trainer.document("letters", CZECH.repeat(4).as_bytes());
+    assert!(trainer.weight("typo", 2.0).train(|_| Ok(())).unwrap_err().to_string().contains("letters"));
+}

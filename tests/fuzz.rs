@@ -1,0 +1,37 @@
+//! A short seeded run of each fuzz target, and every input that the fuzzer has found a fault with.
+
+mod common;
+#[path = "common/targets.rs"]
+mod targets;
+
+use std::path::Path;
+
+fn files(folder: &str) -> Vec<(String, Vec<u8>)> {
+    let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap().map(Result::unwrap);
+    let mut files: Vec<_> =
+        entries.map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read(entry.path()).unwrap())).collect();
+    files.sort();
+    files
+}
+
+#[test]
+fn mutated_golden_files() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for target in targets::TARGETS {
+        let seeds: Vec<_> =
+            files("tests/golden/good").iter().flat_map(|(_, file)| targets::seeds(target, file)).collect();
+        assert!(!seeds.is_empty(), "{target}");
+        for seed in seeds.iter().cycle().take(400) {
+            let mut input = seed.clone();
+            common::damage(&mut input, &mut random);
+            targets::run(target, &input);
+        }
+    }
+}
+
+#[test]
+fn past_findings() {
+    for (name, input) in files("tests/findings") {
+        targets::run(name.split('-').next().unwrap(), &input);
+    }
+}
