@@ -1,10 +1,10 @@
 //! What the processor offers: vector instructions and a second core.
 
-/// Building with `--cfg slabik_scalar` leaves only the portable code, to test it alone.
+/// The feature `scalar` leaves only the portable code, to test it alone.
 #[cfg(target_arch = "x86_64")]
 #[inline]
 pub fn has_avx2() -> bool {
-    !cfg!(slabik_scalar)
+    !cfg!(feature = "scalar")
         && is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("lzcnt")
@@ -37,7 +37,7 @@ pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
 #[inline(always)]
 #[allow(unsafe_code, reason = "the models wait on memory for a third of their time without it")]
 pub fn prefetch<T>(value: &T) {
-    #[cfg(all(target_arch = "x86_64", not(slabik_scalar)))]
+    #[cfg(all(target_arch = "x86_64", not(feature = "scalar")))]
     // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());

@@ -62,6 +62,27 @@ fn arbitrary_bytes_with_arbitrary_options() {
     }
 }
 
+/// Flags for capitals can make more symbols than there are bytes, and a longer table than text.
+#[test]
+fn short_words_in_either_case() {
+    let mut random = Rng::with_seed(8);
+    let parts = ["A", "a", "Ž", "ž", ",", "\n", " ", "Ab", "ab", "a^", "^", "1", "É\u{301}", "É", "é", "„", "×"];
+    let distinct: String = ('\u{4e00}'..'\u{5200}').collect();
+    for turn in 0..600 {
+        let chosen: Vec<_> = (0..random.usize(2..8)).map(|_| pick(&mut random, &parts)).collect();
+        let text: String = (0..random.usize(..600)).map(|_| pick(&mut random, &chosen)).collect();
+        let text =
+            [text, "A,A,a,".repeat(200), format!("A,a.{distinct}")][if turn < 20 { 1 + turn % 2 } else { 0 }].clone();
+        round_trip(
+            text.as_bytes(),
+            &Options::new()
+                .method(pick(&mut random, &[Method::Tree, Method::Model]))
+                .unit(Unit::Word)
+                .language(Language::Neutral),
+        );
+    }
+}
+
 #[test]
 fn every_method_and_unit_shrinks_the_samples() {
     for sample in [CZECH, SLOVAK, ENGLISH, XML] {

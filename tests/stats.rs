@@ -126,6 +126,7 @@ fn the_first_fault_is_found() {
         ("<a>\n<b>", 2, 4),
         ("<a>\u{1}</a>", 1, 4),
         ("<a>1 < 2</a>", 1, 6),
+        ("<!DOCTYPE a [<!ENTITY e '>>'><!ELEMENT a ANY>]>\n<a></b>", 2, 4),
     ];
     for (text, line, column) in cases {
         let fault = survey(&[text.as_bytes()], &Settings::new().markup(Markup::Xml)).xml.unwrap().fault.unwrap();

@@ -336,7 +336,7 @@ impl Alphabet {
     /// Reads the alphabet of a text of `length` bytes, which is not 0.
     pub fn read(input: &mut Reader, length: usize) -> Result<Self> {
         let count = input.size(MAX_SYMBOLS.min(length))?;
-        let (entries, grades) = table::read(input.section()?, count, true, length + count)?;
+        let (entries, grades) = table::read(input.section()?, count, true, length + count + CAPITAL_FLAG.len())?;
         check(count > 0 && entries.iter().all(|entry| entry.len() > 1), "a symbol is ill-formed")?;
         Ok(Self::new(entries, grades))
     }

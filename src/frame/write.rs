@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::layout::{Entry, Summary, frame_start};
 use super::workers::{Workers, guarded};
-use crate::choice::{Encoding, Markup};
+use crate::choice::Markup;
 use crate::cpu::Cores;
 use crate::error::{Error, Result};
 use crate::lexicon::Workspace;
@@ -113,10 +113,7 @@ impl<W: Write> Encoder<W> {
         }
         let encoding = charset::detect(&self.pending);
         let is_xml = || {
-            self.options.markup.map_or_else(
-                || encoding != Encoding::Binary && xml::is_markup(&self.pending),
-                |markup| markup == Markup::Xml,
-            )
+            self.options.markup.map_or_else(|| xml::is_markup(&self.pending, encoding), |markup| markup == Markup::Xml)
         };
         let end = if takes_all { self.pending.len() } else { boundary::best_end(&self.pending, encoding, is_xml()) };
         let rest = self.pending.split_off(end);

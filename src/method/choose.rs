@@ -52,10 +52,10 @@ pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Optio
         draft.head[0] |= CHARSET;
         form.write(&mut draft.head);
     }
-    let is_xml = job.options.markup.map_or_else(
-        || job.options.level > 1 && job.encoding != Encoding::Binary && xml::is_markup(&text),
-        |markup| markup == Markup::Xml,
-    );
+    let is_xml = job
+        .options
+        .markup
+        .map_or_else(|| job.options.level > 1 && xml::is_markup(&text, job.encoding), |markup| markup == Markup::Xml);
     let plain_head = draft.head.clone();
     if is_xml && let Some(inner) = xml::separate(&text, &mut draft.head)? {
         draft.head[0] |= XML;

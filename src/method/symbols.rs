@@ -13,12 +13,11 @@ pub enum Symbols {
 pub fn cut(text: Cow<[u8]>, cutting: Cutting) -> (Alphabet, Symbols) {
     if cutting.unit != Unit::Byte
         && let Some((alphabet, symbols)) = Alphabet::of_text(&text, cutting)
+        && symbols.len() <= alphabet.max_symbols(text.len())
     {
-        if alphabet.len() <= 256 {
-            return (alphabet, Symbols::Narrow(symbols.into_iter().map(|symbol| symbol as u8).collect()));
-        } else if symbols.len() <= alphabet.max_symbols(text.len()) {
-            return (alphabet, Symbols::Wide(symbols));
-        }
+        let is_narrow = alphabet.len() <= 256;
+        let narrowed = |symbols: Vec<u16>| Symbols::Narrow(symbols.into_iter().map(|symbol| symbol as u8).collect());
+        return (alphabet, if is_narrow { narrowed(symbols) } else { Symbols::Wide(symbols) });
     }
     let (alphabet, symbols) = Alphabet::of_bytes(&text);
     let mut text = text.into_owned();

@@ -83,11 +83,21 @@ impl Kinds {
     }
 
     /// The kind and length of the first character of `bytes`, which are not empty.
-    #[inline]
+    #[inline(always)]
     pub fn first(&self, bytes: &[u8]) -> (Kind, usize) {
-        if bytes[0] < 0x80 {
-            return (self.0[usize::from(bytes[0])], 1);
+        // Accented letters come at random among plain ones, so the two are not told apart by a branch.
+        let (lead, trail) = (usize::from(bytes[0]), bytes.get(1).copied().unwrap_or(0));
+        let is_pair = (0xc2..0xe0).contains(&lead) & is_continuation(trail);
+        let code = std::hint::select_unpredictable(is_pair, (lead & 0x1f) << 6 | usize::from(trail & 0x3f), lead);
+        if lead - 0x80 * usize::from(is_pair) < 0x80 {
+            (self.0[code & 0x7ff], 1 + usize::from(is_pair))
+        } else {
+            self.first_of_long(bytes)
         }
+    }
+
+    #[inline(never)]
+    fn first_of_long(&self, bytes: &[u8]) -> (Kind, usize) {
         let (character, length) = first_char(bytes);
         (character.map_or(Kind::Other, |c| self.of(c)), length)
     }

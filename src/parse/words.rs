@@ -1,6 +1,6 @@
 //! Cutting text into words of five classes (docs/syllables.md, "Words").
 
-use super::chars::{KINDS, Kind, Kinds};
+use super::chars::{KINDS, Kind, Kinds, first_char};
 use super::{MAX_SYMBOL_BYTES, MAX_SYMBOL_CHARS};
 use crate::choice::Class;
 
@@ -33,8 +33,15 @@ impl Run {
 }
 
 /// The length and class of the word that `text`, which is not empty, starts with.
-#[inline]
+#[inline(always)]
 pub fn first_word(text: &[u8]) -> (usize, Class) {
+    // Half of all words are a lone space.
+    if let [b' ', next, ..] = text
+        && (next.is_ascii_alphanumeric() | matches!(next, 0xc4 | 0xc5 | 0xd0 | 0xd1)
+            && first_char(&text[1..]).0.is_some())
+    {
+        return (1, Class::Other);
+    }
     let kinds = &*KINDS;
     let (kind, length) = kinds.first(text);
     let mut run = Run { end: length, chars: 1, last: 0 };

@@ -113,8 +113,8 @@ impl<R: Read> TextReader<R> {
         let is_text = this.encoding != Encoding::Binary;
         this.language =
             language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
-        this.markup =
-            markup.unwrap_or_else(|| if is_text && xml::is_markup(&this.text) { Markup::Xml } else { Markup::Text });
+        this.markup = markup
+            .unwrap_or_else(|| if xml::is_markup(&this.text, this.encoding) { Markup::Xml } else { Markup::Text });
         Ok(this)
     }
 

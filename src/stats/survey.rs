@@ -8,6 +8,7 @@ use super::report::{Compressed, Fault, Report, XmlReport};
 use super::well_formed::Checker;
 use crate::alphabet::Interner;
 use crate::choice::{Cut, Encoding, Language, Markup, Unit};
+use crate::cpu::Cores;
 use crate::error::Result;
 use crate::lexicon::Lexicon;
 use crate::options::Options;
@@ -184,29 +185,40 @@ impl Survey {
         });
     }
 
+    /// Takes the words a batch at a time, in loops of their own, so that cache misses overlap.
     fn add_words(&mut self, mut text: &[u8], language: Language) {
+        const BATCH: usize = 64;
         let vocabulary = &mut self.vocabularies[Language::ALL.iter().position(|&known| known == language).unwrap_or(0)];
         while !text.is_empty() {
-            let length = first_word(text).0;
-            let word = vocabulary.words.intern_prefix(text, length) as usize;
-            let is_new = word == vocabulary.counts.len();
-            vocabulary.counts.extend(is_new.then_some(0));
-            vocabulary.counts[word] += 1;
+            let (mut batch, mut count, mut rest) = ([0; BATCH], 0, text);
+            while count < BATCH && !rest.is_empty() {
+                batch[count] = first_word(rest).0;
+                vocabulary.words.prepare(rest, batch[count]);
+                (rest, count) = (&rest[batch[count]..], count + 1);
+            }
+            for entry in &mut batch[..count] {
+                let length = *entry;
+                *entry = vocabulary.words.intern_prefix(text, length) as usize;
+                text = &text[length..];
+            }
+            vocabulary.counts.resize(vocabulary.words.len(), 0);
+            batch[..count].iter().for_each(|&word| vocabulary.counts[word] += 1);
             for ((census, &unit), (symbols, ends)) in
                 self.censuses.iter_mut().zip(&self.settings.units).zip(&mut vocabulary.spellings)
             {
-                if is_new {
-                    symbols.extend(
-                        Symbols::new(&text[..length], unit)
-                            .language(language)
-                            .cut(self.settings.cut)
-                            .map(|symbol| census.symbols.intern(symbol)),
-                    );
+                for word in ends.len() - 1..vocabulary.words.len() {
+                    let cut =
+                        Symbols::new(vocabulary.words.get(word as u32), unit).language(language).cut(self.settings.cut);
+                    symbols.extend(cut.map(|symbol| census.symbols.intern(symbol)));
                     ends.push(symbols.len());
                 }
-                symbols[ends[word]..ends[word + 1]].iter().for_each(|&symbol| census.push(symbol));
+                for &word in &batch[..count] {
+                    match unit {
+                        Unit::Word => census.push(symbols[word]),
+                        _ => symbols[ends[word]..ends[word + 1]].iter().for_each(|&symbol| census.push(symbol)),
+                    }
+                }
             }
-            text = &text[length..];
         }
     }
 
@@ -240,13 +252,23 @@ impl Survey {
     }
 
     /// The figures of all the texts together.
-    pub fn finish(self) -> Report {
+    pub fn finish(mut self) -> Report {
+        let units = self
+            .settings
+            .units
+            .clone()
+            .into_iter()
+            .zip(std::mem::take(&mut self.censuses))
+            .zip(std::mem::take(&mut self.compressed));
         let kinds = self.kinds.iter();
         let language =
             prevailing(Language::ALL, kinds.clone().map(|kind| (kind.0, kind.2))).unwrap_or(Language::Neutral);
-        let (syllables_per_word, lexicon_coverage) =
-            self.word_figures(Lexicon::number_for(language).and_then(|number| Lexicon::built_in(number).ok()));
-        let units = self.settings.units.iter().zip(self.censuses).zip(self.compressed);
+        let report =
+            |((unit, census), compressed)| unit_report(unit, census, self.settings.compresses.then_some(compressed));
+        let ((syllables_per_word, lexicon_coverage), units) = Cores::Two.join(
+            || self.word_figures(Lexicon::number_for(language).and_then(|number| Lexicon::built_in(number).ok())),
+            || units.map(report).collect(),
+        );
         Report {
             texts: self.kinds.len() as u64,
             bytes: kinds.clone().map(|kind| kind.0).sum(),
@@ -254,11 +276,7 @@ impl Survey {
             encoding: prevailing(Encoding::ALL, kinds.clone().map(|kind| (kind.0, kind.1))).unwrap_or(Encoding::Utf8),
             language,
             markup: prevailing(Markup::ALL, kinds.clone().map(|kind| (kind.0, kind.3))).unwrap_or(Markup::Text),
-            units: units
-                .map(|((&unit, census), compressed)| {
-                    unit_report(unit, census, self.settings.compresses.then_some(compressed))
-                })
-                .collect(),
+            units,
             syllables_per_word,
             lexicon_coverage,
             passage: self.passage,

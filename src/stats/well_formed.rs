@@ -6,6 +6,7 @@
 use super::reader::Piece;
 use super::report::Fault;
 use crate::parse::chars::is_continuation;
+use crate::parse::xml::scanner::{Kind, Scanner};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
@@ -110,7 +111,18 @@ impl Checker {
         Ok(())
     }
 
+    /// quick-xml would end a declaration at a `>` within quotes or a comment, so it is shown none.
     fn check(&mut self, text: &[u8]) -> Verdict {
+        let prolog =
+            Scanner::new(text).take_while(|token| !matches!(token.kind, Kind::Start | Kind::Empty | Kind::End));
+        let declaration =
+            prolog.filter(|_| !self.has_root).find(|token| text[token.inner.clone()].starts_with(b"DOCTYPE"));
+        let skipped = declaration.filter(|token| token.kind == Kind::Declaration).map_or(0..0, |token| token.span);
+        self.check_tokens(&text[..skipped.start])?;
+        self.check_tokens(&text[skipped.end..]).map_err(|(at, message)| (skipped.end + at, message))
+    }
+
+    fn check_tokens(&mut self, text: &[u8]) -> Verdict {
         let mut reader = Reader::from_reader(text);
         let config = reader.config_mut();
         (config.check_end_names, config.allow_unmatched_ends, config.check_comments) = (false, true, true);

@@ -4,7 +4,7 @@
 //! so no checksum keeps an input from the code behind it.
 
 use slabik::stats::{Settings, Survey};
-use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder};
+use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder, Unit};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 pub const TARGETS: [&str; 8] = ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset"];
@@ -67,7 +67,8 @@ fn body(input: &[u8], firsts: impl Fn(u8) -> u8) {
 }
 
 fn text(input: &[u8], markup: Markup) {
-    let options = Options::new().method(Method::Tree).level(2).markup(markup).threads(1);
+    let unit = Unit::ALL[input.len() % Unit::ALL.len()];
+    let options = Options::new().method(Method::Tree).level(2).unit(unit).markup(markup).threads(1);
     let file = slabik::compress(input, &options).unwrap();
     assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == input);
     let mut survey = Survey::new(&Settings::new().markup(markup).units([]).language(slabik::Language::Neutral));

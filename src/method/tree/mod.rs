@@ -150,7 +150,10 @@ mod tests {
         let text = b"abrakadabra, abrakadabra";
         let ((alphabet, numbers), mut coded) = (Alphabet::of_bytes(text), Vec::new());
         encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), UNSORTED, Cores::One, &mut coded);
-        assert_eq!(coded.escape_ascii().to_string(), r"\x10\x07\x0c\xff\xf8\x08\xb4\xd4\xeb\xa7\xc4\x15+\xe7\x81\x18\n\x90\xa5\x02\x046?\xaf\xed&\xc6");
+        assert_eq!(
+            coded.escape_ascii().to_string(),
+            r"\x10\x07\x0c\xff\xf8\x08\xb4\xd4\xeb\xa7\xc4\x15+\xe7\x81\x18\n\x90\xa5\x02\x046?\xaf\xed&\xc6"
+        );
         assert_eq!(decode(Reader::new(&coded), text.len(), Cores::One).unwrap(), text);
     }
 }

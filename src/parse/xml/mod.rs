@@ -13,6 +13,7 @@ mod structure;
 #[cfg(test)]
 mod tests;
 
+use crate::choice::Encoding;
 use crate::error::Result;
 use crate::wire::{Reader, put_section, put_size};
 use outline::Outline;
@@ -20,8 +21,12 @@ use plan::Plan;
 use references::References;
 use scanner::{Kind, Scanner};
 
-/// Whether `text` starts as markup does, or is dense with tags.
-pub fn is_markup(text: &[u8]) -> bool {
+/// Whether `text`, which was in `encoding`, starts as markup does or is dense with tags.
+pub fn is_markup(text: &[u8], encoding: Encoding) -> bool {
+    if encoding == Encoding::Binary {
+        // Such as Shift_JIS, in which markup is still ASCII.
+        return text.starts_with(b"<?xml");
+    }
     let (mut tags, mut sampled) = (0, 0);
     for window in super::sample(text, 16, 4096) {
         tags += Scanner::new(window).filter(|token| matches!(token.kind, Kind::End | Kind::Empty)).count();
