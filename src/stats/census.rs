@@ -42,69 +42,53 @@ impl Pairs {
     }
 }
 
+/// The symbols of one unit as they are read.
+#[derive(Default)]
 pub struct Census {
     pub symbols: Interner,
-    pub counts: Vec<u64>,
+    /// Read and not yet counted, by their numbers.
+    pub pending: Vec<u32>,
+}
+
+/// Their counts, which another thread can keep up while the next symbols are read.
+pub struct Counts {
+    pub of_symbols: Vec<u64>,
     pub total: u64,
     pub growth: Vec<Point>,
     pairs: Pairs,
-    /// Symbols that are not counted yet, behind the last one that is, if its text goes on.
-    pending: Vec<u32>,
-    counted: usize,
-    /// How many distinct symbols have been counted, and when that is next noted.
-    distinct: u64,
+    /// The last symbol that was counted, if its text goes on.
+    pub last: Option<u32>,
+    /// At which total the alphabet's size is next noted.
     next_point: u64,
 }
 
 const BATCH: usize = 512;
 
-impl Census {
+impl Counts {
     pub fn new() -> Self {
         let pairs = Pairs { slots: Scratch::zeroed(4 * BATCH), used: 0 };
-        Self {
-            symbols: Interner::default(),
-            counts: Vec::new(),
-            total: 0,
-            growth: Vec::new(),
-            pairs,
-            pending: Vec::new(),
-            counted: 0,
-            distinct: 0,
-            next_point: 1,
-        }
+        Self { of_symbols: Vec::new(), total: 0, growth: Vec::new(), pairs, last: None, next_point: 1 }
     }
 
-    /// Counts a symbol by its number in `self.symbols`.
-    #[inline]
-    pub fn push(&mut self, symbol: u32) {
-        self.pending.push(symbol);
-        if self.pending.len() >= BATCH {
-            self.count_pending();
-        }
-    }
-
-    fn count_pending(&mut self) {
-        self.counts.resize(self.symbols.len(), 0);
-        for &symbol in &self.pending[self.counted..] {
-            self.distinct += u64::from(self.counts[symbol as usize] == 0);
-            self.counts[symbol as usize] += 1;
+    /// Counts `symbols`, which are numbered in the order of their first appearance.
+    pub fn add(&mut self, symbols: &[u32]) {
+        for &symbol in symbols {
+            match self.of_symbols.get_mut(symbol as usize) {
+                Some(count) => *count += 1,
+                None => self.of_symbols.push(1),
+            }
             self.total += 1;
             if self.total == self.next_point {
-                self.growth.push(Point { symbols: self.total, distinct: self.distinct });
+                self.growth.push(Point { symbols: self.total, distinct: self.of_symbols.len() as u64 });
                 self.next_point += self.next_point.div_ceil(5);
             }
         }
-        self.pairs
-            .add_all(self.pending.windows(2).map(|pair| [(u64::from(pair[0]) << 32 | u64::from(pair[1])) + 1, 1]));
-        self.pending.drain(..self.pending.len().saturating_sub(1));
-        self.counted = self.pending.len();
-    }
-
-    /// Counts all that is pending. The next symbol forms no pair with the last.
-    pub fn end_text(&mut self) {
-        self.count_pending();
-        self.pending.clear();
-        self.counted = 0;
+        let entry = |pair: &[u32]| [(u64::from(pair[0]) << 32 | u64::from(pair[1])) + 1, 1];
+        self.pairs.add_all(self.last.zip(symbols.first()).map(|(last, &first)| entry(&[last, first])).into_iter());
+        for start in (0..symbols.len()).step_by(BATCH) {
+            self.pairs.add_all(symbols[start..].windows(2).take(BATCH).map(entry));
+        }
+        self.last = symbols.last().copied().or(self.last);
     }
 
     /// The first symbol and the count of each distinct pair.

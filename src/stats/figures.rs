@@ -1,7 +1,8 @@
 //! From counts to the figures of one unit.
 
-use super::census::Census;
+use super::census::Counts;
 use super::report::{AlphabetEntry, Compressed, Point, UnitReport};
+use crate::alphabet::Strings;
 use crate::choice::{Class, Unit};
 use crate::method::mtf::table_size;
 use crate::parse::chars::chars;
@@ -23,9 +24,9 @@ fn at_least_zero(value: f64) -> f64 {
     if value > 0.0 { value } else { 0.0 }
 }
 
-fn conditional_entropy(census: &Census) -> f64 {
-    let mut firsts = vec![0; census.counts.len()];
-    let joint = weighted_logs(census.pairs().map(|(first, count)| {
+fn conditional_entropy(counts: &Counts) -> f64 {
+    let mut firsts = vec![0; counts.of_symbols.len()];
+    let joint = weighted_logs(counts.pairs().map(|(first, count)| {
         firsts[first] += count;
         count
     }));
@@ -49,16 +50,15 @@ fn coverage(alphabet: &[AlphabetEntry], total: u64, percent: u64) -> u64 {
     alphabet.iter().take_while(is_needed).count() as u64
 }
 
-pub fn unit_report(unit: Unit, census: Census, compressed: Option<Compressed>) -> UnitReport {
-    let spellings = census.symbols.strings();
+pub fn unit_report(unit: Unit, spellings: &Strings, counts: Counts, compressed: Option<Compressed>) -> UnitReport {
     let entry =
         |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
     let (table_bytes, (alphabet, entropy1)) = crate::cpu::Cores::Two.join(
         || table_size(spellings) as u64,
         || {
-            let mut alphabet: Vec<_> = spellings.iter().zip(&census.counts).map(entry).collect();
+            let mut alphabet: Vec<_> = spellings.iter().zip(&counts.of_symbols).map(entry).collect();
             alphabet.sort_unstable_by(|a, b| b.count.cmp(&a.count).then_with(|| a.symbol.cmp(&b.symbol)));
-            (alphabet, conditional_entropy(&census))
+            (alphabet, conditional_entropy(&counts))
         },
     );
     let mut lengths = Vec::new();
@@ -67,7 +67,7 @@ pub fn unit_report(unit: Unit, census: Census, compressed: Option<Compressed>) -
         lengths.resize(lengths.len().max(length + 1), 0);
         lengths[length] += entry.count;
     }
-    let (total, distinct, mut growth) = (census.total, alphabet.len() as u64, census.growth);
+    let (total, distinct, mut growth) = (counts.total, alphabet.len() as u64, counts.growth);
     if growth.last().is_some_and(|last| last.symbols < total) {
         growth.push(Point { symbols: total, distinct });
     }
@@ -82,7 +82,7 @@ pub fn unit_report(unit: Unit, census: Census, compressed: Option<Compressed>) -
         hapax: alphabet.iter().filter(|entry| entry.count == 1).count() as u64,
         mean_length: alphabet.iter().map(|entry| entry.count * entry.symbol.len() as u64).sum::<u64>() as f64
             / total.max(1) as f64,
-        entropy0: entropy(census.counts.iter().copied()),
+        entropy0: entropy(counts.of_symbols.iter().copied()),
         entropy1,
         table_bytes,
         coverage: [50, 90, 99].map(|percent| coverage(&alphabet, total, percent)),

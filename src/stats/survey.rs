@@ -1,6 +1,6 @@
 //! Reading texts into counts.
 
-use super::census::Census;
+use super::census::{Census, Counts};
 use super::figures::unit_report;
 use super::markup::Fields;
 use super::reader::{Piece, TextReader};
@@ -87,6 +87,7 @@ struct Vocabulary {
 pub struct Survey {
     settings: Settings,
     censuses: Vec<Census>,
+    counts: Vec<Counts>,
     compressed: Vec<Compressed>,
     /// By the place of their language in [`Language::ALL`].
     vocabularies: Vec<Vocabulary>,
@@ -122,7 +123,8 @@ impl Survey {
             |_| Vocabulary { spellings: vec![(Vec::new(), vec![0]); settings.units.len()], ..Vocabulary::default() };
         Self {
             settings: settings.clone(),
-            censuses: settings.units.iter().map(|_| Census::new()).collect(),
+            censuses: settings.units.iter().map(|_| Census::default()).collect(),
+            counts: settings.units.iter().map(|_| Counts::new()).collect(),
             compressed: vec![Compressed::default(); settings.units.len()],
             vocabularies: Language::ALL.iter().map(vocabulary).collect(),
             kinds: Vec::new(),
@@ -145,8 +147,20 @@ impl Survey {
         let mut checker =
             (markup == Markup::Xml && self.fault.is_none()).then(|| Checker::new(self.kinds.len() as u64));
         self.fields.start_text();
+        let mut read = vec![Vec::new(); self.censuses.len()];
         let outcome = text.for_each_piece(|piece| {
-            self.add_piece(piece, language, markup);
+            // The last piece is counted while this one is cut.
+            let mut counts = std::mem::take(&mut self.counts);
+            for (census, read) in self.censuses.iter_mut().zip(&mut read) {
+                read.clear();
+                std::mem::swap(&mut census.pending, read);
+            }
+            let cores = if read.iter().all(Vec::is_empty) { Cores::One } else { Cores::Two };
+            cores.join(
+                || counts.iter_mut().zip(&read).for_each(|(counts, read)| counts.add(read)),
+                || self.add_piece(piece, language, markup),
+            );
+            self.counts = counts;
             checker.iter_mut().for_each(|checker| checker.add(piece));
             if self.settings.compresses && (piece.is_last || saved.borrow().len() >= block_size) {
                 let (block, cut) = (saved.take(), self.settings.cut);
@@ -157,7 +171,10 @@ impl Survey {
             }
             Ok(())
         });
-        self.censuses.iter_mut().for_each(Census::end_text);
+        for (census, counts) in self.censuses.iter_mut().zip(&mut self.counts) {
+            counts.add(&std::mem::take(&mut census.pending));
+            counts.last = None;
+        }
         self.kinds.push((text.bytes, text.encoding, language, markup));
         self.fault = self.fault.take().or_else(|| checker?.finish());
         outcome
@@ -179,7 +196,7 @@ impl Survey {
             for (census, &unit) in self.censuses.iter_mut().zip(&self.settings.units) {
                 for symbol in part.chunks(if unit == Unit::Byte { 1 } else { part.len() }) {
                     let symbol = census.symbols.intern(symbol);
-                    census.push(symbol);
+                    census.pending.push(symbol);
                 }
             }
         });
@@ -214,8 +231,8 @@ impl Survey {
                 }
                 for &word in &batch[..count] {
                     match unit {
-                        Unit::Word => census.push(symbols[word]),
-                        _ => symbols[ends[word]..ends[word + 1]].iter().for_each(|&symbol| census.push(symbol)),
+                        Unit::Word => census.pending.push(symbols[word]),
+                        _ => symbols[ends[word]..ends[word + 1]].iter().for_each(|&symbol| census.pending.push(symbol)),
                     }
                 }
             }
@@ -258,16 +275,17 @@ impl Survey {
             .units
             .clone()
             .into_iter()
-            .zip(std::mem::take(&mut self.censuses))
+            .zip(std::mem::take(&mut self.counts))
             .zip(std::mem::take(&mut self.compressed));
         let kinds = self.kinds.iter();
         let language =
             prevailing(Language::ALL, kinds.clone().map(|kind| (kind.0, kind.2))).unwrap_or(Language::Neutral);
-        let report =
-            |((unit, census), compressed)| unit_report(unit, census, self.settings.compresses.then_some(compressed));
+        let report = |(((unit, counts), compressed), census): (_, &Census)| {
+            unit_report(unit, census.symbols.strings(), counts, self.settings.compresses.then_some(compressed))
+        };
         let ((syllables_per_word, lexicon_coverage), units) = Cores::Two.join(
             || self.word_figures(Lexicon::number_for(language).and_then(|number| Lexicon::built_in(number).ok())),
-            || units.map(report).collect(),
+            || units.zip(&self.censuses).map(report).collect(),
         );
         Report {
             texts: self.kinds.len() as u64,
