@@ -10,6 +10,11 @@ pub fn has_avx2() -> bool {
         && is_x86_feature_detected!("lzcnt")
 }
 
+#[cfg(not(target_arch = "x86_64"))]
+pub fn has_avx2() -> bool {
+    false
+}
+
 #[cfg(target_arch = "x86_64")]
 #[inline]
 pub fn has_avx512_vnni() -> bool {

@@ -23,7 +23,10 @@ struct Fork {
 }
 
 #[derive(Default)]
-pub struct Forks(Vec<Fork>);
+pub struct Forks {
+    forks: Vec<Fork>,
+    has_avx2: bool,
+}
 
 /// A subtree, and its symbols.
 #[derive(Clone, Copy)]
@@ -64,32 +67,95 @@ impl Forks {
             }
             forks.push(Fork { fast: fork.slow, ..fork });
         }
-        Self(forks)
+        Self { forks, has_avx2: crate::cpu::has_avx2() }
     }
 
     #[inline(always)]
+    #[allow(unsafe_code, reason = "calls the vector twin, which makes decoding a fifth faster")]
     pub fn walk<C: Coder>(&mut self, coder: &mut C, symbol: u32) -> u32 {
         let mut link = 0;
         loop {
-            let fork = &mut self.0[link];
-            let mut ends = [0; BRANCHES + 1];
-            for at in 0..BRANCHES {
-                ends[at + 1] = ((fork.slow[at] as u16 + fork.fast[at] as u16) >> 1) + at as u16 + 1;
-            }
-            let (limits, point) =
-                if C::DECODES { (&ends[1..], coder.peek(TOTAL) as u16 + 1) } else { (&fork.lasts[..], symbol as u16) };
-            let taken =
-                usize::from(limits.iter().map(|&limit| u16::from(limit < point)).sum::<u16>()).min(BRANCHES - 1);
-            coder.narrow(ends[taken].into(), (ends[taken + 1] - ends[taken]).into(), TOTAL);
-
-            for at in 0..BRANCHES {
-                let target = if at as i16 >= taken as i16 { SHARED } else { 0 };
-                fork.slow[at] += (target - fork.slow[at]) >> 7;
-                fork.fast[at] += (target - fork.fast[at]) >> 3;
-            }
+            let fork = &mut self.forks[link];
+            let point = if C::DECODES { coder.peek(TOTAL) as u16 + 1 } else { symbol as u16 };
+            let (taken, start, end) = match self.has_avx2 {
+                // SAFETY: `new` asked the processor.
+                #[cfg(target_arch = "x86_64")]
+                true => unsafe { fork.take_avx2::<C>(point) },
+                _ => fork.take::<C>(point),
+            };
+            coder.narrow(start.into(), (end - start).into(), TOTAL);
             link = fork.links[taken].into();
             if link == 0 {
                 return fork.lasts[taken].into();
+            }
+        }
+    }
+}
+
+impl Fork {
+    /// Learns the branch that an encoder's symbol or a decoder's `point` lies in, and returns it
+    /// with the share that it had.
+    #[inline(always)]
+    fn take<C: Coder>(&mut self, point: u16) -> (usize, u16, u16) {
+        let ends: [u16; BRANCHES] =
+            std::array::from_fn(|at| ((self.slow[at] as u16 + self.fast[at] as u16) >> 1) + at as u16 + 1);
+        let limits = if C::DECODES { &ends } else { &self.lasts };
+        let taken = limits.iter().filter(|&&limit| limit < point).count().min(BRANCHES - 1);
+        for at in 0..BRANCHES {
+            let target = if at >= taken { SHARED } else { 0 };
+            self.slow[at] += (target - self.slow[at]) >> 7;
+            self.fast[at] += (target - self.fast[at]) >> 3;
+        }
+        (taken, taken.checked_sub(1).map_or(0, |before| ends[before]), ends[taken])
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    #[inline]
+    fn take_avx2<C: Coder>(&mut self, point: u16) -> (usize, u16, u16) {
+        use bytemuck::cast;
+        use std::arch::x86_64::*;
+        let (slow, fast): (__m256i, __m256i) = (cast(self.slow), cast(self.fast));
+        let floors = _mm256_setr_epi16(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
+        let ends = _mm256_add_epi16(_mm256_srli_epi16::<1>(_mm256_add_epi16(slow, fast)), floors);
+        let limits = if C::DECODES { ends } else { cast(self.lasts) };
+        // Limits rise, and the last one reaches any point.
+        let reaches = _mm256_cmpeq_epi16(_mm256_max_epu16(limits, _mm256_set1_epi16(point as i16)), limits);
+        let taken = _mm256_movemask_epi8(reaches).trailing_zeros() as usize / 2 % BRANCHES;
+        // Plain loads of the old shares are quicker than taking lanes out of `ends`.
+        let end = |at: usize| {
+            ((self.slow[at % BRANCHES] as u16 + self.fast[at % BRANCHES] as u16) >> 1)
+                .wrapping_add(at as u16)
+                .wrapping_add(1)
+        };
+        let share = (taken, std::hint::select_unpredictable(taken == 0, 0, end(taken.wrapping_sub(1))), end(taken));
+        let targets = _mm256_and_si256(reaches, _mm256_set1_epi16(SHARED));
+        self.slow = cast(_mm256_add_epi16(slow, _mm256_srai_epi16::<7>(_mm256_sub_epi16(targets, slow))));
+        self.fast = cast(_mm256_add_epi16(fast, _mm256_srai_epi16::<3>(_mm256_sub_epi16(targets, fast))));
+        share
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::entropy::range::{Decoder, encoded};
+
+    #[test]
+    fn vector_and_scalar_agree_to_the_bit() {
+        let mut random = fastrand::Rng::with_seed(22);
+        for count in [2, 16, 17, 65_535] {
+            let weights: Vec<u64> = (0..count).map(|_| 1 << random.u32(..20)).collect();
+            let symbols: Vec<u32> = (0..5000).map(|_| count - 1 - (random.u32(..count) >> random.u32(..16))).collect();
+            let chosen = || Forks::new(&Tree::balanced(weights.iter().copied()), &weights);
+            let encode = |mut forks: Forks| {
+                encoded(|encoder| symbols.iter().for_each(|&symbol| _ = forks.walk(encoder, symbol)))
+            };
+            let coded = encode(chosen());
+            assert!(coded == encode(Forks { has_avx2: false, ..chosen() }));
+            for mut forks in [chosen(), Forks { has_avx2: false, ..chosen() }] {
+                let mut decoder = Decoder::new(&coded);
+                assert!(symbols.iter().all(|&symbol| forks.walk(&mut decoder, 0) == symbol));
             }
         }
     }

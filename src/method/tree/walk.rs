@@ -165,11 +165,11 @@ impl Shared {
         flags: u32,
         bit: bool,
     ) -> bool {
-        let length = scale(run.saturating_add(1).saturating_mul(run.min(3)));
+        let length = scale(((u32::from(run) + 1) * u32::from(run.min(3))).min(65_535) as u16);
         let recent = (flags >> run.min(16) >> 1) as usize;
         let common = &mut self.repeat_chances[length << 3 | recent & 7];
         let bit = if EFFORT == 0 || run >= 32 {
-            let p = if run == 0 { (u32::from(*common) + u32::from(own.chance)) >> 1 } else { (*common).into() };
+            let p = (u32::from(*common) + u32::from(select_unpredictable(run == 0, own.chance, *common))) >> 1;
             coder.bit(bit, p | 1)
         } else {
             let by_history = &mut self.repeat_by_history[flags as usize & 4095];
@@ -185,12 +185,13 @@ impl Shared {
             bit
         };
         adapt(common, bit, 7);
-        if run < 3 {
-            own.history = own.history << 1 | u8::from(bit);
+        // Runs end at random, so these are chosen without a branch.
+        if EFFORT > 0 {
+            own.history = select_unpredictable(run < 3, own.history << 1 | u8::from(bit), own.history);
         }
-        if run == 0 {
-            adapt(&mut own.chance, bit, 5);
-        }
+        let mut chance = own.chance;
+        adapt(&mut chance, bit, 5);
+        own.chance = select_unpredictable(run == 0, chance, own.chance);
         bit
     }
 
