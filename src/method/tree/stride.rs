@@ -71,7 +71,7 @@ impl Forks {
     }
 
     #[inline(always)]
-    #[allow(unsafe_code, reason = "calls the vector twin, which makes decoding a fifth faster")]
+    #[allow(unsafe_code, reason = "calls the vector twin, which makes decoding a sixth faster")]
     pub fn walk<C: Coder>(&mut self, coder: &mut C, symbol: u32) -> u32 {
         let mut link = 0;
         loop {

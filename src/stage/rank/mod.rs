@@ -17,8 +17,14 @@ pub trait List {
     /// Returns the rank of `symbol`, then moves it.
     fn request(&mut self, symbol: u32) -> u32;
 
+    fn at(&self, rank: u32) -> u32;
+
     /// Returns the symbol at `rank`, then moves it.
-    fn request_rank(&mut self, rank: u32) -> u32;
+    fn request_rank(&mut self, rank: u32) -> u32 {
+        let symbol = self.at(rank);
+        self.request(symbol);
+        symbol
+    }
 }
 
 /// A stage that replaces each symbol by its rank in a list.

@@ -63,12 +63,17 @@ impl List for Recency {
     }
 
     #[inline]
+    fn at(&self, rank: u32) -> u32 {
+        self.front.get(rank as usize).copied().unwrap_or_else(|| self.rest.at(rank - FRONT))
+    }
+
+    /// The rank is known, which spares searching the front.
+    #[inline]
     fn request_rank(&mut self, rank: u32) -> u32 {
-        let symbol = self.front.get(rank as usize).copied().unwrap_or_else(|| {
-            let symbol = self.rest.at(rank - FRONT);
+        let symbol = self.at(rank);
+        if rank >= FRONT {
             self.rest.take(symbol);
-            symbol
-        });
+        }
         self.promote(symbol, rank);
         symbol
     }

@@ -28,10 +28,8 @@ impl List for Stamped {
         rank
     }
 
-    fn request_rank(&mut self, rank: u32) -> u32 {
-        let symbol = self.list.at(rank);
-        self.request(symbol);
-        symbol
+    fn at(&self, rank: u32) -> u32 {
+        self.list.at(rank)
     }
 }
 

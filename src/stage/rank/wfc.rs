@@ -35,10 +35,8 @@ impl List for Window {
         rank
     }
 
-    fn request_rank(&mut self, rank: u32) -> u32 {
-        let symbol = self.list.at(rank);
-        self.request(symbol);
-        symbol
+    fn at(&self, rank: u32) -> u32 {
+        self.list.at(rank)
     }
 }
 

@@ -127,8 +127,9 @@ impl Plot {
             y.title()
         )?;
 
-        // A label is printed only where it covers no other; the rest show on hover.
-        let mut taken: Vec<(f64, f64, f64)> = Vec::new();
+        // A label is printed only where it covers no point and no other label; the rest show on hover.
+        let mut taken: Vec<_> =
+            points().map(|&(across, up)| (x.place(across) - 3.5, x.place(across) + 3.5, y.place(up))).collect();
         for (index, (series, colour)) in self.series.iter().zip(COLOURS.iter().cycle()).enumerate() {
             let key = LEFT + 76.0 * index as f64;
             write!(
@@ -153,13 +154,21 @@ impl Plot {
                     escape(label)
                 )?;
                 let width = 4.8 * label.len() as f64;
-                let start = if x + 5.0 + width < WIDTH { x + 5.0 } else { x - 5.0 - width };
-                if taken
-                    .iter()
-                    .all(|&(left, right, row)| (row - y).abs() > 9.0 || right < start || start + width < left)
-                {
-                    taken.push((start, start + width, y));
-                    write!(svg, r#"<text x="{start:.1}" y="{y:.1}" dy="-3" font-size="9">{}</text>"#, escape(label))?;
+                let places =
+                    [(x + 5.0, y - 4.0), (x - 5.0 - width, y - 4.0), (x + 5.0, y + 6.0), (x - width / 2.0, y - 10.0)];
+                let is_free = |&(start, middle): &(f64, f64)| {
+                    start + width < WIDTH
+                        && taken.iter().all(|&(left, right, row)| {
+                            (row - middle).abs() > 8.0 || right < start || start + width < left
+                        })
+                };
+                if let Some((start, middle)) = places.into_iter().find(is_free) {
+                    taken.push((start, start + width, middle));
+                    write!(
+                        svg,
+                        r#"<text x="{start:.1}" y="{middle:.1}" dy="3" font-size="9">{}</text>"#,
+                        escape(label)
+                    )?;
                 }
             }
         }
