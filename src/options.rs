@@ -9,7 +9,7 @@ pub const MIN_BLOCK_SIZE: usize = 1 << 10;
 pub const MAX_BLOCK_SIZE: usize = 1 << 28;
 
 fn threads_or_cores(threads: usize) -> usize {
-    if threads > 0 { threads } else { std::thread::available_parallelism().map_or(1, usize::from) }
+    if threads > 0 { threads.min(1 << 16) } else { std::thread::available_parallelism().map_or(1, usize::from) }
 }
 
 /// How to compress. Whatever is not set is chosen to suit the input.

@@ -89,7 +89,7 @@ impl<R: Read> Decoder<R> {
 
     /// Starts on as many blocks as the threads and the memory allow.
     fn start_blocks(&mut self) -> Result<()> {
-        while !self.is_at_end && self.workers.len() < self.options.threads {
+        while !self.is_at_end && self.workers.has_room(self.options.threads) {
             let Some((block, part)) =
                 self.waiting.take().map_or_else(|| self.next_block(), |waiting| Ok(Some(waiting)))?
             else {
@@ -132,6 +132,10 @@ impl<R: Read> BufRead for Decoder<R> {
                 // The blocks before the fault come first.
                 self.workers.push(Err(error));
                 self.is_at_end = true;
+            }
+            let can_start_more = !self.is_at_end && self.waiting.is_none();
+            if can_start_more && !self.workers.wait(self.options.threads) {
+                continue;
             }
             let Some(result) = self.workers.pop() else { break };
             self.memory_in_use.pop_front();

@@ -73,7 +73,7 @@ impl<W: Write> Encoder<W> {
                 write_whole(&encoder.pending, &encoder.options, &mut Workspace::default(), &mut encoder.writer)?;
             } else {
                 encoder.start_block(true)?;
-                encoder.write_until(0)?;
+                encoder.write_blocks(true)?;
                 encoder.writer.write_all(&encoder.summary.index(&encoder.entries))?;
             }
             Ok(encoder.writer.flush()?)
@@ -90,9 +90,9 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Writes finished blocks until at most so many are being worked on.
-    fn write_until(&mut self, left: usize) -> Result<()> {
-        while self.workers.len() > left
+    /// Writes all blocks; or those that are ready, until there is room for one more.
+    fn write_blocks(&mut self, writes_all: bool) -> Result<()> {
+        while (writes_all || self.workers.wait(self.options.threads))
             && let Some(block) = self.workers.pop().transpose()?
         {
             if self.entries.is_empty() {
@@ -121,7 +121,7 @@ impl<W: Write> Encoder<W> {
         self.offset += end as u64;
 
         let (options, threads) = (self.options.clone(), self.options.threads);
-        self.write_until(threads - 1)?;
+        self.write_blocks(false)?;
         let cores = if takes_all && threads > 1 { Cores::Two } else { Cores::One };
         let work = move || {
             let job = Job { options: &options, encoding, is_whole: false, cores };
@@ -132,7 +132,7 @@ impl<W: Write> Encoder<W> {
             return Ok(());
         }
         self.workers.push(guarded(work));
-        self.write_until(0)
+        self.write_blocks(true)
     }
 }
 
@@ -155,7 +155,7 @@ impl<W: Write> Write for Encoder<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.unless_failed(|encoder| {
             encoder.start_block(true)?;
-            encoder.write_until(0)
+            encoder.write_blocks(true)
         })?;
         self.writer.flush()
     }

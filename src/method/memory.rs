@@ -48,15 +48,15 @@ pub fn fit(options: &Options) -> Result<Options> {
     let mut fitted = options.clone().threads(options.thread_count());
     let Some(limit) = options.memory_limit else { return Ok(fitted) };
     let method = options.implied_method().or(Some(if options.level >= 7 { Method::Model } else { Method::Tree }));
-    // One more block is being read meanwhile.
-    let needed = |block_size: usize, threads: u64| threads * for_block(method, block_size) + block_size as u64;
-    while needed(fitted.block_size, 1) > limit {
+    // For each thread, one more block is being read or waits to be written.
+    let needed = |block_size: usize| for_block(method, block_size) + block_size as u64;
+    while needed(fitted.block_size) > limit {
         if fitted.block_size == MIN_BLOCK_SIZE {
-            return Err(Error::MemoryLimit { needed: needed(MIN_BLOCK_SIZE, 1), limit });
+            return Err(Error::MemoryLimit { needed: needed(MIN_BLOCK_SIZE), limit });
         }
         fitted.block_size = (fitted.block_size / 4 * 3).max(MIN_BLOCK_SIZE);
     }
-    let affordable = (limit - fitted.block_size as u64) / for_block(method, fitted.block_size);
+    let affordable = limit / needed(fitted.block_size);
     fitted.threads = affordable.min(fitted.threads as u64) as usize;
     Ok(fitted)
 }
