@@ -1,7 +1,8 @@
 //! The `slabik` command.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
+mod allocator;
 mod args;
 mod bench;
 mod convert;
@@ -68,6 +69,7 @@ fn run(session: &Session) -> Result<()> {
 }
 
 fn main() -> ExitCode {
+    allocator::return_large_buffers();
     let args = Args::parse();
     signals::survive_size_limit();
     let lexicon = read_lexicon(&args);
