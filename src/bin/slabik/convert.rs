@@ -1,9 +1,9 @@
 //! Compressing, decompressing, testing or recovering one input.
 
 use crate::input::Input;
+use crate::invocation::{EXTENSION, Invocation, is_compressed_name, say};
 use crate::output::{Output, is_same_file};
 use crate::progress::Watched;
-use crate::session::{EXTENSION, Session, is_compressed_name, say};
 use anyhow::{Context, Result, bail, ensure};
 use slabik::{Decoder, Encoder, Recovery, SeekableDecoder};
 use std::fs::{File, Metadata};
@@ -54,12 +54,12 @@ impl<W: Write> Write for Tally<W> {
 }
 
 /// The name that the output gets from the input at `path`.
-fn derived_name(session: &Session, path: &Path) -> Result<PathBuf> {
-    let (link, force) = (path.symlink_metadata()?, session.args.force);
+fn derived_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {
+    let (link, force) = (path.symlink_metadata()?, invocation.args.force);
     ensure!(!path.is_dir(), "is a folder; use -r to take the files in it");
     ensure!(!link.is_symlink() || force, "is a symbolic link; use -f to follow it");
     ensure!(path.metadata()?.is_file(), "is not a plain file; use -c or -o to read it");
-    if !session.decodes() {
+    if !invocation.decodes() {
         ensure!(!is_compressed_name(path) || force, "already ends in .{EXTENSION}; use -f to compress it again");
         return Ok(path.with_added_extension(EXTENSION));
     }
@@ -74,24 +74,26 @@ fn derived_name(session: &Session, path: &Path) -> Result<PathBuf> {
     Ok(path.with_extension(""))
 }
 
-fn compress(session: &Session, source: &mut Watched, output: &mut Output, verifies: bool) -> Result<u64> {
+fn compress(invocation: &Invocation, source: &mut Watched, output: &mut Output, verifies: bool) -> Result<u64> {
     ensure!(!output.is_terminal(), "compressed data is not written to a terminal; see -h for help");
-    let mut original = Tally::new(Encoder::new(Tally::new(&mut *output, false), &session.options)?, verifies);
+    let mut original = Tally::new(Encoder::new(Tally::new(&mut *output, false), &invocation.options)?, verifies);
     original.copy_from(BufReader::with_capacity(1 << 16, source))?;
     let (sums, written) = (original.sums(), original.inner.finish()?.bytes);
     if verifies {
         output.file.sync_all()?;
         output.file.rewind()?;
         let mut decoded = Tally::new(io::sink(), true);
-        decoded.copy_from(Decoder::new(&output.file, &session.decode_options)).context("the output does not decode")?;
+        decoded
+            .copy_from(Decoder::new(&output.file, &invocation.decode_options))
+            .context("the output does not decode")?;
         ensure!(decoded.sums() == sums, "the output does not decode to the input");
     }
     Ok(written)
 }
 
-fn decompress(session: &Session, mut file: &File, source: &mut Watched, output: impl Write) -> Result<u64> {
-    let (mut output, options) = (Tally::new(output, false), &session.decode_options);
-    match session.args.range.clone() {
+fn decompress(invocation: &Invocation, mut file: &File, source: &mut Watched, output: impl Write) -> Result<u64> {
+    let (mut output, options) = (Tally::new(output, false), &invocation.decode_options);
+    match invocation.args.range.clone() {
         None => output.copy_from(Decoder::new(source, options))?,
         Some(range) if file.metadata()?.is_file() && file.stream_position()? == 0 => {
             let mut original = SeekableDecoder::new(file, options)?;
@@ -103,13 +105,13 @@ fn decompress(session: &Session, mut file: &File, source: &mut Watched, output: 
     Ok(output.bytes)
 }
 
-fn recover(session: &Session, mut file: &File, output: &mut Output) -> Result<Recovery> {
+fn recover(invocation: &Invocation, mut file: &File, output: &mut Output) -> Result<Recovery> {
     if file.metadata()?.is_file() {
-        return Ok(slabik::recover(file, output, &session.decode_options)?);
+        return Ok(slabik::recover(file, output, &invocation.decode_options)?);
     }
     let mut spooled = tempfile::tempfile()?;
     io::copy(&mut file, &mut spooled)?;
-    Ok(slabik::recover(spooled, output, &session.decode_options)?)
+    Ok(slabik::recover(spooled, output, &invocation.decode_options)?)
 }
 
 fn report_losses(name: &str, recovery: Recovery) -> Result<()> {
@@ -149,18 +151,18 @@ fn remove(path: &Path, before: &Metadata, bytes_read: u64) -> Result<()> {
     std::fs::remove_file(path).context("cannot delete it")
 }
 
-pub fn run(session: &Session, input: Input) -> Result<()> {
-    let (args, name) = (&session.args, input.name());
+pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
+    let (args, name) = (&invocation.args, input.name());
     let destination = match &input.path {
         Some(path) if args.output.is_none() && !(args.stdout || args.test || args.range.is_some()) => {
-            Some(derived_name(session, path)?)
+            Some(derived_name(invocation, path)?)
         }
         _ => args.output.clone(),
     };
-    let file = input.open(session)?;
-    let (before, mut source) = (file.metadata()?, Watched::new(file.try_clone()?, name.clone(), session));
+    let file = input.open(invocation)?;
+    let (before, mut source) = (file.metadata()?, Watched::new(file.try_clone()?, name.clone(), invocation));
     if args.test {
-        let bytes = decompress(session, &file, &mut source, io::sink())?;
+        let bytes = decompress(invocation, &file, &mut source, io::sink())?;
         drop(source);
         (args.verbose > 0).then(|| say(format_args!("{name}: OK, {bytes} bytes")));
         return Ok(());
@@ -170,7 +172,7 @@ pub fn run(session: &Session, input: Input) -> Result<()> {
     let mut output = Output::create(destination.as_deref(), args.force, lexicon.into_iter().chain([before.clone()]))?;
     let model = Some(&before).filter(|before| before.is_file() && input.path.is_some());
     if args.recover {
-        let recovery = recover(session, &file, &mut output)?;
+        let recovery = recover(invocation, &file, &mut output)?;
         drop(source);
         output.commit(model, false)?;
         return report_losses(&name, recovery);
@@ -179,16 +181,16 @@ pub fn run(session: &Session, input: Input) -> Result<()> {
         .path
         .as_deref()
         .filter(|path| args.rm && output.is_new_file() && before.is_file() && (args.force || !path.is_symlink()));
-    let written = if session.decodes() {
-        decompress(session, &file, &mut source, &mut output)?
+    let written = if invocation.decodes() {
+        decompress(invocation, &file, &mut source, &mut output)?
     } else {
-        compress(session, &mut source, &mut output, doomed.is_some())?
+        compress(invocation, &mut source, &mut output, doomed.is_some())?
     };
     let read = source.bytes;
     drop(source);
     output.commit(model, doomed.is_some())?;
     if args.verbose > 0 && args.range.is_none() {
-        let (original, compressed) = if session.decodes() { (written, read) } else { (read, written) };
+        let (original, compressed) = if invocation.decodes() { (written, read) } else { (read, written) };
         say(format_args!(
             "{name}: {read} -> {written} bytes, {:.3} bits a byte",
             crate::show::bits_per_byte(compressed, original)

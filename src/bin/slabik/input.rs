@@ -1,7 +1,7 @@
 //! A file to read, or standard input.
 
+use crate::invocation::Invocation;
 use crate::progress::Watched;
-use crate::session::Session;
 use crate::show;
 use anyhow::{Result, ensure};
 use std::fs::File;
@@ -33,20 +33,24 @@ impl Input {
         self.path.as_deref().map_or_else(|| "(standard input)".into(), show::path)
     }
 
-    pub fn open(&self, session: &Session) -> Result<File> {
+    pub fn open(&self, invocation: &Invocation) -> Result<File> {
         let file = self.path.as_ref().map_or_else(|| as_file(io::stdin()), File::open)?;
         ensure!(!file.metadata()?.is_dir(), "is a folder; use -r to take the files in it");
-        ensure!(!(session.decodes() && file.is_terminal()), "compressed data is not read from a terminal");
+        ensure!(!(invocation.decodes() && file.is_terminal()), "compressed data is not read from a terminal");
         Ok(file)
     }
 
     /// Its bytes, decompressed if it is a `.syl` file.
-    pub fn text(&self, session: &Session) -> Result<Box<dyn Read>> {
-        let mut file = Watched::new(self.open(session)?, self.name(), session);
+    pub fn text(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
+        let mut file = Watched::new(self.open(invocation)?, self.name(), invocation);
         let mut start = Vec::new();
         file.by_ref().take(16).read_to_end(&mut start)?;
         let is_compressed = slabik::is_compressed(&start);
         let whole = Cursor::new(start).chain(file);
-        Ok(if is_compressed { Box::new(slabik::Decoder::new(whole, &session.decode_options)) } else { Box::new(whole) })
+        Ok(if is_compressed {
+            Box::new(slabik::Decoder::new(whole, &invocation.decode_options))
+        } else {
+            Box::new(whole)
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! `-l`: what compressed files hold.
 
-use crate::session::Session;
+use crate::invocation::Invocation;
 use crate::show::{bits_per_byte, columns, row};
 use anyhow::Result;
 use slabik::{BlockInfo, Markup};
@@ -36,20 +36,20 @@ fn block_table(blocks: &[BlockInfo]) -> String {
     columns(&rows, "rrrrrrl")
 }
 
-pub fn run(session: &Session) -> Result<()> {
+pub fn run(invocation: &Invocation) -> Result<()> {
     let mut rows = vec![row!["blocks", "compressed", "original", "bits/byte", "method", "name"]];
     let (mut details, mut totals) = (String::new(), [0; 3]);
     let summary = |[blocks, compressed, original]: [u64; 3], methods: &str, name: &str| {
         row![blocks, compressed, original, format!("{:.3}", bits_per_byte(compressed, original)), methods, name]
     };
-    session.for_each_input(|input| {
-        let mut file = Counted(input.open(session)?, 0);
+    invocation.for_each_input(|input| {
+        let mut file = Counted(input.open(invocation)?, 0);
         let blocks = slabik::list(&mut file)?;
         let sizes = [blocks.len() as u64, file.1, blocks.iter().map(|block| block.length).sum()];
         let methods: std::collections::BTreeSet<_> = blocks.iter().map(method).collect();
         rows.push(summary(sizes, &Vec::from_iter(methods).join(","), &input.name()));
         totals = std::array::from_fn(|i| totals[i] + sizes[i]);
-        if session.args.verbose > 0 {
+        if invocation.args.verbose > 0 {
             details += &format!("\n{}\n{}", input.name(), block_table(&blocks));
         }
         Ok(())
@@ -59,5 +59,5 @@ pub fn run(session: &Session) -> Result<()> {
         2 => {}
         _ => rows.push(summary(totals, "", "(total)")),
     }
-    session.report(|out| Ok(write!(out, "{}{details}", columns(&rows, "rrrrll"))?))
+    invocation.report(|out| Ok(write!(out, "{}{details}", columns(&rows, "rrrrll"))?))
 }

@@ -7,11 +7,11 @@ mod args;
 mod bench;
 mod convert;
 mod input;
+mod invocation;
 mod list;
 mod output;
 mod page;
 mod progress;
-mod session;
 mod show;
 mod signals;
 mod stats;
@@ -21,7 +21,7 @@ use anyhow::{Context, Result};
 use args::Args;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-use session::Session;
+use invocation::Invocation;
 use slabik::{Lexicon, Unit};
 use std::io::Write;
 use std::process::ExitCode;
@@ -35,27 +35,27 @@ fn exit_for_usage(message: impl std::fmt::Display) -> ! {
     Args::command().error(ErrorKind::ArgumentConflict, message).exit()
 }
 
-fn run(session: &Session) -> Result<()> {
-    let args = &session.args;
+fn run(invocation: &Invocation) -> Result<()> {
+    let args = &invocation.args;
     if let Some(shell) = args.completions {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Args::command(), "slabik", &mut script);
-        session.report(|out| Ok(out.write_all(&script)?))
+        invocation.report(|out| Ok(out.write_all(&script)?))
     } else if args.man {
-        session.report(|out| Ok(clap_mangen::Man::new(Args::command()).render(out)?))
+        invocation.report(|out| Ok(clap_mangen::Man::new(Args::command()).render(out)?))
     } else if let Some(folder) = &args.train {
-        train::run(session, folder)
+        train::run(invocation, folder)
     } else if args.stats {
-        stats::run(session)
+        stats::run(invocation)
     } else if args.bench {
-        bench::run(session)
+        bench::run(invocation)
     } else if args.list {
-        list::run(session)
+        list::run(invocation)
     } else if args.split {
-        session.report(|out| {
+        invocation.report(|out| {
             let unit = args.unit().unwrap_or(Unit::Syllable);
-            session.for_each_input(|input| {
-                Ok(slabik::stats::split(input.text(session)?, &mut *out, unit, &args.settings())?)
+            invocation.for_each_input(|input| {
+                Ok(slabik::stats::split(input.text(invocation)?, &mut *out, unit, &args.settings())?)
             });
             Ok(())
         })
@@ -63,7 +63,7 @@ fn run(session: &Session) -> Result<()> {
         if args.output.is_some() && (args.files.len() > 1 || args.recursive) {
             exit_for_usage("-o takes one input; use -c to join several");
         }
-        session.for_each_input(|input| convert::run(session, input));
+        invocation.for_each_input(|input| convert::run(invocation, input));
         Ok(())
     }
 }
@@ -73,12 +73,12 @@ fn main() -> ExitCode {
     let args = Args::parse();
     signals::survive_size_limit();
     let lexicon = read_lexicon(&args);
-    let session = Session::new(args, lexicon.as_ref().ok().cloned().flatten());
-    if let Err(error) = session.options.validate() {
+    let invocation = Invocation::new(args, lexicon.as_ref().ok().cloned().flatten());
+    if let Err(error) = invocation.options.validate() {
         exit_for_usage(error);
     }
-    if let Err(error) = lexicon.and_then(|_| run(&session)) {
-        session.fail(&error);
+    if let Err(error) = lexicon.and_then(|_| run(&invocation)) {
+        invocation.fail(&error);
     }
-    ExitCode::from(u8::from(session.has_failed()))
+    ExitCode::from(u8::from(invocation.has_failed()))
 }

@@ -1,6 +1,6 @@
 //! A progress bar for long work, on a terminal only.
 
-use crate::session::Session;
+use crate::invocation::Invocation;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -16,8 +16,8 @@ pub struct Bar {
 }
 
 impl Bar {
-    pub fn new(total: Option<u64>, template: &str, session: &Session) -> Self {
-        let (bar, is_wanted) = (ProgressBar::hidden(), session.args.quiet == 0 && io::stderr().is_terminal());
+    pub fn new(total: Option<u64>, template: &str, invocation: &Invocation) -> Self {
+        let (bar, is_wanted) = (ProgressBar::hidden(), invocation.args.quiet == 0 && io::stderr().is_terminal());
         if is_wanted {
             total.into_iter().for_each(|total| bar.set_length(total));
             bar.set_style(
@@ -53,7 +53,7 @@ impl Bar {
     }
 
     pub fn say(&self, line: String) {
-        self.bar.suspend(|| crate::session::say(line));
+        self.bar.suspend(|| crate::invocation::say(line));
     }
 }
 
@@ -65,17 +65,19 @@ pub struct Watched {
 }
 
 impl Watched {
-    pub fn new(file: File, name: String, session: &Session) -> Self {
+    pub fn new(file: File, name: String, invocation: &Invocation) -> Self {
         let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
         let template = if size.is_some() {
             "{msg} [{wide_bar}] {bytes}/{total_bytes} {elapsed}"
         } else {
             "{msg} {bytes} {elapsed}"
         };
-        let mut bar = Bar::new(size, template, session);
+        let mut bar = Bar::new(size, template, invocation);
         // It would be drawn over what someone types, or over the text that is printed.
-        let prints = session.args.stdout || session.args.split || session.args.range.is_some() || size.is_none();
-        bar.is_wanted &= !(file.is_terminal() || prints && session.args.output.is_none() && io::stdout().is_terminal());
+        let prints =
+            invocation.args.stdout || invocation.args.split || invocation.args.range.is_some() || size.is_none();
+        bar.is_wanted &=
+            !(file.is_terminal() || prints && invocation.args.output.is_none() && io::stdout().is_terminal());
         bar.set_message(name);
         bar.keep_ticking();
         Self { file, bar, bytes: 0 }

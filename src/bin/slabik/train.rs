@@ -1,17 +1,17 @@
 //! `--train`: making a lexicon from a folder of documents.
 
+use crate::invocation::{Invocation, say};
 use crate::output::Output;
 use crate::progress::Bar;
-use crate::session::{Session, say};
 use crate::show;
 use anyhow::{Context, Result, ensure};
 use slabik::{Options, Trained, Trainer};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-fn add_documents(session: &Session, folder: &Path, trainer: &mut Trainer) -> Result<()> {
+fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) -> Result<()> {
     ensure!(folder.metadata()?.is_dir(), "is not a folder");
-    for path in session.files_below(folder) {
+    for path in invocation.files_below(folder) {
         let inside = path.strip_prefix(folder)?;
         // A version control's files, or a checkpoint's, are no documents.
         if inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")) {
@@ -25,9 +25,12 @@ fn add_documents(session: &Session, folder: &Path, trainer: &mut Trainer) -> Res
             .into_owned();
         let mut document = Vec::new();
         let input = crate::input::Input::new(Some(path.clone()));
-        input.text(session).and_then(|mut text| Ok(text.read_to_end(&mut document)?)).with_context(|| input.name())?;
+        input
+            .text(invocation)
+            .and_then(|mut text| Ok(text.read_to_end(&mut document)?))
+            .with_context(|| input.name())?;
         if !trainer.document(&source, &document) {
-            session.warn(&path, "not text; skipped");
+            invocation.warn(&path, "not text; skipped");
         }
     }
     Ok(())
@@ -48,9 +51,9 @@ fn add_words(path: &Path, trainer: &mut Trainer) -> Result<()> {
     Ok(())
 }
 
-fn configured(session: &Session, folder: &Path) -> Result<Trainer> {
-    let (args, mut trainer) = (&session.args, Trainer::new());
-    add_documents(session, folder, &mut trainer).with_context(|| show::path(folder))?;
+fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
+    let (args, mut trainer) = (&invocation.args, Trainer::new());
+    add_documents(invocation, folder, &mut trainer).with_context(|| show::path(folder))?;
     if let Some(path) = &args.train_words {
         add_words(path, &mut trainer).with_context(|| show::path(path))?;
     }
@@ -86,9 +89,9 @@ fn gain(Trained { lexicon, unseen, .. }: &Trained) -> Result<String> {
     ))
 }
 
-pub fn run(session: &Session, folder: &Path) -> Result<()> {
+pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
     const STEPS: f64 = 1000.0;
-    let args = &session.args;
+    let args = &invocation.args;
     // Opened first, so that a name that is taken does not waste the training.
     let mut output = Output::create(
         args.output.as_deref(),
@@ -96,8 +99,8 @@ pub fn run(session: &Session, folder: &Path) -> Result<()> {
         args.train_words.iter().filter_map(|path| path.metadata().ok()),
     )?;
     ensure!(!output.is_terminal(), "a lexicon is not written to a terminal");
-    let trainer = configured(session, folder)?;
-    let bar = Bar::new(Some(STEPS as u64), "training [{wide_bar}] {percent}% {msg}", session);
+    let trainer = configured(invocation, folder)?;
+    let bar = Bar::new(Some(STEPS as u64), "training [{wide_bar}] {percent}% {msg}", invocation);
     let mut tenths = 0;
     let trained = trainer.train(|progress| {
         let cost = format!("{:.2} bits a symbol", progress.bits_per_symbol);

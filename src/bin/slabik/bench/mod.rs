@@ -3,8 +3,8 @@
 mod report;
 
 use crate::args::{Args, Format};
+use crate::invocation::{Invocation, say};
 use crate::progress::Bar;
-use crate::session::{Session, say};
 use anyhow::{Context, Result, ensure};
 use slabik::{Method, Options, Pipeline, Unit};
 use std::io::{Read, Write};
@@ -50,11 +50,11 @@ impl Setting {
         self.level.map_or(method.clone(), |level| format!("{method} -{level}"))
     }
 
-    fn options(&self, session: &Session) -> Options {
-        let options = session.options.clone().method(self.method).pipeline(self.pipeline.clone()).unit(self.unit);
+    fn options(&self, invocation: &Invocation) -> Options {
+        let options = invocation.options.clone().method(self.method).pipeline(self.pipeline.clone()).unit(self.unit);
         let options =
             if self.method.is_some_and(|method| method != Method::Model) { options.lexicon(None) } else { options };
-        options.threads(threads(&session.args)).level(self.level.unwrap_or(5))
+        options.threads(threads(&invocation.args)).level(self.level.unwrap_or(5))
     }
 }
 
@@ -116,11 +116,11 @@ fn settings(args: &Args) -> Result<Vec<Setting>> {
     Ok(settings)
 }
 
-fn measure(session: &Session, setting: &Setting, bytes: &[u8]) -> Result<Measure> {
+fn measure(invocation: &Invocation, setting: &Setting, bytes: &[u8]) -> Result<Measure> {
     let started = Instant::now();
-    let file = slabik::compress(bytes, &setting.options(session))?;
+    let file = slabik::compress(bytes, &setting.options(invocation))?;
     let compressing = started.elapsed();
-    let restored = slabik::decompress(&file, &session.decode_options.clone().threads(threads(&session.args)))?;
+    let restored = slabik::decompress(&file, &invocation.decode_options.clone().threads(threads(&invocation.args)))?;
     let seconds = [compressing, started.elapsed() - compressing].map(|time| time.as_secs_f64());
     ensure!(restored == bytes, "it does not come back as it was");
     let blocks = slabik::list(file.as_slice())?;
@@ -129,19 +129,19 @@ fn measure(session: &Session, setting: &Setting, bytes: &[u8]) -> Result<Measure
     Ok(Measure { bytes: bytes.len() as u64, compressed: file.len() as u64, alphabet, table, seconds })
 }
 
-pub fn run(session: &Session) -> Result<()> {
-    let (args, settings) = (&session.args, settings(&session.args)?);
+pub fn run(invocation: &Invocation) -> Result<()> {
+    let (args, settings) = (&invocation.args, settings(&invocation.args)?);
     let (mut files, mut traces) = (Vec::new(), String::new());
-    session.for_each_input(|input| {
+    invocation.for_each_input(|input| {
         let mut bytes = Vec::new();
-        input.text(session)?.read_to_end(&mut bytes)?;
-        let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", session);
+        input.text(invocation)?.read_to_end(&mut bytes)?;
+        let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);
         bar.set_message(input.name());
         let mut measures = Vec::new();
         for setting in &settings {
-            measures.push(measure(session, setting, &bytes).with_context(|| setting.name())?);
+            measures.push(measure(invocation, setting, &bytes).with_context(|| setting.name())?);
             if args.verbose > 0 && !args.pipeline.is_empty() {
-                let stages = slabik::stats::trace(&bytes, &setting.options(session))?;
+                let stages = slabik::stats::trace(&bytes, &setting.options(invocation))?;
                 traces += &report::trace(&input.name(), setting, &stages, measures[measures.len() - 1].compressed);
             }
             bar.set_position(measures.len() as u64);
@@ -156,7 +156,7 @@ pub fn run(session: &Session) -> Result<()> {
     if format != Format::Table && !traces.is_empty() {
         say(traces.trim());
     }
-    session.report(|out| {
+    invocation.report(|out| {
         Ok(match format {
             Format::Table => write!(out, "{}{traces}", results.table()),
             Format::Json => writeln!(out, "{:#}", results.json()),

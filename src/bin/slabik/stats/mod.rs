@@ -5,7 +5,7 @@ mod json;
 mod table;
 
 use crate::args::Format;
-use crate::session::Session;
+use crate::invocation::Invocation;
 use crate::show::{self, row};
 use anyhow::Result;
 use slabik::stats::{AlphabetEntry, Class, Field, Report, Survey, UnitReport};
@@ -125,15 +125,15 @@ fn field_row(field: &Field) -> Vec<String> {
     row![show::symbol(name.as_bytes()), field.count, field.bytes, field.field_type.map_or("-", |found| found.name())]
 }
 
-pub fn run(session: &Session) -> Result<()> {
-    let args = &session.args;
+pub fn run(invocation: &Invocation) -> Result<()> {
+    let args = &invocation.args;
     let (mut survey, mut names) = (Survey::new(&args.settings()), Vec::new());
-    session.for_each_input(|input| {
-        survey.add(input.text(session)?)?;
+    invocation.for_each_input(|input| {
+        survey.add(input.text(invocation)?)?;
         names.push(input.name());
         Ok(())
     });
-    if names.is_empty() && session.has_failed() {
+    if names.is_empty() && invocation.has_failed() {
         return Ok(());
     }
     let (report, format) = (survey.finish(), args.format.unwrap_or(Format::Table));
@@ -146,7 +146,7 @@ pub fn run(session: &Session) -> Result<()> {
         (None, Format::Html) => 1000,
     };
     let view = View { report, names, top, pattern: args.pattern.as_ref() };
-    session.report(|out| {
+    invocation.report(|out| {
         Ok(match format {
             Format::Table => out.write_all(table::render(&view, args.top.is_some() || args.verbose > 0).as_bytes()),
             Format::Json => writeln!(out, "{:#}", json::render(&view)),

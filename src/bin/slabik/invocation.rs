@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub const EXTENSION: &str = "syl";
 
-pub struct Session {
+pub struct Invocation {
     pub args: Args,
     pub options: Options,
     pub decode_options: DecodeOptions,
@@ -28,7 +28,7 @@ pub fn say(line: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
-impl Session {
+impl Invocation {
     pub fn new(args: Args, lexicon: Option<Lexicon>) -> Self {
         Self {
             options: args.options(lexicon.clone()),
