@@ -26,19 +26,22 @@
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod alphabet;
+mod body;
 mod choice;
 mod cpu;
+mod detect;
 mod entropy;
 mod error;
 mod frame;
-mod lexicon;
 mod method;
 mod options;
-mod parse;
-mod predict;
+mod plan;
 mod scratch;
+mod sort;
 mod stage;
 pub mod stats;
+mod text;
+mod train;
 mod wire;
 
 pub use choice::{Cut, Encoding, Language, Markup, Method, Unit};
@@ -47,11 +50,11 @@ pub use frame::{
     BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, compress, decompress, is_compressed, list,
     recover,
 };
-pub use lexicon::Lexicon;
-pub use lexicon::train::{Progress, Trained, Trainer};
+pub use method::model::Lexicon;
 pub use options::{DecodeOptions, Options};
-pub use parse::symbols::Symbols;
 pub use stage::pipeline::Pipeline;
+pub use stats::symbols::Symbols;
+pub use train::{Progress, Trained, Trainer};
 
 /// Runs the README's example as a test.
 #[cfg(doctest)]

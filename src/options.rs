@@ -2,7 +2,7 @@
 
 use crate::choice::{Cut, Language, Markup, Method, Unit};
 use crate::error::{Error, Result};
-use crate::lexicon::Lexicon;
+use crate::method::model::Lexicon;
 use crate::stage::pipeline::Pipeline;
 
 pub const MIN_BLOCK_SIZE: usize = 1 << 10;

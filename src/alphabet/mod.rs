@@ -1,6 +1,5 @@
 //! Sets of symbols: numbering them, ordering them and storing them.
 
-pub mod compact;
 mod interner;
 mod strings;
 pub mod table;

@@ -81,10 +81,10 @@ impl Tree {
     }
 
     /// For each node, the probability of going right, in 16 bits.
-    pub fn chances(&self, weights: &[u64]) -> Vec<u16> {
-        let chance =
+    pub fn probabilities(&self, weights: &[u64]) -> Vec<u16> {
+        let probability =
             |[left, right]: [u64; 2]| ((u128::from(right) << 16) / u128::from(left + right)).clamp(64, 65_471) as u16;
-        self.side_weights(weights).into_iter().map(chance).collect()
+        self.side_weights(weights).into_iter().map(probability).collect()
     }
 
     fn weigh(&self, link: u32, weights: &[u64], sides: &mut [[u64; 2]]) -> u64 {

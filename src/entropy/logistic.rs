@@ -51,7 +51,7 @@ pub fn stretch(p: u16) -> i32 {
 
 /// How far `p` fell short of `bit`.
 #[inline(always)]
-pub fn error(bit: bool, p: u32) -> i32 {
+pub fn prediction_error(bit: bool, p: u32) -> i32 {
     (i32::from(bit) << 16) - p as i32
 }
 

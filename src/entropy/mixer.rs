@@ -1,6 +1,6 @@
 //! Bits and numbers predicted from several hashed contexts at once (docs/format.md, "Mixer").
 
-use super::logistic::{error, hash, squash, stretch};
+use super::logistic::{hash, prediction_error, squash, stretch};
 use super::range::Coder;
 use crate::wire::bit_length;
 
@@ -82,11 +82,11 @@ impl<const N: usize> Mixer<N> {
         }
         let p = squash((sum >> 16) as i32);
         let bit = coder.bit(bit, p);
-        let miss = error(bit, p) >> 2;
+        let error = prediction_error(bit, p) >> 2;
         for (weights, (index, slot, input)) in weights.iter_mut().zip(found) {
             let count = slot as usize & MAX_COUNT;
             let weight = &mut weights[confidence(slot)];
-            *weight = weight.wrapping_add((miss * input + (1 << 13)) >> 14);
+            *weight = weight.wrapping_add((error * input + (1 << 13)) >> 14);
             let old = (slot >> 16) as i32;
             let new = old + (((i32::from(bit) * 65_535 - old) * self.rates[count]) >> 15);
             self.slots[index] = (new as u32) << 16 | ((slot & 0xffff) + u32::from(count < MAX_COUNT));

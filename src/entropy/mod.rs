@@ -2,7 +2,7 @@
 
 pub mod bits;
 pub mod fenwick;
-pub mod guesser;
 pub mod logistic;
 pub mod mixer;
 pub mod range;
+pub mod value_predictor;

@@ -1,11 +1,10 @@
 //! One block between its original bytes and its header and payload.
 
 use super::layout::Header;
+use crate::body::{Body, Coding, memory};
 use crate::cpu::Cores;
 use crate::error::{Error, Result};
-use crate::lexicon::Workspace;
-use crate::method::block::Body;
-use crate::method::{self, Job, memory};
+use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::borrow::Cow;
 
@@ -14,18 +13,7 @@ pub struct Block<'a> {
     pub payload: Cow<'a, [u8]>,
 }
 
-impl<'a> Block<'a> {
-    pub fn encode(bytes: Cow<'a, [u8]>, offset: Option<u64>, job: Job, workspace: &mut Workspace) -> Result<Self> {
-        let body = method::encode(&bytes, job, workspace)?;
-        let header = Header {
-            offset,
-            length: bytes.len(),
-            body_length: body.as_ref().map(Vec::len),
-            checksum: crc32fast::hash(&bytes),
-        };
-        Ok(Self { header, payload: body.map_or(bytes, Cow::Owned) })
-    }
-
+impl Block<'_> {
     pub fn body(&self) -> Result<Option<Body<'_>>> {
         self.header.body_length.map(|_| Body::read(&self.payload, self.header.length)).transpose()
     }
@@ -55,7 +43,7 @@ impl Block<'static> {
         options.admit(0, end)?;
         if options.memory_limit.is_some_and(|limit| header.payload_length() as u64 > limit) {
             // Too large even to hold: its first byte tells enough to say what it needs.
-            let coding = header.body_length.map(|_| method::block::Coding::of(input.byte()?)).transpose()?;
+            let coding = header.body_length.map(|_| Coding::of(input.byte()?)).transpose()?;
             options.admit(memory::for_block(coding.and_then(|coding| coding.method()), header.length), end)?;
         }
         let block = Self { header, payload: input.bytes(header.payload_length())?.into() };

@@ -17,4 +17,4 @@ pub use read::Decoder;
 pub use records::{Context, compress, decompress};
 pub use recover::{Loss, Recovery, recover};
 pub use seek::SeekableDecoder;
-pub use write::Encoder;
+pub use write::{Encoder, write_whole};

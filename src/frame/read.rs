@@ -5,7 +5,7 @@ use super::parser::{Input, Parser};
 use super::workers::{Workers, guarded};
 use crate::cpu::Cores;
 use crate::error::{Error, Result};
-use crate::lexicon::Workspace;
+use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Cursor, Read};

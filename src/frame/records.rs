@@ -7,9 +7,9 @@ use super::workers::guarded;
 use super::write::{Encoder, write_whole};
 use crate::cpu::Cores;
 use crate::error::Result;
-use crate::lexicon::Workspace;
-use crate::method::memory;
+use crate::method::model::Workspace;
 use crate::options::{DecodeOptions, Options};
+use crate::plan::memory;
 use std::io::{Read, Write};
 
 /// `bytes` as a `.syl` file.
@@ -58,7 +58,7 @@ impl Context {
         let options = memory::fit(&options.clone().threads(threads))?;
         let mut compressed = Vec::new();
         if bytes.len() <= options.block_size {
-            write_whole(bytes, &options, &mut self.workspace, &mut compressed)?;
+            write_whole(bytes, &options, None, &mut self.workspace, &mut compressed)?;
             return Ok(compressed);
         }
         let mut encoder = Encoder::new(compressed, &options)?;

@@ -6,7 +6,7 @@ use super::parser::Input;
 use super::workers::guarded;
 use crate::cpu::Cores;
 use crate::error::{Error, Result};
-use crate::lexicon::Workspace;
+use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::collections::BTreeMap;
 use std::io::{BufRead, Read, Seek, Write};

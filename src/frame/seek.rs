@@ -6,7 +6,7 @@ use super::parser::{Input, Parser};
 use super::workers::guarded;
 use crate::cpu::Cores;
 use crate::error::{Error, Result, check};
-use crate::lexicon::Workspace;
+use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 

@@ -1,22 +1,46 @@
 //! Compressing a stream.
 
 use super::block::Block;
-use super::layout::{Entry, Summary, frame_start};
+use super::layout::{Entry, Header, Summary, frame_start};
 use super::workers::{Workers, guarded};
 use crate::choice::Markup;
 use crate::cpu::Cores;
+use crate::detect::encoding;
+use crate::detect::markup::is_markup;
 use crate::error::{Error, Result};
-use crate::lexicon::Workspace;
-use crate::method::{Job, memory};
+use crate::method::model::Workspace;
 use crate::options::Options;
-use crate::parse::{boundary, charset, xml};
+use crate::plan::{self, Job, Observer, boundary, memory};
+use std::borrow::Cow;
 use std::io::{self, Write};
 
+fn encode_block<'a>(
+    bytes: Cow<'a, [u8]>,
+    offset: Option<u64>,
+    job: Job,
+    workspace: &mut Workspace,
+) -> Result<Block<'a>> {
+    let body = plan::encode(&bytes, job, workspace)?;
+    let header = Header {
+        offset,
+        length: bytes.len(),
+        body_length: body.as_ref().map(Vec::len),
+        checksum: crc32fast::hash(&bytes),
+    };
+    Ok(Block { header, payload: body.map_or(bytes, Cow::Owned) })
+}
+
 /// Writes a frame of one block, which holds all of `bytes`.
-pub fn write_whole(bytes: &[u8], options: &Options, workspace: &mut Workspace, writer: &mut impl Write) -> Result<()> {
+pub fn write_whole(
+    bytes: &[u8],
+    options: &Options,
+    observer: Option<Observer>,
+    workspace: &mut Workspace,
+    writer: &mut impl Write,
+) -> Result<()> {
     let cores = if options.threads > 1 && bytes.len() >= 1 << 18 { Cores::Two } else { Cores::One };
-    let job = Job { options, encoding: charset::detect(bytes), is_whole: true, cores };
-    let block = guarded(|| Block::encode(bytes.into(), None, job, workspace))?;
+    let job = Job { options, encoding: encoding::detect(bytes), is_whole: true, cores, observer };
+    let block = guarded(|| encode_block(bytes.into(), None, job, workspace))?;
     writer.write_all(&[&frame_start(false)[..], &block.header.to_bytes()].concat())?;
     Ok(writer.write_all(&block.payload)?)
 }
@@ -70,7 +94,7 @@ impl<W: Write> Encoder<W> {
     pub fn finish(mut self) -> Result<W> {
         self.unless_failed(|encoder| {
             if encoder.offset == 0 {
-                write_whole(&encoder.pending, &encoder.options, &mut Workspace::default(), &mut encoder.writer)?;
+                write_whole(&encoder.pending, &encoder.options, None, &mut Workspace::default(), &mut encoder.writer)?;
             } else {
                 encoder.start_block(true)?;
                 encoder.write_blocks(true)?;
@@ -111,10 +135,9 @@ impl<W: Write> Encoder<W> {
         if self.pending.is_empty() {
             return Ok(());
         }
-        let encoding = charset::detect(&self.pending);
-        let is_xml = || {
-            self.options.markup.map_or_else(|| xml::is_markup(&self.pending, encoding), |markup| markup == Markup::Xml)
-        };
+        let encoding = encoding::detect(&self.pending);
+        let is_xml =
+            || self.options.markup.map_or_else(|| is_markup(&self.pending, encoding), |markup| markup == Markup::Xml);
         let end = if takes_all { self.pending.len() } else { boundary::best_end(&self.pending, encoding, is_xml()) };
         let rest = self.pending.split_off(end);
         let (bytes, offset) = (std::mem::replace(&mut self.pending, rest), self.offset);
@@ -124,8 +147,8 @@ impl<W: Write> Encoder<W> {
         self.write_blocks(false)?;
         let cores = if takes_all && threads > 1 { Cores::Two } else { Cores::One };
         let work = move || {
-            let job = Job { options: &options, encoding, is_whole: false, cores };
-            Block::encode(bytes.into(), Some(offset), job, &mut Workspace::default())
+            let job = Job { options: &options, encoding, is_whole: false, cores, observer: None };
+            encode_block(bytes.into(), Some(offset), job, &mut Workspace::default())
         };
         if threads > 1 {
             self.workers.spawn(work);

@@ -1,12 +1,6 @@
-//! The three methods, and the choice among them.
+//! The three methods, each of which codes one stream.
 
-pub mod block;
-mod choose;
-mod context;
-pub mod memory;
+pub mod compact;
+pub mod model;
 pub mod mtf;
-mod noise;
-mod symbols;
-mod tree;
-
-pub use choose::{Job, encode};
+pub mod tree;

@@ -3,11 +3,10 @@
 use crate::alphabet::{Interner, Strings, table};
 use crate::choice::{Cut, Language, Unit};
 use crate::error::{Result, check};
-use crate::parse::sample;
-use crate::parse::symbols::Symbols;
 use crate::stage::chain::{self, Observer};
 use crate::stage::pipeline::Pipeline;
 use crate::stage::{Sequence, Shape};
+use crate::text::symbols::Splitter;
 use crate::wire::{Reader, put_section, put_size};
 
 /// A text as numbered symbols.
@@ -20,7 +19,7 @@ pub struct Parsed {
 impl Parsed {
     pub fn new(text: &[u8], unit: Unit, language: Language, cut: Cut) -> Self {
         let (mut interner, mut symbols) = (Interner::default(), Vec::new());
-        let pieces = |text, unit| Symbols::new(text, unit).language(language).cut(cut);
+        let pieces = |text, unit| Splitter::new(text, unit, language, cut);
         let mut at = 0;
         for piece in pieces(text, if unit == Unit::Syllable { Unit::Word } else { unit }) {
             symbols.push(interner.intern_prefix(&text[at..], piece.len()));
@@ -30,9 +29,7 @@ impl Parsed {
             let words = std::mem::take(&mut interner).into_strings();
             let (mut syllables, mut ends) = (Vec::new(), vec![0]);
             for word in words.iter() {
-                syllables.extend(
-                    Symbols::new(word, unit).language(language).cut(cut).map(|syllable| interner.intern(syllable)),
-                );
+                syllables.extend(Splitter::new(word, unit, language, cut).map(|syllable| interner.intern(syllable)));
                 ends.push(syllables.len());
             }
             symbols = symbols
@@ -61,22 +58,6 @@ impl Parsed {
 /// The size of the stored table of these symbols.
 pub fn table_size(symbols: &Strings) -> usize {
     table::write(&table::sorted(symbols).0, &[]).len()
-}
-
-/// The unit that codes a sample of `text` in the fewest bytes.
-pub fn best_unit(text: &[u8], pipeline: &Pipeline, language: Language, cut: Cut) -> Result<Unit> {
-    let sampled = sample(text, 4, 1 << 16).collect::<Vec<_>>().concat();
-    let mut best = (usize::MAX, Unit::Byte);
-    for &unit in Unit::ALL {
-        let mut coded = Vec::new();
-        let table = Parsed::new(&sampled, unit, language, cut).encode(pipeline, &mut |_, _| {}, &mut coded)?;
-        // A table grows more slowly than its text, so the sample overstates its share.
-        let saved = if text.len() >= 8 * sampled.len() { table / 3 } else { 0 };
-        if coded.len() - saved < best.0 {
-            best = (coded.len() - saved, unit);
-        }
-    }
-    Ok(best.1)
 }
 
 pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {

@@ -1,4 +1,4 @@
-//! Running a sequence through a pipeline, and back (docs/format.md, "Method mtf").
+//! Running a sequence through a pipeline, and back (docs/format-stages.md, "Method mtf").
 
 use super::coder::arith::Arith;
 use super::pipeline::Step;

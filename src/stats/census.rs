@@ -2,6 +2,7 @@
 
 use super::report::Point;
 use crate::alphabet::Interner;
+use crate::choice::Unit;
 use crate::scratch::Scratch;
 
 /// Counts of pairs of symbols. Most look-ups miss the cache, so they are made a batch at a time.
@@ -43,11 +44,24 @@ impl Pairs {
 }
 
 /// The symbols of one unit as they are read.
-#[derive(Default)]
 pub struct Census {
+    pub unit: Unit,
     pub symbols: Interner,
     /// Read and not yet counted, by their numbers.
     pub pending: Vec<u32>,
+}
+
+impl Census {
+    pub fn new(unit: Unit) -> Self {
+        Self { unit, symbols: Interner::default(), pending: Vec::new() }
+    }
+
+    /// Reads a name or an end tag, which is one symbol of any unit but the byte.
+    pub fn add_whole(&mut self, markup: &[u8]) {
+        for symbol in markup.chunks(if self.unit == Unit::Byte { 1 } else { markup.len() }) {
+            self.pending.push(self.symbols.intern(symbol));
+        }
+    }
 }
 
 /// Their counts, which another thread can keep up while the next symbols are read.

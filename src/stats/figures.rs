@@ -5,8 +5,8 @@ use super::report::{AlphabetEntry, Compressed, Point, UnitReport};
 use crate::alphabet::Strings;
 use crate::choice::{Class, Unit};
 use crate::method::mtf::table_size;
-use crate::parse::chars::chars;
-use crate::parse::words::first_word;
+use crate::text::chars::chars;
+use crate::text::words::first_word;
 
 /// The sum of `count × log2(count)`.
 fn weighted_logs(counts: impl Iterator<Item = u64>) -> f64 {

@@ -2,10 +2,10 @@
 
 use super::report::Field;
 use crate::alphabet::Interner;
-use crate::parse::xml::fields::Sample;
-use crate::parse::xml::outline::{MAX_FIELDS, Path, is_void};
-use crate::parse::xml::plan::Recent;
-use crate::parse::xml::scanner::{Kind, Scanner};
+use crate::text::xml::encoding::fields::Sample;
+use crate::text::xml::encoding::outline::is_void;
+use crate::text::xml::format::{MAX_FIELDS, Path, Recent};
+use crate::text::xml::scanner::{Kind, Scanner};
 
 #[derive(Default)]
 struct Counts {

@@ -11,17 +11,22 @@
 //! ```
 
 mod census;
+mod compressed;
 mod figures;
 mod markup;
 mod reader;
 mod report;
+mod settings;
 mod split;
 mod survey;
+pub(crate) mod symbols;
 mod trace;
+mod vocabulary;
 mod well_formed;
 
 pub use crate::choice::{Class, FieldType};
 pub use report::{AlphabetEntry, Compressed, Fault, Field, Point, Report, UnitReport, XmlReport};
+pub use settings::Settings;
 pub use split::split;
-pub use survey::{Settings, Survey};
+pub use survey::Survey;
 pub use trace::{StageReport, trace};

@@ -1,12 +1,15 @@
 //! Reading a text of any length as pieces of plain UTF-8 that no symbol straddles.
 
+use super::settings::Settings;
 use crate::choice::{Encoding, Language, Markup};
+use crate::detect::markup::is_markup;
+use crate::detect::{encoding, language};
 use crate::error::Result;
-use crate::parse::chars::{KINDS, Kind, is_continuation};
-use crate::parse::symbols::split_markup;
-use crate::parse::words::words;
-use crate::parse::xml::scanner::{self, Scanner};
-use crate::parse::{charset, language, xml};
+use crate::text::chars::{KINDS, Kind, is_continuation};
+use crate::text::charset;
+use crate::text::symbols::split_markup;
+use crate::text::words::words;
+use crate::text::xml::scanner::{self, Scanner};
 use std::io::Read;
 
 const CHUNK: usize = 1 << 20;
@@ -95,7 +98,8 @@ fn whole_tokens(text: &[u8]) -> usize {
 
 impl<R: Read> TextReader<R> {
     /// Reads the start of the text, and detects from it whatever is not given.
-    pub fn new(reader: R, language: Option<Language>, markup: Option<Markup>) -> Result<Self> {
+    pub fn new(reader: R, settings: &Settings) -> Result<Self> {
+        let Settings { language, markup, .. } = *settings;
         let (raw, text) = (Vec::new(), Vec::new());
         let mut this = Self {
             reader,
@@ -108,13 +112,13 @@ impl<R: Read> TextReader<R> {
             is_at_end: false,
         };
         this.read()?;
-        this.encoding = charset::detect(&this.raw);
+        this.encoding = encoding::detect(&this.raw);
         this.convert(true);
         let is_text = this.encoding != Encoding::Binary;
         this.language =
             language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
-        this.markup = markup
-            .unwrap_or_else(|| if xml::is_markup(&this.text, this.encoding) { Markup::Xml } else { Markup::Text });
+        this.markup =
+            markup.unwrap_or_else(|| if is_markup(&this.text, this.encoding) { Markup::Xml } else { Markup::Text });
         Ok(this)
     }
 

@@ -1,18 +1,18 @@
 //! Printing a text with its cuts.
 
 use super::reader::TextReader;
-use super::survey::Settings;
+use super::settings::Settings;
 use crate::choice::Unit;
 use crate::error::Result;
-use crate::parse::symbols::Symbols;
-use crate::parse::words::words;
+use crate::text::symbols::Splitter;
+use crate::text::words::words;
 use std::io::{Read, Write};
 
 /// Writes a text as plain UTF-8 with `|` between its symbols, and none beside a line break.
 ///
 /// These are the symbols that a [`Survey`](super::Survey) with the same settings counts.
 pub fn split(reader: impl Read, mut writer: impl Write, unit: Unit, settings: &Settings) -> Result<()> {
-    let mut text = TextReader::new(reader, settings.language, settings.markup)?;
+    let mut text = TextReader::new(reader, settings)?;
     let (language, markup) = (text.language, text.markup);
     let (mut out, mut is_after_break) = (Vec::new(), true);
     text.for_each_piece(|piece| {
@@ -28,9 +28,7 @@ pub fn split(reader: impl Read, mut writer: impl Write, unit: Unit, settings: &S
             if is_whole && unit != Unit::Byte {
                 put(part);
             } else {
-                words(part)
-                    .flat_map(|(word, _)| Symbols::new(word, unit).language(language).cut(settings.cut))
-                    .for_each(&mut put);
+                words(part).flat_map(|(word, _)| Splitter::new(word, unit, language, settings.cut)).for_each(&mut put);
             }
         });
         Ok(writer.write_all(&out)?)

@@ -1,15 +1,13 @@
 //! Watching a text pass through the stages of a pipeline.
 
 use super::figures::entropy;
-use super::report::Compressed;
-use crate::choice::{Cut, Language, Markup, Method, Unit};
+use crate::detect::encoding;
 use crate::error::Result;
-use crate::method::mtf::{Parsed, best_unit};
 use crate::options::Options;
-use crate::parse::{charset, language};
-use crate::stage::pipeline::{Pipeline, Step};
+use crate::plan::classic;
+use crate::stage::pipeline::Step;
 use crate::stage::{Output, Sequence};
-use crate::wire::bit_length;
+use crate::text::charset;
 
 /// Longer sequences are reported without their symbols.
 const MAX_SHOWN: usize = 256;
@@ -58,11 +56,8 @@ fn describe(stage: String, is_side: bool, sequence: &Sequence) -> StageReport {
 /// `bytes` are taken as one block of plain text. Symbols are numbered in the order of their
 /// spellings.
 pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
-    let text = charset::to_plain(bytes, charset::detect(bytes), true);
-    let (pipeline, language) =
-        (options.pipeline.clone().unwrap_or_default(), options.language.unwrap_or_else(|| language::detect(&text)));
-    let unit = options.unit.map_or_else(|| best_unit(&text, &pipeline, language, options.cut), Ok)?;
-    let parsed = Parsed::new(&text, unit, language, options.cut);
+    let text = charset::to_plain(bytes, encoding::detect(bytes), true);
+    let (parsed, unit, pipeline) = classic::parse(&text, options)?;
     let (mut reports, spellings) = (vec![describe(unit.to_string(), false, &parsed.sequence)], parsed.entries.clone());
     let mut observe = |step: &Step, output: &Output| {
         reports.push(describe(step.to_string(), false, &output.main));
@@ -77,27 +72,4 @@ pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
             .map(|symbols| symbols.iter().map(|&symbol| spellings.get(symbol).to_vec()).collect());
     }
     Ok(reports)
-}
-
-impl Compressed {
-    /// Adds one block of a text, as it is saved.
-    pub(super) fn add(&mut self, block: &[u8], unit: Unit, language: Language, markup: Markup, cut: Cut) -> Result<()> {
-        let options = Options::new().method(Method::Mtf).unit(unit).language(language).markup(markup).cut(cut);
-        let file = crate::frame::compress(block, &options)?;
-        let table: usize = crate::frame::list(file.as_slice())?.iter().map(|block| block.table_length).sum();
-        self.table_bytes += table as u64;
-        self.data_bytes += (file.len() - table) as u64;
-
-        let mut count_ranks = |step: &Step, output: &Output| {
-            for &rank in output.main.symbols.iter().filter(|_| step.stage.name == "mtf") {
-                let size = bit_length(rank.into()) as usize;
-                self.ranks.resize(self.ranks.len().max(size + 1), 0);
-                self.ranks[size] += 1;
-            }
-        };
-        let text = charset::to_plain(block, charset::detect(block), true);
-        Parsed::new(&text, unit, language, cut)
-            .encode(&"bwt,mtf,bits".parse::<Pipeline>()?, &mut count_ranks, &mut Vec::new())
-            .map(drop)
-    }
 }

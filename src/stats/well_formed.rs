@@ -5,8 +5,8 @@
 
 use super::reader::Piece;
 use super::report::Fault;
-use crate::parse::chars::is_continuation;
-use crate::parse::xml::scanner::{Kind, Scanner};
+use crate::text::chars::is_continuation;
+use crate::text::xml::scanner::{Kind, Scanner};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 

@@ -4,54 +4,12 @@ use crate::input::Input;
 use crate::invocation::{EXTENSION, Invocation, is_compressed_name, say};
 use crate::output::{Output, is_same_file};
 use crate::progress::Watched;
+use crate::tally::Tally;
 use anyhow::{Context, Result, bail, ensure};
 use slabik::{Decoder, Encoder, Recovery, SeekableDecoder};
 use std::fs::{File, Metadata};
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-
-/// Passes bytes on, and keeps their count and, if asked, their checksum.
-struct Tally<W> {
-    inner: W,
-    bytes: u64,
-    checksum: Option<crc32fast::Hasher>,
-}
-
-impl<W: Write> Tally<W> {
-    fn new(inner: W, has_checksum: bool) -> Self {
-        Self { inner, bytes: 0, checksum: has_checksum.then(crc32fast::Hasher::new) }
-    }
-
-    fn copy_from(&mut self, mut reader: impl BufRead) -> io::Result<()> {
-        loop {
-            let bytes = match reader.fill_buf() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Ok([]) => return Ok(()),
-                other => other?,
-            };
-            let count = bytes.len();
-            self.write_all(bytes)?;
-            reader.consume(count);
-        }
-    }
-
-    fn sums(&self) -> (u64, Option<u32>) {
-        (self.bytes, self.checksum.clone().map(crc32fast::Hasher::finalize))
-    }
-}
-
-impl<W: Write> Write for Tally<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.inner.write(bytes)?;
-        self.bytes += count as u64;
-        self.checksum.iter_mut().for_each(|checksum| checksum.update(&bytes[..count]));
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
-    }
-}
 
 /// The name that the output gets from the input at `path`.
 fn derived_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {

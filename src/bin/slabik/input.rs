@@ -1,8 +1,10 @@
 //! A file to read, or standard input.
 
-use crate::invocation::Invocation;
+use crate::args::Args;
+use crate::invocation::{Invocation, is_compressed_name};
 use crate::progress::Watched;
 use crate::show;
+use crate::streams::as_file;
 use anyhow::{Result, ensure};
 use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read};
@@ -11,17 +13,6 @@ use std::path::PathBuf;
 pub struct Input {
     /// `None` for standard input.
     pub path: Option<PathBuf>,
-}
-
-/// A standard stream as a file of its own, which is not buffered and has metadata.
-#[cfg(unix)]
-pub fn as_file(stream: impl std::os::fd::AsFd) -> io::Result<File> {
-    Ok(stream.as_fd().try_clone_to_owned()?.into())
-}
-
-#[cfg(windows)]
-pub fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
 impl Input {
@@ -52,5 +43,26 @@ impl Input {
         } else {
             Box::new(whole)
         })
+    }
+}
+
+/// Runs `work` on each input. One that fails is reported, and does not stop the rest.
+pub fn for_each_input(invocation: &Invocation, mut work: impl FnMut(Input) -> Result<()>) {
+    let Args { files, recursive, stats, bench, split, .. } = &invocation.args;
+    let standard = files.is_empty().then(|| PathBuf::from("-"));
+    for named in files.iter().chain(&standard) {
+        let is_standard = named.as_os_str() == "-";
+        let mut paths = vec![named.clone()];
+        if *recursive && !is_standard && named.is_dir() {
+            paths = invocation.files_below(named);
+            paths.retain(|path| *stats || *bench || *split || is_compressed_name(path) == invocation.decodes());
+        }
+        for path in paths {
+            let input = Input::new((!is_standard).then_some(path));
+            let name = input.name();
+            if let Err(error) = work(input) {
+                invocation.fail(&error.context(name));
+            }
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! One run of the command: its settings, its inputs, and whether any of them failed.
 
 use crate::args::Args;
-use crate::input::Input;
 use crate::output::Output;
 use crate::{show, signals};
 use anyhow::{Context, Result, anyhow};
@@ -88,27 +87,6 @@ impl Invocation {
             }
         }
         files
-    }
-
-    /// Runs `work` on each input. One that fails is reported, and does not stop the rest.
-    pub fn for_each_input(&self, mut work: impl FnMut(Input) -> Result<()>) {
-        let Args { files, recursive, stats, bench, split, .. } = &self.args;
-        let standard = files.is_empty().then(|| PathBuf::from("-"));
-        for named in files.iter().chain(&standard) {
-            let is_standard = named.as_os_str() == "-";
-            let mut paths = vec![named.clone()];
-            if *recursive && !is_standard && named.is_dir() {
-                paths = self.files_below(named);
-                paths.retain(|path| *stats || *bench || *split || is_compressed_name(path) == self.decodes());
-            }
-            for path in paths {
-                let input = Input::new((!is_standard).then_some(path));
-                let name = input.name();
-                if let Err(error) = work(input) {
-                    self.fail(&error.context(name));
-                }
-            }
-        }
     }
 
     /// Runs `write` on the file of `-o`, or on standard output.

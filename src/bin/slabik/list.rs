@@ -1,19 +1,12 @@
 //! `-l`: what compressed files hold.
 
+use crate::input::for_each_input;
 use crate::invocation::Invocation;
 use crate::show::{bits_per_byte, columns, row};
+use crate::tally::Tally;
 use anyhow::Result;
 use slabik::{BlockInfo, Markup};
-use std::io::{self, Read, Write};
-
-/// Counts what is read, so that the size of a pipe is known too.
-struct Counted<R>(R, u64);
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1 += count as u64)
-    }
-}
+use std::io::Write;
 
 fn method(block: &BlockInfo) -> &'static str {
     block.method.map_or(if block.markup == Markup::Xml { "xml" } else { "stored" }, |method| method.name())
@@ -42,10 +35,10 @@ pub fn run(invocation: &Invocation) -> Result<()> {
     let summary = |[blocks, compressed, original]: [u64; 3], methods: &str, name: &str| {
         row![blocks, compressed, original, format!("{:.3}", bits_per_byte(compressed, original)), methods, name]
     };
-    invocation.for_each_input(|input| {
-        let mut file = Counted(input.open(invocation)?, 0);
+    for_each_input(invocation, |input| {
+        let mut file = Tally::new(input.open(invocation)?, false);
         let blocks = slabik::list(&mut file)?;
-        let sizes = [blocks.len() as u64, file.1, blocks.iter().map(|block| block.length).sum()];
+        let sizes = [blocks.len() as u64, file.bytes, blocks.iter().map(|block| block.length).sum()];
         let methods: std::collections::BTreeSet<_> = blocks.iter().map(method).collect();
         rows.push(summary(sizes, &Vec::from_iter(methods).join(","), &input.name()));
         totals = std::array::from_fn(|i| totals[i] + sizes[i]);

@@ -15,12 +15,15 @@ mod progress;
 mod show;
 mod signals;
 mod stats;
+mod streams;
+mod tally;
 mod train;
 
 use anyhow::{Context, Result};
 use args::Args;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
+use input::for_each_input;
 use invocation::Invocation;
 use slabik::{Lexicon, Unit};
 use std::io::Write;
@@ -54,7 +57,7 @@ fn run(invocation: &Invocation) -> Result<()> {
     } else if args.split {
         invocation.report(|out| {
             let unit = args.unit().unwrap_or(Unit::Syllable);
-            invocation.for_each_input(|input| {
+            for_each_input(invocation, |input| {
                 Ok(slabik::stats::split(input.text(invocation)?, &mut *out, unit, &args.settings())?)
             });
             Ok(())
@@ -63,7 +66,7 @@ fn run(invocation: &Invocation) -> Result<()> {
         if args.output.is_some() && (args.files.len() > 1 || args.recursive) {
             exit_for_usage("-o takes one input; use -c to join several");
         }
-        invocation.for_each_input(|input| convert::run(invocation, input));
+        for_each_input(invocation, |input| convert::run(invocation, input));
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Where results go. A file appears under its name only once it is whole.
 
-use crate::input::as_file;
+use crate::streams::as_file;
 use crate::{show, signals};
 use anyhow::{Context, Result, ensure};
 use std::fs::{File, FileTimes, Metadata};

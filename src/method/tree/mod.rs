@@ -1,24 +1,20 @@
 //! The `tree` method: block sorting, then walks down a tree over the alphabet.
 
-mod stride;
+mod multiway;
 mod walk;
 
-use super::noise::has_repeats;
-use super::symbols::Symbols;
-use crate::alphabet::compact::Alphabet;
+use super::compact::{Alphabet, Symbols};
 use crate::cpu::{Cores, accelerated};
 use crate::entropy::range::{Decoder, Encoder};
 use crate::error::{Error, Result, check};
-use crate::parse::sample;
-use crate::stage::suffix_sort::{Rows, sort, unsort};
+use crate::sort::{Rows, invert, sort};
 use crate::wire::{Reader, put_section, put_size};
 use bytemuck::Pod;
 use libsais::SmallAlphabet;
-pub use walk::MAX_EFFORT;
-use walk::Walker;
+use walk::{MAX_EFFORT, Walker};
 
 /// Set beside the effort if the symbols are left in their order.
-const UNSORTED: u8 = 0x10;
+pub const UNSORTED: u8 = 0x10;
 
 /// From so many symbols on, the two halves are coded apart, and so can be on two cores.
 const MIN_HALVED: usize = 1 << 20;
@@ -71,12 +67,12 @@ fn on_parts<S: Symbol, T: Send>(symbols: &mut [S], cores: Cores, work: impl Fn(u
     vec![first, second]
 }
 
-/// Whether sorting gains next to nothing on `bytes`, which is also when it is slowest.
-fn is_orderless(bytes: &[u8], weights: &[u64]) -> bool {
-    let mut sampled = sample(bytes, 4, 1 << 16).collect::<Vec<_>>().concat();
-    let unsorted = encode_part::<_, 0>(&mut sampled, weights).len();
-    sort(&mut sampled);
-    encode_part::<_, 0>(&mut sampled, weights).len() * 100 > unsorted * 95 && !has_repeats(bytes)
+/// The size of narrow `symbols` at the least effort, before they are sorted and after.
+pub fn trial_sizes(mut symbols: Vec<u8>, alphabet: &Alphabet) -> (usize, usize) {
+    let weights = alphabet.weights();
+    let unsorted = encode_part::<_, 0>(&mut symbols, &weights).len();
+    sort(&mut symbols);
+    (unsorted, encode_part::<_, 0>(&mut symbols, &weights).len())
 }
 
 fn encode_symbols<S: Symbol>(alphabet: &Alphabet, symbols: &mut [S], setting: u8, cores: Cores, out: &mut Vec<u8>) {
@@ -90,15 +86,12 @@ fn encode_symbols<S: Symbol>(alphabet: &Alphabet, symbols: &mut [S], setting: u8
     }
 }
 
-pub fn encode(alphabet: &Alphabet, symbols: Symbols, effort: u8, cores: Cores, out: &mut Vec<u8>) {
+/// `setting` is the effort, with [`UNSORTED`] if that is wanted.
+pub fn encode(alphabet: &Alphabet, symbols: Symbols, setting: u8, cores: Cores, out: &mut Vec<u8>) {
+    debug_assert!(setting & !UNSORTED <= MAX_EFFORT);
     match symbols {
-        Symbols::Narrow(mut symbols)
-            if symbols.len() >= 4 * MIN_HALVED && is_orderless(&symbols, &alphabet.weights()) =>
-        {
-            encode_symbols(alphabet, &mut symbols, UNSORTED, cores, out);
-        }
-        Symbols::Narrow(mut symbols) => encode_symbols(alphabet, &mut symbols, effort, cores, out),
-        Symbols::Wide(mut symbols) => encode_symbols(alphabet, &mut symbols, effort, cores, out),
+        Symbols::Narrow(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores, out),
+        Symbols::Wide(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores, out),
     }
 }
 
@@ -117,7 +110,7 @@ fn decode_symbols<S: Symbol>(
     let (mut symbols, weights) = (bytemuck::zeroed_vec::<S>(count), alphabet.weights());
     let decode = |index: usize, part: &mut [S]| at_effort!(effort, decode_part(parts[index], part, &weights));
     on_parts(&mut symbols, cores, decode).into_iter().collect::<Result<()>>()?;
-    rows.iter().for_each(|rows| unsort(&mut symbols, alphabet.len(), rows, cores));
+    rows.iter().for_each(|rows| invert(&mut symbols, alphabet.len(), rows, cores));
     alphabet.spell(&symbols, length)
 }
 

@@ -3,9 +3,9 @@
 //! Each symbol is first "the same as the last", or not. `EFFORT` says how much goes into each
 //! decision: each step from 1 on adds to a sum of logits.
 
-use super::stride::Forks;
+use super::multiway::Forks;
 use crate::alphabet::tree::{LEAF, Tree};
-use crate::entropy::logistic::{adapt, error, squash, stretch};
+use crate::entropy::logistic::{adapt, prediction_error, squash, stretch};
 use crate::entropy::range::Coder;
 use crate::error::Result;
 use std::hint::select_unpredictable;
@@ -34,7 +34,7 @@ struct Node {
 /// How one symbol tends to repeat.
 #[derive(Clone, Copy)]
 struct Repeats {
-    chance: u16,
+    probability: u16,
     history: u8,
 }
 
@@ -44,7 +44,7 @@ struct Shared {
     by_history: [[i16; 256]; 16],
     by_pattern: [[[i16; 16]; 16]; 64],
     by_level: [[[i16; 32]; 4]; 16],
-    repeat_chances: [u16; 128],
+    repeat_probabilities: [u16; 128],
     repeat_by_history: [i16; 4096],
     repeat_by_symbol: [[i16; 256]; 16],
 }
@@ -69,22 +69,23 @@ fn nudge(logit: &mut i16, step: i32) {
     *logit = logit.wrapping_add(step as i16);
 }
 
-/// `miss / 2^shift`, rounded.
+/// `error / 2^shift`, rounded.
 #[inline(always)]
-fn share(miss: i32, shift: i32) -> i32 {
-    (miss + (1 << shift >> 1)) >> shift
+fn share(error: i32, shift: i32) -> i32 {
+    (error + (1 << shift >> 1)) >> shift
 }
 
 fn nodes_of(tree: &Tree, weights: &[u64]) -> Vec<Node> {
-    let node = |(number, (links, chance)): (u16, (&[u32; 2], u16))| Node {
+    let node = |(number, (links, probability)): (u16, (&[u32; 2], u16))| Node {
         children: links.map(|link| if link & LEAF == 0 { link as u16 } else { number }),
         taken: [0x8000; 2],
-        slow: (stretch(chance) << FINE) as i16,
+        slow: (stretch(probability) << FINE) as i16,
         fast: 0,
         history: 0b0101_0101,
         depth: 0,
     };
-    let mut nodes: Vec<_> = (0..=u16::MAX).zip(tree.children.iter().zip(tree.chances(weights))).map(node).collect();
+    let mut nodes: Vec<_> =
+        (0..=u16::MAX).zip(tree.children.iter().zip(tree.probabilities(weights))).map(node).collect();
     let mut pending = vec![(tree.root, 0)];
     while let Some((link, depth)) = pending.pop() {
         if let Some(children) = tree.children.get(link as usize) {
@@ -108,11 +109,11 @@ impl Walker {
             by_history: [[0; 256]; 16],
             by_pattern: [[[0; 16]; 16]; 64],
             by_level: [[[0; 32]; 4]; 16],
-            repeat_chances: [0x6000; 128],
+            repeat_probabilities: [0x6000; 128],
             repeat_by_history: [0; 4096],
             repeat_by_symbol: [[0; 256]; 16],
         });
-        let repeats = vec![Repeats { chance: 0x4000, history: 0 }; weights.len()];
+        let repeats = vec![Repeats { probability: 0x4000, history: 0 }; weights.len()];
         Self { root: tree.root as u16, forks, nodes, repeats, shared }
     }
 
@@ -167,19 +168,19 @@ impl Shared {
     ) -> bool {
         let length = scale(((u32::from(run) + 1) * u32::from(run.min(3))).min(65_535) as u16);
         let recent = (flags >> run.min(16) >> 1) as usize;
-        let common = &mut self.repeat_chances[length << 3 | recent & 7];
+        let common = &mut self.repeat_probabilities[length << 3 | recent & 7];
         let bit = if EFFORT == 0 || run >= 32 {
-            let p = (u32::from(*common) + u32::from(select_unpredictable(run == 0, own.chance, *common))) >> 1;
+            let p = (u32::from(*common) + u32::from(select_unpredictable(run == 0, own.probability, *common))) >> 1;
             coder.bit(bit, p | 1)
         } else {
             let by_history = &mut self.repeat_by_history[flags as usize & 4095];
             let by_symbol = &mut self.repeat_by_symbol[length][usize::from(own.history)];
             let p = squash(
-                (stretch(*common) * 4 + stretch(own.chance) * 3 + i32::from(*by_history) + i32::from(*by_symbol))
+                (stretch(*common) * 4 + stretch(own.probability) * 3 + i32::from(*by_history) + i32::from(*by_symbol))
                     >> FINE,
             );
             let bit = coder.bit(bit, p);
-            let step = share(error(bit, p), 10);
+            let step = share(prediction_error(bit, p), 10);
             nudge(by_history, step);
             nudge(by_symbol, step);
             bit
@@ -189,9 +190,9 @@ impl Shared {
         if EFFORT > 0 {
             own.history = select_unpredictable(run < 3, own.history << 1 | u8::from(bit), own.history);
         }
-        let mut chance = own.chance;
-        adapt(&mut chance, bit, 5);
-        own.chance = select_unpredictable(run == 0, chance, own.chance);
+        let mut probability = own.probability;
+        adapt(&mut probability, bit, 5);
+        own.probability = select_unpredictable(run == 0, probability, own.probability);
         bit
     }
 
@@ -247,19 +248,19 @@ impl Shared {
         }
         let p = squash(logit >> FINE);
         let right = coder.bit(right, p);
-        let miss = error(right, p);
-        nudge(by_ages, share(miss, 10));
-        nudge(&mut node.slow, share(miss, if EFFORT == 1 { 8 } else { 9 }));
+        let error = prediction_error(right, p);
+        nudge(by_ages, share(error, 10));
+        nudge(&mut node.slow, share(error, if EFFORT == 1 { 8 } else { 9 }));
         if EFFORT >= 2 {
-            node.fast += ((miss >> 8) - (i32::from(node.fast) >> 5)) as i16;
+            node.fast += ((error >> 8) - (i32::from(node.fast) >> 5)) as i16;
         }
         if EFFORT >= 3 {
-            nudge(by_history, share(miss, 11));
+            nudge(by_history, share(error, 11));
             node.history = node.history << 1 | u8::from(right);
         }
         if EFFORT >= 4 {
-            nudge(by_level, share(miss, 12));
-            nudge(by_pattern, share(miss, 12));
+            nudge(by_level, share(error, 12));
+            nudge(by_pattern, share(error, 12));
         }
         right
     }

@@ -1,13 +1,13 @@
 //! `lzap`: the previous match with each prefix of this one becomes a phrase.
 
-use super::phrases::{Found, Growth, MAX_PHRASE, Phrases, parse, unparse};
-use crate::error::Result;
-use crate::stage::{Output, Sequence, Shape, Transform};
+use super::phrases::{Found, Growth, MAX_PHRASE, PhraseStage, Phrases};
+
+pub const LZAP: PhraseStage<AllPrefixes> = PhraseStage::NEW;
 
 #[derive(Default)]
-pub struct Lzap;
+pub struct AllPrefixes;
 
-impl Growth for Lzap {
+impl Growth for AllPrefixes {
     const IS_STEADY: bool = false;
 
     fn learn(&mut self, phrases: &mut Phrases, text: &[u32], previous: Option<&Found>, found: &Found) {
@@ -18,16 +18,6 @@ impl Growth for Lzap {
             node = phrases.descend(node, symbol);
             phrases.add(node, span.start..at + 1);
         }
-    }
-}
-
-impl Transform for Lzap {
-    fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
-        parse::<Self>(&input, settings)
-    }
-
-    fn inverse(&self, output: Output, shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
-        unparse::<Self>(output, shape, settings)
     }
 }
 

@@ -1,13 +1,13 @@
 //! `lzmw`: the previous match and this one together become a phrase.
 
-use super::phrases::{Found, Growth, MAX_PHRASE, Phrases, parse, unparse};
-use crate::error::Result;
-use crate::stage::{Output, Sequence, Shape, Transform};
+use super::phrases::{Found, Growth, MAX_PHRASE, PhraseStage, Phrases};
+
+pub const LZMW: PhraseStage<Joined> = PhraseStage::NEW;
 
 #[derive(Default)]
-pub struct Lzmw;
+pub struct Joined;
 
-impl Growth for Lzmw {
+impl Growth for Joined {
     const IS_STEADY: bool = true;
 
     fn learn(&mut self, phrases: &mut Phrases, text: &[u32], previous: Option<&Found>, found: &Found) {
@@ -16,16 +16,6 @@ impl Growth for Lzmw {
                 text[found.span.clone()].iter().fold(previous.node, |node, &symbol| phrases.descend(node, symbol));
             phrases.add(node, previous.span.start..found.span.end);
         }
-    }
-}
-
-impl Transform for Lzmw {
-    fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
-        parse::<Self>(&input, settings)
-    }
-
-    fn inverse(&self, output: Output, shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
-        unparse::<Self>(output, shape, settings)
     }
 }
 

@@ -1,14 +1,12 @@
 //! `lzy`: each symbol extends a running phrase; while that is unknown, it is added and loses its
 //! first symbol.
 
-use super::phrases::{Found, Growth, Phrases, parse, unparse};
-use crate::error::Result;
-use crate::stage::{Output, Sequence, Shape, Transform};
+use super::phrases::{Found, Growth, PhraseStage, Phrases};
 
-pub struct Lzy;
+pub const LZY: PhraseStage<Running> = PhraseStage::NEW;
 
 #[derive(Default)]
-struct Running {
+pub struct Running {
     /// The node of the running phrase, and its length.
     phrase: Option<(u32, usize)>,
     /// For each phrase that was added, the node of the same without its first symbol.
@@ -40,16 +38,6 @@ impl Growth for Running {
             }
             self.phrase = Some((node, length));
         }
-    }
-}
-
-impl Transform for Lzy {
-    fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
-        parse::<Running>(&input, settings)
-    }
-
-    fn inverse(&self, output: Output, shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
-        unparse::<Running>(output, shape, settings)
     }
 }
 

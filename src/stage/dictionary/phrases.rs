@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result, check};
 use crate::stage::trie::Trie;
-use crate::stage::{Layout, Output, Sequence, Shape};
+use crate::stage::{Layout, Output, Sequence, Shape, Transform};
+use std::marker::PhantomData;
 use std::ops::Range;
 
 /// Bounds how far a search for the longest match can run past it.
@@ -139,25 +140,34 @@ pub fn as_sequence(codes: Vec<u32>, layout: Layout) -> Output {
     Sequence { layout, are_amounts: false, ..Sequence::of_amounts(codes) }.into()
 }
 
-pub fn parse<G: Growth>(input: &Sequence, settings: &[u32]) -> Output {
-    let (mut phrases, mut growth, mut previous) = (Phrases::new(input.alphabet, settings[0]), G::default(), None);
-    let (mut codes, mut at) = (Vec::new(), 0);
-    while at < input.symbols.len() {
-        let (code, found) = phrases.longest(&input.symbols, at);
-        codes.push(code);
-        at = found.span.end;
-        advance(&mut growth, &mut phrases, &input.symbols, &mut previous, found, settings);
-    }
-    as_sequence(codes, if G::IS_STEADY { Layout::Growing(input.alphabet) } else { Layout::Plain })
+/// The stage that takes the longest phrase each time, and whose dictionary grows by `G`.
+pub struct PhraseStage<G>(PhantomData<fn() -> G>);
+
+impl<G> PhraseStage<G> {
+    pub const NEW: Self = Self(PhantomData);
 }
 
-pub fn unparse<G: Growth>(output: Output, shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
-    let (codes, []) = output.into_parts()?;
-    let (mut phrases, mut growth, mut previous) = (Phrases::new(shape.alphabet, settings[0]), G::default(), None);
-    let mut text = Vec::new();
-    for code in codes {
-        let found = phrases.spell(code, &mut text, shape)?;
-        advance(&mut growth, &mut phrases, &text, &mut previous, found, settings);
+impl<G: Growth> Transform for PhraseStage<G> {
+    fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
+        let (mut phrases, mut growth, mut previous) = (Phrases::new(input.alphabet, settings[0]), G::default(), None);
+        let (mut codes, mut at) = (Vec::new(), 0);
+        while at < input.symbols.len() {
+            let (code, found) = phrases.longest(&input.symbols, at);
+            codes.push(code);
+            at = found.span.end;
+            advance(&mut growth, &mut phrases, &input.symbols, &mut previous, found, settings);
+        }
+        as_sequence(codes, if G::IS_STEADY { Layout::Growing(input.alphabet) } else { Layout::Plain })
     }
-    Ok(text)
+
+    fn inverse(&self, output: Output, shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
+        let (codes, []) = output.into_parts()?;
+        let (mut phrases, mut growth, mut previous) = (Phrases::new(shape.alphabet, settings[0]), G::default(), None);
+        let mut text = Vec::new();
+        for code in codes {
+            let found = phrases.spell(code, &mut text, shape)?;
+            advance(&mut growth, &mut phrases, &text, &mut previous, found, settings);
+        }
+        Ok(text)
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::cpu::Cores;
 use crate::error::Result;
-use crate::stage::suffix_sort::{Rows, sort_wide, unsort};
+use crate::sort::{Rows, invert, sort_wide};
 use crate::stage::{Output, Sequence, Shape, Transform};
 
 pub struct Bwt;
@@ -16,7 +16,7 @@ impl Transform for Bwt {
     fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
         let (symbols, [rows]) = output.into_parts()?;
         let mut symbols = shape.checked(symbols)?.symbols;
-        unsort(&mut symbols, shape.alphabet as usize, &Rows::new(rows.0.collect(), shape.length)?, Cores::One);
+        invert(&mut symbols, shape.alphabet as usize, &Rows::new(rows.0.collect(), shape.length)?, Cores::One);
         Ok(symbols)
     }
 }

@@ -1,12 +1,15 @@
 //! `--bench`: comparing methods, levels and pipelines on the user's own files.
 
 mod report;
+mod setting;
 
 use crate::args::{Args, Format};
+use crate::input::for_each_input;
 use crate::invocation::{Invocation, say};
 use crate::progress::Bar;
 use anyhow::{Context, Result, ensure};
-use slabik::{Method, Options, Pipeline, Unit};
+use setting::{Measure, Setting, threads};
+use slabik::{Method, Pipeline, Unit};
 use std::io::{Read, Write};
 use std::time::Instant;
 
@@ -21,47 +24,6 @@ const PIPELINES: [&str; 8] = [
     "ppm",
     "huffman",
 ];
-
-struct Setting {
-    method: Option<Method>,
-    level: Option<u8>,
-    pipeline: Option<Pipeline>,
-    unit: Option<Unit>,
-}
-
-/// What one setting made of one file, or of all.
-#[derive(Clone, Copy, Default)]
-struct Measure {
-    bytes: u64,
-    compressed: u64,
-    /// The largest of any block.
-    alphabet: u64,
-    table: u64,
-    /// Compressing, and decompressing.
-    seconds: [f64; 2],
-}
-
-impl Setting {
-    fn name(&self) -> String {
-        let method = self
-            .pipeline
-            .as_ref()
-            .map_or_else(|| self.method.map_or("auto", Method::name).to_owned(), Pipeline::to_string);
-        self.level.map_or(method.clone(), |level| format!("{method} -{level}"))
-    }
-
-    fn options(&self, invocation: &Invocation) -> Options {
-        let options = invocation.options.clone().method(self.method).pipeline(self.pipeline.clone()).unit(self.unit);
-        let options =
-            if self.method.is_some_and(|method| method != Method::Model) { options.lexicon(None) } else { options };
-        options.threads(threads(&invocation.args)).level(self.level.unwrap_or(5))
-    }
-}
-
-/// One unless more are asked for, so that speeds can be compared.
-fn threads(args: &Args) -> usize {
-    args.threads.unwrap_or(1).into()
-}
 
 fn settings(args: &Args) -> Result<Vec<Setting>> {
     let (asked, level) = (args.method.and_then(|method| method.0), args.level());
@@ -132,7 +94,7 @@ fn measure(invocation: &Invocation, setting: &Setting, bytes: &[u8]) -> Result<M
 pub fn run(invocation: &Invocation) -> Result<()> {
     let (args, settings) = (&invocation.args, settings(&invocation.args)?);
     let (mut files, mut traces) = (Vec::new(), String::new());
-    invocation.for_each_input(|input| {
+    for_each_input(invocation, |input| {
         let mut bytes = Vec::new();
         input.text(invocation)?.read_to_end(&mut bytes)?;
         let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);

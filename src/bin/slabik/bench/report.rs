@@ -1,6 +1,6 @@
 //! The results of `--bench` in each format. docs/stages.md lists the keys of the JSON.
 
-use super::{Measure, Setting};
+use super::setting::{Measure, Setting};
 use crate::page;
 use crate::page::plot::{Axis, Plot, Series};
 use crate::show::{self, bits_per_byte, columns, row};

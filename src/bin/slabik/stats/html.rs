@@ -1,6 +1,6 @@
 //! The report as one web page.
 
-use super::{View, field_row, percent};
+use super::view::{View, field_row, percent};
 use crate::page::plot::{Axis, Plot, Series};
 use crate::page::{self, escape};
 use crate::show::{self, row};

@@ -1,6 +1,6 @@
 //! The report as JSON. docs/stats.md lists its keys, which are only ever added to.
 
-use super::{View, per_byte};
+use super::view::{View, per_byte};
 use crate::show;
 use serde_json::{Map, Value, json};
 use slabik::stats::{AlphabetEntry, UnitReport, XmlReport};

@@ -1,6 +1,6 @@
 //! The report as text for a terminal.
 
-use super::{View, field_row};
+use super::view::{View, field_row};
 use crate::show::{self, clipped, columns, justified, row};
 
 const WIDTH: usize = 80;

@@ -1,0 +1,40 @@
+//! How much memory a block takes.
+
+use crate::choice::Method;
+use crate::error::{Error, Result};
+use crate::method::model::Counters;
+
+/// The program, and the tables whose size does not follow the block's.
+const FIXED: u64 = 12 << 20;
+
+/// About the most that one block of `length` bytes takes, either way. No method means stored.
+pub fn for_block(method: Option<Method>, length: usize) -> u64 {
+    let bytes = length as u64;
+    FIXED
+        + match method {
+            None => 3 * bytes,
+            Some(Method::Tree) => 7 * bytes + 8 * bytes.min(2 << 20),
+            Some(Method::Model) => 12 * bytes + 4 * Counters::count(length) as u64,
+            Some(Method::Mtf) => 32 * bytes + 64 * bytes.min(1 << 20),
+        }
+}
+
+/// The same for decoding a `tree` block whose inverse sort takes `sorted` bytes. Text needs far
+/// less than the worst case.
+pub fn for_decoding_tree(length: usize, sorted: u64) -> u64 {
+    let bytes = length as u64;
+    (FIXED + 8 * bytes.min(2 << 20) + bytes + sorted.max(2 * bytes)).min(for_block(Some(Method::Tree), length))
+}
+
+/// Fails if the system would not give so many bytes, where a failed allocation would abort.
+pub fn check_available(bytes: u64) -> Result<()> {
+    let is_granted = || {
+        usize::try_from(bytes)
+            .is_ok_and(|bytes| std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok())
+    };
+    if bytes < 4 * FIXED || is_granted() {
+        return Ok(());
+    }
+    let message = format!("needs {} MiB of memory, which the system does not give", bytes.div_ceil(1 << 20));
+    Err(Error::Io(std::io::Error::new(std::io::ErrorKind::OutOfMemory, message)))
+}

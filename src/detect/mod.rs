@@ -1,0 +1,6 @@
+//! Telling what some bytes are. No decoder runs this, so anyone may tune it.
+
+pub mod encoding;
+pub mod language;
+pub mod markup;
+pub mod noise;

@@ -1,0 +1,78 @@
+//! Finding the tokens of a text. Only an encoder does, so it may change.
+
+use super::tokens::{Role, Tokens};
+use crate::alphabet::{Interner, Strings};
+use crate::choice::Class;
+use crate::text::case::{push_mapped, to_small};
+use crate::text::chars::chars;
+use crate::text::words::words;
+
+/// Puts `word` in small letters into `small`, and returns the flag that restores it.
+pub fn fold_case(word: &[u8], class: Class, small: &mut Vec<u8>) -> Option<Role> {
+    small.clear();
+    let (flag, count) = match class {
+        Class::Capital if chars(word).nth(1).is_some() => (Some(Role::Capitals), usize::MAX),
+        Class::Capital | Class::Mixed => (Some(Role::Initial), 1),
+        _ => (None, 0),
+    };
+    push_mapped(small, word, count, to_small);
+    flag
+}
+
+/// Turns text into tokens, finding the spelling of each distinct word once.
+#[derive(Default)]
+pub struct Tokenizer {
+    known: Interner,
+    /// The tokens of each known word, as pairs of bytes. Empty if it has to go into a gap.
+    spellings: Strings,
+}
+
+impl Tokenizer {
+    const MAX_KNOWN: usize = 1 << 19;
+
+    fn spelling(&mut self, tokens: &Tokens, word: &[u8], class: Class) -> &[u8] {
+        if self.known.len() >= Self::MAX_KNOWN {
+            *self = Self::default();
+        }
+        // A word that had to go into a gap is never looked up as a gap, so keys cannot clash.
+        let id = self.known.intern(word);
+        if id as usize == self.spellings.len() {
+            let (mut small, mut spelled) = (Vec::new(), Vec::new());
+            let flag = fold_case(word, class, &mut small);
+            spelled.extend(flag.and_then(|flag| tokens.find(flag, b"")).map(|token| token as u16));
+            let role = if class == Class::Other { Role::Gap } else { Role::Head };
+            if tokens.spell(role, &small, None, &mut spelled).is_none() {
+                spelled.clear();
+            }
+            self.spellings.push(&spelled.iter().flat_map(|token| token.to_le_bytes()).collect::<Vec<_>>());
+        }
+        self.spellings.get(id)
+    }
+
+    /// Appends the tokens of `text`.
+    pub fn tokenize(&mut self, tokens: &Tokens, text: &[u8], out: &mut Vec<u16>) {
+        let gap = |spelling: &[u8]| tokens.find(Role::Gap, spelling).map(|token| token as u16);
+        let (mut after_word, mut owes_space) = (false, false);
+        for (word, class) in words(text) {
+            if after_word && word == b" " {
+                (after_word, owes_space) = (false, true);
+                continue;
+            }
+            let spelling = self.spelling(tokens, word, class);
+            let is_word = class != Class::Other && !spelling.is_empty();
+            if is_word && after_word {
+                out.extend(gap(b""));
+            } else if !is_word && owes_space {
+                out.extend(gap(b" "));
+            }
+            if spelling.is_empty() {
+                out.extend(word.iter().filter_map(|&byte| gap(&[byte])));
+            }
+            out.extend(spelling.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)));
+            (after_word, owes_space) = (is_word, false);
+        }
+        if owes_space {
+            out.extend(gap(b" "));
+        }
+    }
+}

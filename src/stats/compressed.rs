@@ -1,0 +1,38 @@
+//! What the method `mtf` makes of a text.
+
+use super::report::Compressed;
+use crate::error::Result;
+use crate::frame::{list, write_whole};
+use crate::method::model::Workspace;
+use crate::options::Options;
+use crate::stage::pipeline::Step;
+use crate::stage::rank::mtf::MoveToFront;
+use crate::stage::{Output, Transform};
+use crate::wire::bit_length;
+use std::sync::{Mutex, PoisonError};
+
+impl Compressed {
+    /// Adds one block of a text, as it is saved. The ranks are taken from the same sort as the size.
+    pub(super) fn add(&mut self, block: &[u8], options: &Options) -> Result<()> {
+        let counts = Mutex::new(&mut self.ranks);
+        let count_ranks = |step: &Step, sorted: &Output| {
+            if step.stage.name != "bwt" {
+                return;
+            }
+            let mut counts = counts.lock().unwrap_or_else(PoisonError::into_inner);
+            for rank in MoveToFront::Always.forward(sorted.main.clone(), &[]).main.symbols {
+                let size = bit_length(rank.into()) as usize;
+                if counts.len() <= size {
+                    counts.resize(size + 1, 0);
+                }
+                counts[size] += 1;
+            }
+        };
+        let mut file = Vec::new();
+        write_whole(block, options, Some(&count_ranks), &mut Workspace::default(), &mut file)?;
+        let table: usize = list(file.as_slice())?.iter().map(|block| block.table_length).sum();
+        self.table_bytes += table as u64;
+        self.data_bytes += (file.len() - table) as u64;
+        Ok(())
+    }
+}

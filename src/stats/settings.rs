@@ -1,0 +1,58 @@
+//! What a caller can choose for a survey.
+
+use crate::choice::{Cut, Language, Markup, Unit};
+
+/// What to survey. Whatever is not set is detected for each text.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Settings {
+    pub(super) units: Vec<Unit>,
+    pub(super) language: Option<Language>,
+    pub(super) markup: Option<Markup>,
+    pub(super) cut: Cut,
+    pub(super) compresses: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            units: vec![Unit::Char, Unit::Syllable, Unit::Word],
+            language: None,
+            markup: None,
+            cut: Cut::default(),
+            compresses: false,
+        }
+    }
+}
+
+impl Settings {
+    /// Characters, syllables and words.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The units to report on.
+    pub fn units(self, units: impl IntoIterator<Item = Unit>) -> Self {
+        Self { units: units.into_iter().collect(), ..self }
+    }
+
+    /// The language of the texts.
+    pub fn language(self, language: impl Into<Option<Language>>) -> Self {
+        Self { language: language.into(), ..self }
+    }
+
+    /// Whether the texts are read as XML.
+    pub fn markup(self, markup: impl Into<Option<Markup>>) -> Self {
+        Self { markup: markup.into(), ..self }
+    }
+
+    /// How words are cut into syllables.
+    pub fn cut(self, cut: Cut) -> Self {
+        Self { cut, ..self }
+    }
+
+    /// Whether to compress each text by each unit as well, which takes time and a block's memory.
+    pub fn compress(self, compresses: bool) -> Self {
+        Self { compresses, ..self }
+    }
+}

@@ -1,0 +1,13 @@
+//! From bytes to text, and from text to symbols.
+
+pub mod case;
+pub mod chars;
+pub mod charset;
+mod sample;
+pub mod syllables;
+pub mod symbols;
+pub mod words;
+pub mod wrap;
+pub mod xml;
+
+pub use sample::sample;

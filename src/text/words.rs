@@ -1,0 +1,114 @@
+//! Cutting text into words of five classes (docs/syllables.md, "Words").
+
+use super::chars::{KINDS, Kind, Kinds, MAX_SYMBOL_BYTES, MAX_SYMBOL_CHARS, first_char};
+use crate::choice::Class;
+
+/// Where a run of characters ends.
+struct Run {
+    end: usize,
+    chars: usize,
+    /// Where its last character starts.
+    last: usize,
+}
+
+impl Run {
+    /// Takes characters of `kind`, and the marks on them if they are letters.
+    #[inline(always)]
+    fn extend(&mut self, kinds: &Kinds, text: &[u8], kind: Kind) {
+        let takes_marks = kind != Kind::Digit;
+        while self.end < text.len() {
+            let (found, length) = kinds.first(&text[self.end..]);
+            if self.end + length > MAX_SYMBOL_BYTES {
+                break;
+            } else if found == kind && self.chars < MAX_SYMBOL_CHARS {
+                self.last = self.end;
+                self.chars += 1;
+            } else if found != Kind::Mark || !takes_marks {
+                break;
+            }
+            self.end += length;
+        }
+    }
+}
+
+/// The length and class of the word that `text`, which is not empty, starts with.
+#[inline(always)]
+pub fn first_word(text: &[u8]) -> (usize, Class) {
+    // Half of all words are a lone space.
+    if let [b' ', next, ..] = text
+        && (next.is_ascii_alphanumeric() | matches!(next, 0xc4 | 0xc5 | 0xd0 | 0xd1)
+            && first_char(&text[1..]).0.is_some())
+    {
+        return (1, Class::Other);
+    }
+    let kinds = &*KINDS;
+    let (kind, length) = kinds.first(text);
+    let mut run = Run { end: length, chars: 1, last: 0 };
+    let class = match kind {
+        Kind::Lower => {
+            run.extend(kinds, text, Kind::Lower);
+            Class::Small
+        }
+        Kind::Digit => {
+            run.extend(kinds, text, Kind::Digit);
+            Class::Numeric
+        }
+        Kind::Mark | Kind::Other => {
+            run.extend(kinds, text, Kind::Other);
+            Class::Other
+        }
+        Kind::Upper => {
+            run.extend(kinds, text, Kind::Upper);
+            if run.end == text.len() || kinds.first(&text[run.end..]).0 != Kind::Lower {
+                Class::Capital
+            } else if run.chars > 1 {
+                // The last capital begins the next word: XML|Parser.
+                run.end = run.last;
+                Class::Capital
+            } else {
+                run.extend(kinds, text, Kind::Lower);
+                Class::Mixed
+            }
+        }
+    };
+    (run.end, class)
+}
+
+/// The words of `text`, which joined give it back.
+pub fn words(mut text: &[u8]) -> impl Iterator<Item = (&[u8], Class)> {
+    std::iter::from_fn(move || {
+        if text.is_empty() {
+            return None;
+        }
+        let (length, class) = first_word(text);
+        Some((text.split_off(..length)?, class))
+    })
+}
+
+pub fn is_letters(class: Class) -> bool {
+    matches!(class, Class::Small | Class::Capital | Class::Mixed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cut(text: &str) -> Vec<(&str, Class)> {
+        words(text.as_bytes()).map(|(word, class)| (str::from_utf8(word).unwrap(), class)).collect()
+    }
+
+    #[test]
+    fn classes() {
+        use Class::*;
+        assert_eq!(cut("McDonald"), [("Mc", Mixed), ("Donald", Mixed)]);
+        assert_eq!(cut("XMLParser"), [("XML", Capital), ("Parser", Mixed)]);
+        assert_eq!(cut("A 12, žluť"), [("A", Capital), (" ", Other), ("12", Numeric), (", ", Other), ("žluť", Small)]);
+        assert_eq!(cut("C\u{30c}RS\u{30c}ip"), [("C\u{30c}R", Capital), ("S\u{30c}ip", Mixed)]);
+    }
+
+    #[test]
+    fn long_runs_are_cut_alike_composed_or_not() {
+        assert_eq!(cut(&"á".repeat(70))[1].0, "á".repeat(6));
+        assert_eq!(cut(&"a\u{301}".repeat(70))[1].0, "a\u{301}".repeat(6));
+    }
+}

@@ -1,0 +1,85 @@
+//! Drawing varied passages from the training documents.
+
+use super::modernize::Modernizer;
+use super::source::Source;
+use crate::text::chars::{base_letter, is_continuation};
+use fastrand::Rng;
+
+pub struct Corpus {
+    pub sources: Vec<Source>,
+    pub modernizer: Option<Modernizer>,
+}
+
+/// Characters that turn up in any language's text, so that spelling them out is learned.
+const STRAY_SCRIPTS: [std::ops::Range<char>; 6] =
+    ['а'..'я', 'α'..'ω', '\u{4e00}'..'\u{9fa0}', '\u{1f300}'..'\u{1f650}', '\u{2190}'..'\u{27c0}', '\u{a1}'..'\u{180}'];
+
+impl Corpus {
+    /// The size of one pass over the sources, in bytes.
+    pub fn weighted_bytes(&self) -> f64 {
+        self.sources.iter().map(|source| source.weight * source.text.len() as f64).sum()
+    }
+
+    fn pick_source(&self, random: &mut Rng, with_held_out: bool) -> &Source {
+        let share = |source: &Source| {
+            if with_held_out || !source.is_held_out { source.weight * source.text.len() as f64 } else { 0.0 }
+        };
+        let mut point = random.f64() * self.sources.iter().map(share).sum::<f64>();
+        let chosen = self.sources.iter().find(|source| {
+            point -= share(source);
+            point < 0.0
+        });
+        chosen.unwrap_or(&self.sources[0])
+    }
+
+    /// About `length` bytes from the start of a line or a sentence, as someone might have typed them.
+    pub fn passage(&self, random: &mut Rng, length: usize, with_held_out: bool) -> Vec<u8> {
+        let text = &self.pick_source(random, with_held_out).text;
+        let point = random.usize(..text.len());
+        let before = &text[point.saturating_sub(length / 2)..point];
+        let after_line = memchr::memrchr(b'\n', before).map(|at| at + 1);
+        let after_sentence = || memchr::memmem::rfind(before, b". ").map(|at| at + 2);
+        let start = point - before.len() + after_line.or_else(after_sentence).unwrap_or(0);
+        let mut passage = text[start..text.len().min(start + length)].trim_ascii_start();
+        while passage.first().is_some_and(|&byte| is_continuation(byte)) {
+            passage = &passage[1..];
+        }
+        let passage = match &self.modernizer {
+            Some(modernizer) => modernizer.rewrite(passage, random),
+            None => passage.to_vec(),
+        };
+        retype(String::from_utf8_lossy(&passage).trim_end_matches(char::REPLACEMENT_CHARACTER), random).into_bytes()
+    }
+}
+
+/// Varies the habits that differ between writers more than between the sources.
+fn retype(passage: &str, random: &mut Rng) -> String {
+    let mut text = passage.to_owned();
+    if random.f32() < 0.4 {
+        text = text.replace("\n\n", "\n");
+    }
+    if random.f32() < 0.3 {
+        text = text.replace(['„', '“', '”', '»', '«'], "\"").replace(['‘', '’'], "'").replace('\u{a0}', " ");
+    }
+    if random.f32() < 0.3 {
+        text = text.replace(" — ", " – ");
+    }
+    if random.f32() < 0.1 {
+        text = text.replace(['–', '—'], "-").replace('…', "...");
+    }
+    if random.f32() < 0.015 {
+        text = text.chars().map(|c| if c < '\u{250}' { base_letter(c) } else { c }).collect();
+    }
+    if random.f32() < 0.003 {
+        text = text.to_uppercase();
+    }
+    if random.f32() < 0.05 {
+        let script = &STRAY_SCRIPTS[random.usize(..STRAY_SCRIPTS.len())];
+        let stray: String = (0..random.usize(1..5)).map(|_| random.char(script.clone())).collect();
+        let point = text.floor_char_boundary(random.usize(..=text.len()));
+        if let Some(space) = text[point..].find(' ') {
+            text.insert_str(point + space, &format!(" {stray}"));
+        }
+    }
+    text
+}

@@ -1,0 +1,135 @@
+//! Choosing a lexicon's tokens.
+//!
+//! Every run of syllables is a candidate, cut as usual or just before a vowel, which parts a
+//! stem from its ending. The ones that save least are dropped, a share at a time.
+
+use super::corpus::Corpus;
+use crate::alphabet::Tally;
+use crate::choice::{Class, Cut, Language};
+use crate::error::Result;
+use crate::method::model::tokenizer::fold_case;
+use crate::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
+use crate::text::chars::{chars, is_continuation};
+use crate::text::syllables::syllable_ends;
+use crate::text::words::{is_letters, words};
+use fastrand::Rng;
+
+/// A letter that is rarer than this goes into gaps, as bytes.
+const MIN_LETTER_SHARE: f64 = 4e-7;
+/// What a token costs just by being one more step, in bits. It favours longer tokens.
+const STEP_BITS: f64 = 1.0;
+
+fn split_key(key: &[u8]) -> (Role, &[u8]) {
+    (Role::ALL[usize::from(key[0])], &key[1..])
+}
+
+/// The words, gaps and flags of a sample of the corpus, as token keys.
+fn count_words(corpus: &Corpus, random: &mut Rng) -> Tally<f64> {
+    const PASSAGE: usize = 4000;
+    let mut counts = Tally::default();
+    let mut small = Vec::new();
+    for _ in 0..(corpus.weighted_bytes().min(30e6) as usize).div_ceil(PASSAGE).max(16) {
+        let passage = corpus.passage(random, PASSAGE, true);
+        for (word, class) in words(&passage).filter(|&(word, _)| word != b" ") {
+            if let Some(flag) = fold_case(word, class, &mut small) {
+                counts.add(&token_key(flag, b""), 1.0);
+            }
+            counts.add(&token_key(if class == Class::Other { Role::Gap } else { Role::Head }, &small), 1.0);
+        }
+    }
+    counts
+}
+
+/// Every string worth trying as a token. The first so many, as returned, must be kept.
+fn candidates(word_counts: &Tally<f64>, language: Language, size: usize) -> (Tally<f64>, usize) {
+    let mut letters = Tally::<f64>::default();
+    for (key, count) in word_counts.iter().filter(|(key, _)| key[0] == Role::Head as u8) {
+        for (_, letter) in chars(&key[1..]) {
+            letters.add(letter, count);
+        }
+    }
+    let least = MIN_LETTER_SHARE * letters.counts.iter().sum::<f64>();
+    let mut letters: Vec<_> = letters.iter().filter(|&(_, count)| count >= least).collect();
+    letters.sort_by(|a, b| b.1.total_cmp(&a.1));
+
+    let mut found = Tally::default();
+    for key in required_keys() {
+        found.add(&key, word_counts.count(&key));
+    }
+    for (letter, _) in letters.into_iter().take(size / 3) {
+        found.add(&token_key(Role::Head, letter), 0.0);
+        found.add(&token_key(Role::Tail, letter), 0.0);
+    }
+    let kept = found.counts.len();
+
+    for (key, count) in word_counts.iter() {
+        let (role, word) = split_key(key);
+        let mut cuts = vec![0];
+        if words(word).next().is_some_and(|(_, class)| is_letters(class)) {
+            cuts.extend(syllable_ends(word, language, Cut::MiddleLeft).union(syllable_ends(word, language, Cut::Left)));
+        } else {
+            cuts.extend((1..=word.len()).filter(|&at| word.get(at).is_none_or(|&byte| !is_continuation(byte))));
+        }
+        for (index, &start) in cuts.iter().enumerate() {
+            for &end in cuts[index + 1..].iter().take_while(|&&end| end - start <= MAX_TOKEN_BYTES) {
+                found.add(&token_key(if start == 0 { role } else { role.continued() }, &word[start..end]), count);
+            }
+        }
+    }
+    (found, kept)
+}
+
+fn priced(entries: &[(Vec<u8>, f64)]) -> Result<Tokens> {
+    let total: f64 = entries.iter().map(|(_, count)| count + 0.5).sum();
+    let cost = |count: f64| (8.0 * (STEP_BITS + (total / (count + 0.5)).log2())).min(255.0) as u8;
+    Tokens::new(entries.iter().map(|(key, count)| (key.as_slice(), cost(*count))))
+}
+
+/// Replaces each count by the token's uses in the cheapest spellings of the words.
+fn recount(entries: &mut [(Vec<u8>, f64)], word_counts: &Tally<f64>) -> Result<()> {
+    let tokens = priced(entries)?;
+    entries.iter_mut().for_each(|entry| entry.1 = 0.0);
+    let mut spelled = Vec::new();
+    for (key, count) in word_counts.iter() {
+        let (role, word) = split_key(key);
+        spelled.clear();
+        if word.is_empty() {
+            spelled.extend(tokens.find(role, word).map(|token| token as u16));
+        } else {
+            tokens.spell(role, word, None, &mut spelled);
+        }
+        spelled.iter().for_each(|&token| entries[usize::from(token)].1 += count);
+    }
+    Ok(())
+}
+
+/// At most about `size` tokens, ordered by role and ending.
+pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng) -> Result<Tokens> {
+    let word_counts = count_words(corpus, random);
+    let (found, kept) = candidates(&word_counts, language, size);
+    let mut entries: Vec<_> = (found.iter().enumerate())
+        .filter(|&(index, (_, count))| index < kept || count >= 4.0)
+        .map(|(_, (key, count))| (key.to_vec(), count))
+        .collect();
+    entries[kept..].sort_by(|a, b| b.1.total_cmp(&a.1));
+    entries.truncate((size * 6).clamp(kept, 1 << 16));
+
+    while entries.len() > size.max(kept) {
+        recount(&mut entries, &word_counts)?;
+        let tokens = priced(&entries)?;
+        let mut savings: Vec<_> = (kept as u32..)
+            .zip(entries.split_off(kept))
+            .map(|(token, entry)| {
+                let (role, spelling) = tokens.get(token);
+                let otherwise = tokens.spell(role, spelling, Some(token), &mut Vec::new()).unwrap_or(1000);
+                (entry.1 * (f64::from(otherwise) - f64::from(tokens.entry(token).1)), entry)
+            })
+            .collect();
+        savings.sort_by(|a, b| b.0.total_cmp(&a.0));
+        savings.truncate((savings.len() * 3 / 4).max(size.saturating_sub(kept)));
+        entries.extend(savings.into_iter().map(|(_, entry)| entry));
+    }
+    recount(&mut entries, &word_counts)?;
+    entries.sort_by(|(a, _), (b, _)| a[0].cmp(&b[0]).then_with(|| a.iter().rev().cmp(b.iter().rev())));
+    priced(&entries)
+}
