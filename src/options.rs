@@ -1,6 +1,6 @@
 //! What a caller can choose, for compression and for decompression.
 
-use crate::choice::{Cut, Language, Markup, Method, Unit};
+use crate::choice::{Cut, Encoding, Language, Markup, Method, Unit};
 use crate::error::{Error, Result};
 use crate::method::model::Lexicon;
 use crate::stage::pipeline::Pipeline;
@@ -28,6 +28,7 @@ pub struct Options {
     pub(crate) method: Option<Method>,
     pub(crate) unit: Option<Unit>,
     pub(crate) markup: Option<Markup>,
+    pub(crate) encoding: Option<Encoding>,
     pub(crate) language: Option<Language>,
     pub(crate) cut: Cut,
     pub(crate) pipeline: Option<Pipeline>,
@@ -44,6 +45,7 @@ impl Default for Options {
             method: None,
             unit: None,
             markup: None,
+            encoding: None,
             language: None,
             cut: Cut::default(),
             pipeline: None,
@@ -79,6 +81,11 @@ impl Options {
     /// Whether the input is read as XML.
     pub fn markup(self, markup: impl Into<Option<Markup>>) -> Self {
         Self { markup: markup.into(), ..self }
+    }
+
+    /// How the text is saved. Its bytes come back exactly even if that is wrong.
+    pub fn encoding(self, encoding: impl Into<Option<Encoding>>) -> Self {
+        Self { encoding: encoding.into(), ..self }
     }
 
     /// The language of the text.
@@ -147,7 +154,7 @@ impl Options {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct DecodeOptions {
-    pub(crate) lexicon: Option<Lexicon>,
+    pub(crate) lexicons: Vec<Lexicon>,
     pub(crate) threads: usize,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) output_limit: Option<u64>,
@@ -161,7 +168,12 @@ impl DecodeOptions {
 
     /// The lexicon that the file was compressed with, if that is not a built-in one.
     pub fn lexicon(self, lexicon: impl Into<Option<Lexicon>>) -> Self {
-        Self { lexicon: lexicon.into(), ..self }
+        self.lexicons(lexicon.into())
+    }
+
+    /// Several such lexicons, in place of any given before. Each block gets the one that it names.
+    pub fn lexicons(self, lexicons: impl IntoIterator<Item = Lexicon>) -> Self {
+        Self { lexicons: lexicons.into_iter().collect(), ..self }
     }
 
     /// How many threads to use; 0, the default, is one for each core.

@@ -135,7 +135,7 @@ impl<'a> Body<'a> {
         )
     }
 
-    pub fn decode(self, lexicon: Option<&Lexicon>, cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
+    pub fn decode(self, lexicons: &[Lexicon], cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
         memory::check_available(self.memory())?;
         let (mut coded, length, counters) = (self.coded, self.text_length, &mut workspace.counters);
         let mut text = match self.coding {
@@ -144,9 +144,11 @@ impl<'a> Body<'a> {
             Coding::Tree => tree::decode(coded, length, cores)?,
             Coding::Context => adaptive::decode(coded, length, counters)?,
             Coding::OwnLexicon => {
-                let (needed, found) = (u32::from_le_bytes(coded.array()?), lexicon.map(Lexicon::id));
-                let lexicon =
-                    lexicon.filter(|_| found == Some(needed)).ok_or(Error::MissingLexicon { needed, found })?;
+                let (needed, found) = (u32::from_le_bytes(coded.array()?), lexicons.last().map(Lexicon::id));
+                let lexicon = lexicons
+                    .iter()
+                    .find(|lexicon| lexicon.id() == needed)
+                    .ok_or(Error::MissingLexicon { needed, found })?;
                 lexicon.decode(coded.rest(), length, counters)?
             }
             Coding::BuiltIn(number) => Lexicon::built_in(number)?.decode(coded.rest(), length, counters)?,

@@ -25,7 +25,7 @@ impl Block<'_> {
 
     /// The original bytes, only if their checksum holds.
     pub fn decode(self, options: &DecodeOptions, cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
-        let decoded = self.body()?.map(|body| body.decode(options.lexicon.as_ref(), cores, workspace)).transpose()?;
+        let decoded = self.body()?.map(|body| body.decode(&options.lexicons, cores, workspace)).transpose()?;
         let bytes = decoded.unwrap_or_else(|| self.payload.into_owned());
         let (expected, found) = (self.header.checksum, crc32fast::hash(&bytes));
         if found == expected { Ok(bytes) } else { Err(Error::Checksum { expected, found }) }

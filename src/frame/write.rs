@@ -39,7 +39,13 @@ pub fn write_whole(
     writer: &mut impl Write,
 ) -> Result<()> {
     let cores = if options.threads > 1 && bytes.len() >= 1 << 18 { Cores::Two } else { Cores::One };
-    let job = Job { options, encoding: encoding::detect(bytes), is_whole: true, cores, observer };
+    let job = Job {
+        options,
+        encoding: options.encoding.unwrap_or_else(|| encoding::detect(bytes)),
+        is_whole: true,
+        cores,
+        observer,
+    };
     let block = guarded(|| encode_block(bytes.into(), None, job, workspace))?;
     writer.write_all(&[&frame_start(false)[..], &block.header.to_bytes()].concat())?;
     Ok(writer.write_all(&block.payload)?)
@@ -135,7 +141,7 @@ impl<W: Write> Encoder<W> {
         if self.pending.is_empty() {
             return Ok(());
         }
-        let encoding = encoding::detect(&self.pending);
+        let encoding = self.options.encoding.unwrap_or_else(|| encoding::detect(&self.pending));
         let is_xml =
             || self.options.markup.map_or_else(|| is_markup(&self.pending, encoding), |markup| markup == Markup::Xml);
         let end = if takes_all { self.pending.len() } else { boundary::best_end(&self.pending, encoding, is_xml()) };

@@ -112,7 +112,7 @@ impl<R: Read> TextReader<R> {
             is_at_end: false,
         };
         this.read()?;
-        this.encoding = encoding::detect(&this.raw);
+        this.encoding = settings.encoding.unwrap_or_else(|| encoding::detect(&this.raw));
         this.convert(true);
         let is_text = this.encoding != Encoding::Binary;
         this.language =

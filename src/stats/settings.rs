@@ -1,12 +1,13 @@
 //! What a caller can choose for a survey.
 
-use crate::choice::{Cut, Language, Markup, Unit};
+use crate::choice::{Cut, Encoding, Language, Markup, Unit};
 
 /// What to survey. Whatever is not set is detected for each text.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Settings {
     pub(super) units: Vec<Unit>,
+    pub(super) encoding: Option<Encoding>,
     pub(super) language: Option<Language>,
     pub(super) markup: Option<Markup>,
     pub(super) cut: Cut,
@@ -17,6 +18,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             units: vec![Unit::Char, Unit::Syllable, Unit::Word],
+            encoding: None,
             language: None,
             markup: None,
             cut: Cut::default(),
@@ -34,6 +36,11 @@ impl Settings {
     /// The units to report on.
     pub fn units(self, units: impl IntoIterator<Item = Unit>) -> Self {
         Self { units: units.into_iter().collect(), ..self }
+    }
+
+    /// How the texts are saved.
+    pub fn encoding(self, encoding: impl Into<Option<Encoding>>) -> Self {
+        Self { encoding: encoding.into(), ..self }
     }
 
     /// The language of the texts.
