@@ -56,7 +56,10 @@ fn describe(stage: String, is_side: bool, sequence: &Sequence) -> StageReport {
 /// `bytes` are taken as one block of plain text. Symbols are numbered in the order of their
 /// spellings.
 pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
-    let text = charset::to_plain(bytes, encoding::detect(bytes), true);
+    let mut text = Vec::new();
+    for region in encoding::regions(bytes, options.encoding) {
+        text.extend_from_slice(&charset::to_plain(&bytes[region.range], region.encoding, true));
+    }
     let (parsed, unit, pipeline) = classic::parse(&text, options)?;
     let (mut reports, spellings) = (vec![describe(unit.to_string(), false, &parsed.sequence)], parsed.entries.clone());
     let mut observe = |step: &Step, output: &Output| {

@@ -92,3 +92,34 @@ pub fn detect(bytes: &[u8]) -> Encoding {
         Encoding::Binary
     }
 }
+
+/// A stretch of bytes in one encoding.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Region {
+    pub range: std::ops::Range<usize>,
+    pub encoding: Encoding,
+}
+
+/// Consecutive regions that cover `bytes`, each in another encoding than the one before.
+pub fn regions(bytes: &[u8], given: Option<Encoding>) -> Vec<Region> {
+    let whole = given.unwrap_or_else(|| detect(bytes));
+    let mut regions: Vec<Region> = Vec::new();
+    let is_narrow = matches!(whole, Encoding::Utf8 | Encoding::Windows1250 | Encoding::Latin2);
+    if given.is_some() || !is_narrow || simdutf8::basic::from_utf8(bytes).is_ok() {
+        regions.extend((!bytes.is_empty()).then_some(Region { range: 0..bytes.len(), encoding: whole }));
+        return regions;
+    }
+    let (mut start, mut page) = (0, (whole != Encoding::Utf8).then_some(whole));
+    for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
+        let end = line.as_ptr_range().end.addr() - bytes.as_ptr().addr();
+        let encoding =
+            if str::from_utf8(line).is_ok() { Encoding::Utf8 } else { *page.get_or_insert_with(|| detect(line)) };
+        match regions.last_mut() {
+            Some(last) if last.encoding == encoding => last.range.end = end,
+            _ => regions.push(Region { range: start..end, encoding }),
+        }
+        start = end;
+    }
+    regions.last_mut().expect("invalid UTF-8 is not ASCII").range.end = bytes.len();
+    regions
+}
