@@ -1,4 +1,6 @@
-//! What the processor offers: vector instructions and a second core.
+//! What the processor offers: vector instructions and prefetching.
+
+pub use crate::cores::Cores;
 
 /// The feature `scalar` leaves only the portable code, to test it alone.
 #[cfg(target_arch = "x86_64")]
@@ -48,27 +50,4 @@ pub fn prefetch<T>(value: &T) {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
     }
     let _ = value;
-}
-
-/// Whether the work on one block may start a second thread. The result never depends on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cores {
-    One,
-    Two,
-}
-
-impl Cores {
-    /// Runs both, side by side if that is allowed.
-    pub fn join<A: Send, B>(self, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
-        let mut first = Some(first);
-        let (helped, second) = std::thread::scope(|scope| {
-            let helper = match self {
-                Cores::One => None,
-                Cores::Two => std::thread::Builder::new().spawn_scoped(scope, || first.take().map(|work| work())).ok(),
-            };
-            let second = second();
-            (helper.and_then(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))), second)
-        });
-        (helped.or_else(|| first.map(|work| work())).expect("one thread or the other ran it"), second)
-    }
 }

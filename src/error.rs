@@ -25,7 +25,7 @@ pub enum Error {
     #[error("unexpected end of file: it is truncated")]
     Truncated,
 
-    /// The input contradicts the format.
+    /// The input contradicts the format. [`Decoder::error_offset`](crate::Decoder::error_offset) tells where.
     #[error("damaged data: {0}")]
     Damaged(&'static str),
 

@@ -28,11 +28,14 @@
 mod alphabet;
 mod body;
 mod choice;
+mod container;
+mod cores;
 mod cpu;
 mod detect;
 mod entropy;
 mod error;
 mod frame;
+mod layer;
 mod method;
 mod options;
 mod plan;
@@ -47,8 +50,8 @@ mod wire;
 pub use choice::{Cut, Encoding, Language, Markup, Method, Unit};
 pub use error::{Error, Result};
 pub use frame::{
-    BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, compress, decompress, is_compressed, list,
-    recover,
+    BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, StreamInfo, compress, decompress,
+    is_compressed, list, recover,
 };
 pub use method::model::Lexicon;
 pub use options::{DecodeOptions, Options};

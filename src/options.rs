@@ -1,12 +1,12 @@
 //! What a caller can choose, for compression and for decompression.
 
+use crate::body::limits::MAX_BLOCK_SIZE;
 use crate::choice::{Cut, Encoding, Language, Markup, Method, Unit};
 use crate::error::{Error, Result};
 use crate::method::model::Lexicon;
 use crate::stage::pipeline::Pipeline;
 
 pub const MIN_BLOCK_SIZE: usize = 1 << 10;
-pub const MAX_BLOCK_SIZE: usize = 1 << 28;
 
 fn threads_or_cores(threads: usize) -> usize {
     if threads > 0 { threads.min(1 << 16) } else { std::thread::available_parallelism().map_or(1, usize::from) }

@@ -20,6 +20,13 @@ pub fn put_section(out: &mut Vec<u8>, bytes: &[u8]) {
     out.extend_from_slice(bytes);
 }
 
+/// Writes how many parts a whole has, and the lengths of all but the last.
+pub fn put_parts(out: &mut Vec<u8>, lengths: &[usize]) {
+    debug_assert!(lengths.len() >= 2 && !lengths.contains(&0));
+    put_size(out, lengths.len());
+    lengths[..lengths.len() - 1].iter().for_each(|&length| put_size(out, length));
+}
+
 /// Reads a varint from any source of bytes. Only the shortest spelling is valid.
 pub fn read_varint(mut next_byte: impl FnMut() -> Result<u8>) -> Result<u64> {
     let mut value = 0;
@@ -72,6 +79,19 @@ impl<'a> Reader<'a> {
     pub fn section(&mut self) -> Result<&'a [u8]> {
         let length = self.size(self.rest.len())?;
         self.bytes(length)
+    }
+
+    /// The lengths of the parts of `whole` bytes: from 2 to `limit` parts, none of them empty.
+    pub fn parts(&mut self, mut whole: usize, limit: usize) -> Result<Vec<usize>> {
+        let mut lengths = Vec::new();
+        for _ in 1..self.size(limit)? {
+            let length = self.size(whole)?;
+            lengths.push(length);
+            whole -= length;
+        }
+        lengths.push(whole);
+        check(lengths.len() >= 2 && !lengths.contains(&0), "a part is empty")?;
+        Ok(lengths)
     }
 
     /// What has not been read yet.

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::method::model::Counters;
 
 /// The program, and the tables whose size does not follow the block's.
-const FIXED: u64 = 12 << 20;
+pub const FIXED: u64 = 12 << 20;
 
 /// About the most that one block of `length` bytes takes, either way. No method means stored.
 pub fn for_block(method: Option<Method>, length: usize) -> u64 {
@@ -26,15 +26,22 @@ pub fn for_decoding_tree(length: usize, sorted: u64) -> u64 {
     (FIXED + 8 * bytes.min(2 << 20) + bytes + sorted.max(2 * bytes)).min(for_block(Some(Method::Tree), length))
 }
 
+/// The address space that a further thread takes for its stack, and that glibc sets aside for its heap.
+pub const FOR_THREAD: u64 = 72 << 20;
+
+/// Whether the system would give so many more bytes just now. None of them is touched.
+pub fn is_available(bytes: u64) -> bool {
+    usize::try_from(bytes).is_ok_and(|bytes| memmap2::MmapMut::map_anon(bytes).is_ok())
+}
+
+/// The error for work that takes more than the system gives.
+pub fn shortage(bytes: u64) -> Error {
+    let message = format!("needs {} MiB of memory, which the system does not give", bytes.div_ceil(1 << 20));
+    Error::Io(std::io::Error::new(std::io::ErrorKind::OutOfMemory, message))
+}
+
 /// Fails if the system would not give so many bytes, where a failed allocation would abort.
 pub fn check_available(bytes: u64) -> Result<()> {
-    let is_granted = || {
-        usize::try_from(bytes)
-            .is_ok_and(|bytes| std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok())
-    };
-    if bytes < 4 * FIXED || is_granted() {
-        return Ok(());
-    }
-    let message = format!("needs {} MiB of memory, which the system does not give", bytes.div_ceil(1 << 20));
-    Err(Error::Io(std::io::Error::new(std::io::ErrorKind::OutOfMemory, message)))
+    // The program itself is in memory already, and a small block may get by with less than is said.
+    if bytes < 2 * FIXED || is_available(bytes - FIXED) { Ok(()) } else { Err(shortage(bytes)) }
 }

@@ -21,7 +21,9 @@ const ENGLISH_WORDS: &str = "the of and that is was for with as it his her be at
     are were they you which he she we their has been will would there what can if in an when your our";
 
 /// Evidence for Czech, Slovak and English.
-type Votes = [u32; 3];
+pub type Votes = [u32; 3];
+/// The most that one word gives a language.
+pub const MAX_VOTE: u32 = 3;
 
 static WORD_VOTES: LazyLock<AHashMap<&[u8], Votes>> = LazyLock::new(|| {
     let lists =
@@ -55,6 +57,11 @@ fn spelling_votes(word: &str) -> Votes {
     }
 }
 
+/// The evidence of one word, in small letters.
+pub fn votes(word: &[u8]) -> Votes {
+    WORD_VOTES.get(word).copied().unwrap_or_else(|| spelling_votes(str::from_utf8(word).unwrap_or_default()))
+}
+
 /// The languages that `text` may be in, the likeliest first. A second one is a close call.
 pub fn candidates(text: &[u8]) -> Vec<Language> {
     let mut total: Votes = [0; 3];
@@ -64,8 +71,7 @@ pub fn candidates(text: &[u8]) -> Vec<Language> {
         for (word, _) in words(window).filter(|&(_, class)| is_letters(class)) {
             small.clear();
             push_mapped(&mut small, word, usize::MAX, to_small);
-            let known = WORD_VOTES.get(small.as_slice()).copied();
-            let votes = known.unwrap_or_else(|| spelling_votes(str::from_utf8(&small).unwrap_or_default()));
+            let votes = votes(&small);
             total = std::array::from_fn(|i| total[i] + votes[i]);
             word_count += 1;
         }

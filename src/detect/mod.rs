@@ -2,5 +2,7 @@
 
 pub mod encoding;
 pub mod language;
+pub mod margin;
 pub mod markup;
 pub mod noise;
+pub mod passages;

@@ -1,12 +1,15 @@
 //! One block between its original bytes and its header and payload.
 
 use super::layout::Header;
-use crate::body::{Body, Coding, memory};
-use crate::cpu::Cores;
+use crate::body::{Body, least_memory, memory};
+use crate::cores::Cores;
 use crate::error::{Error, Result};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::borrow::Cow;
+
+/// A smaller block is decoded sooner than a thread is started.
+pub const MIN_THREADED: usize = 1 << 14;
 
 pub struct Block<'a> {
     pub header: Header,
@@ -21,6 +24,17 @@ impl Block<'_> {
     /// About the most memory that decoding takes.
     pub fn memory(&self) -> Result<u64> {
         Ok(self.body()?.map_or_else(|| memory::for_block(None, self.header.length), |body| body.memory()))
+    }
+
+    /// Whether it is worth more than one thread, and there is memory for each to take as much as it does.
+    pub fn may_use_threads(&self, options: &DecodeOptions) -> Result<bool> {
+        if options.threads < 2 || self.header.length < MIN_THREADED {
+            return Ok(false);
+        }
+        let at_once = self.body()?.map_or(1, |body| body.streams.len()).min(options.threads) as u64;
+        let needed = self.memory()? * at_once;
+        Ok(options.memory_limit.is_none_or(|limit| needed <= limit)
+            && memory::is_available(needed + memory::FOR_THREAD * at_once))
     }
 
     /// The original bytes, only if their checksum holds.
@@ -43,8 +57,8 @@ impl Block<'static> {
         options.admit(0, end)?;
         if options.memory_limit.is_some_and(|limit| header.payload_length() as u64 > limit) {
             // Too large even to hold: its first byte tells enough to say what it needs.
-            let coding = header.body_length.map(|_| Coding::of(input.byte()?)).transpose()?;
-            options.admit(memory::for_block(coding.and_then(|coding| coding.method()), header.length), end)?;
+            let needed = header.body_length.map(|_| least_memory(input.byte()?, header.length)).transpose()?;
+            options.admit(needed.unwrap_or_else(|| memory::for_block(None, header.length)), end)?;
         }
         let block = Self { header, payload: input.bytes(header.payload_length())?.into() };
         options.admit(block.memory()?, end)?;

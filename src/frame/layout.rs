@@ -1,13 +1,14 @@
 //! The bytes of a frame around its blocks (docs/format.md, "Frame").
 
+use crate::body::limits::MAX_BLOCK_SIZE;
 use crate::error::{Error, Result, check};
-use crate::options::MAX_BLOCK_SIZE;
 use crate::wire::{put_size, put_varint, read_varint};
 use crc32fast::Hasher;
 
 /// The first byte never occurs in UTF-8.
 pub const MAGIC: [u8; 2] = [0xf5, b'S'];
-pub const VERSION: u8 = 1;
+/// The format that is written. Each one before it is a part of it, and is read as well.
+pub const VERSION: u8 = 2;
 /// Set beside the version if the frame has several blocks and an index.
 pub const CHAINED: u8 = 0x80;
 pub const FRAME_START_BYTES: u64 = 3;
@@ -20,6 +21,11 @@ pub const TRAILER_BYTES: usize = 12;
 
 pub fn frame_start(is_chained: bool) -> [u8; 3] {
     [MAGIC[0], MAGIC[1], VERSION | (CHAINED * u8::from(is_chained))]
+}
+
+/// Whether the frame that starts so is chained, if it is a frame that can be read.
+pub fn read_frame_start(start: [u8; 3]) -> Option<bool> {
+    (start.starts_with(&MAGIC) && (1..=VERSION).contains(&(start[2] & !CHAINED))).then_some(start[2] & CHAINED != 0)
 }
 
 /// Whether `start`, the first 16 bytes of a file or all of a shorter one, begins a `.syl` file.

@@ -12,7 +12,7 @@ mod workers;
 mod write;
 
 pub use layout::is_compressed;
-pub use list::{BlockInfo, list};
+pub use list::{BlockInfo, StreamInfo, list};
 pub use read::Decoder;
 pub use records::{Context, compress, decompress};
 pub use recover::{Loss, Recovery, recover};

@@ -1,6 +1,6 @@
 //! Reading frames from start to end, block by block, without decoding them.
 
-use super::layout::{self, BLOCK_MARK, CHAINED, Header, INDEX_MARK, MAGIC, Summary, VERSION};
+use super::layout::{self, BLOCK_MARK, CHAINED, Header, INDEX_MARK, MAGIC, Summary};
 use crate::error::{Error, Result, check};
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
@@ -45,7 +45,18 @@ impl<R: Read> Input<R> {
     }
 
     pub fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
-        Some(self.at_most(count)?).filter(|bytes| bytes.len() == count).ok_or(Error::Truncated)
+        // The last byte goes through the buffer, which then shows whether more has come.
+        let mut bytes = self.at_most(count.saturating_sub(1))?;
+        if bytes.len() + 1 == count {
+            bytes.reserve_exact(1);
+            bytes.push(self.byte()?);
+        }
+        Some(bytes).filter(|bytes| bytes.len() == count).ok_or(Error::Truncated)
+    }
+
+    /// Whether a further byte can be read without waiting.
+    pub fn has_more_ready(&self) -> bool {
+        !self.reader.buffer().is_empty()
     }
 
     pub fn discard(&mut self, count: usize) -> Result<()> {
@@ -72,11 +83,22 @@ pub struct Parser<R> {
     /// The blocks so far of the chained frame that is being read.
     chain: Option<Summary>,
     has_started: bool,
+    /// Where the latest frame, block or index starts.
+    pub part_start: u64,
+}
+
+/// What comes next in a file.
+pub enum Part {
+    /// The caller then passes the block's payload.
+    Header(Header),
+    /// The start of a chained frame, or its index.
+    Framing,
+    End,
 }
 
 impl<R: Read> Parser<R> {
     pub fn new(input: Input<R>) -> Self {
-        Self { input, chain: None, has_started: false }
+        Self { input, chain: None, has_started: false, part_start: 0 }
     }
 
     /// Reads the start of a frame, and tells whether it is chained.
@@ -93,38 +115,46 @@ impl<R: Read> Parser<R> {
         }
         self.has_started = true;
         let version = self.input.byte()?;
-        if version & !CHAINED != VERSION {
-            return Err(Error::Unsupported { what: "format version", id: (version & !CHAINED).into() });
+        let unknown = Error::Unsupported { what: "format version", id: (version & !CHAINED).into() };
+        layout::read_frame_start([MAGIC[0], MAGIC[1], version]).ok_or(unknown)
+    }
+
+    pub fn next_part(&mut self) -> Result<Part> {
+        self.part_start = self.input.position;
+        let Some(chain) = &mut self.chain else {
+            if self.has_started && self.input.is_at_end()? {
+                return Ok(Part::End);
+            } else if !self.frame_start()? {
+                return Header::read(false, || self.input.byte()).map(Part::Header);
+            }
+            self.chain = Some(Summary::default());
+            return Ok(Part::Framing);
+        };
+        match self.input.array()? {
+            BLOCK_MARK => {
+                let header = Header::read(true, || self.input.byte())?;
+                check(header.offset == Some(chain.length), "a block is missing, repeated or out of order")?;
+                chain.add(&header);
+                Ok(Part::Header(header))
+            }
+            INDEX_MARK => {
+                let digest = layout::read_index(|| self.input.byte(), drop)?;
+                check(chain.matches(&digest), "the blocks are not those of the index")?;
+                self.chain = None;
+                Ok(Part::Framing)
+            }
+            _ => Err(Error::Damaged("no block starts where one should")),
         }
-        Ok(version & CHAINED != 0)
     }
 
     /// The next block's header, or `None` after the last frame. The caller then passes its payload.
     pub fn next_header(&mut self) -> Result<Option<Header>> {
         loop {
-            let Some(chain) = &mut self.chain else {
-                if self.has_started && self.input.is_at_end()? {
-                    return Ok(None);
-                } else if !self.frame_start()? {
-                    return Header::read(false, || self.input.byte()).map(Some);
-                }
-                self.chain = Some(Summary::default());
-                continue;
-            };
-            match self.input.array()? {
-                BLOCK_MARK => {
-                    let header = Header::read(true, || self.input.byte())?;
-                    check(header.offset == Some(chain.length), "a block is missing, repeated or out of order")?;
-                    chain.add(&header);
-                    return Ok(Some(header));
-                }
-                INDEX_MARK => check(
-                    chain.matches(&layout::read_index(|| self.input.byte(), drop)?),
-                    "the blocks are not those of the index",
-                )?,
-                _ => return Err(Error::Damaged("no block starts where one should")),
+            match self.next_part()? {
+                Part::Header(header) => return Ok(Some(header)),
+                Part::Framing => {}
+                Part::End => return Ok(None),
             }
-            self.chain = None;
         }
     }
 }

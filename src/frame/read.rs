@@ -1,18 +1,26 @@
 //! Decompressing a stream.
 
-use super::block::Block;
-use super::parser::{Input, Parser};
-use super::workers::{Workers, guarded};
-use crate::cpu::Cores;
+use super::block::{Block, MIN_THREADED};
+use super::parser::{Input, Parser, Part};
+use super::workers::{Queue, Ticket, Workers, guarded};
+use crate::body::memory::{FOR_THREAD, is_available};
+use crate::cores::{Cores, Pool};
 use crate::error::{Error, Result};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
-use std::collections::VecDeque;
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{self, BufRead, Cursor, Read, Write};
 use std::ops::Range;
+use std::sync::Arc;
 
-/// A smaller block is decoded sooner than a thread is started.
-const MIN_THREADED: usize = 1 << 14;
+/// A block that has been read, with the part of it that is wanted.
+struct Task {
+    block: Block<'static>,
+    part: Range<usize>,
+    ticket: Ticket,
+}
+
+/// Decoded bytes, from the position of the cursor on.
+type Decoded = Cursor<Vec<u8>>;
 
 /// Reads the original of one or more joined `.syl` files.
 ///
@@ -31,14 +39,13 @@ pub struct Decoder<R: Read> {
     wanted: Range<u64>,
     /// Where the next block starts in the original.
     offset: u64,
-    /// A block that has been read and waits for memory, with the part of it that is wanted.
-    waiting: Option<(Block<'static>, Range<usize>)>,
-    workers: Workers<Cursor<Vec<u8>>>,
-    /// The memory that each of the workers' blocks takes.
-    memory_in_use: VecDeque<u64>,
-    current: Cursor<Vec<u8>>,
+    /// A block that waits for memory.
+    waiting: Option<Task>,
+    workers: Workers<Decoded>,
+    pool: Arc<Pool>,
+    current: Decoded,
     is_at_end: bool,
-    has_failed: bool,
+    error_offset: Option<u64>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -52,17 +59,18 @@ impl<R: Read> Decoder<R> {
     /// What follows them is not read, and so not checked. [`SeekableDecoder`](crate::SeekableDecoder)
     /// also spares reading what comes before.
     pub fn with_range(reader: R, options: &DecodeOptions, range: Range<u64>) -> Self {
+        let options = options.clone().threads(options.thread_count());
         Self {
             parser: Parser::new(Input::new(reader)),
-            options: options.clone().threads(options.thread_count()),
+            pool: Arc::new(Pool::new(options.threads)),
+            options,
             wanted: range,
             offset: 0,
             waiting: None,
             workers: Workers::new(),
-            memory_in_use: VecDeque::new(),
             current: Cursor::default(),
             is_at_end: false,
-            has_failed: false,
+            error_offset: None,
         }
     }
 
@@ -71,76 +79,168 @@ impl<R: Read> Decoder<R> {
         self.parser.input.reader.get_ref()
     }
 
-    fn next_block(&mut self) -> Result<Option<(Block<'static>, Range<usize>)>> {
-        while self.offset < self.wanted.end.max(1)
-            && let Some(header) = self.parser.next_header()?
-        {
-            let start = self.offset;
-            self.offset += header.length as u64;
-            if self.offset > self.wanted.start || header.length == 0 {
-                let within = |place: u64| (place.clamp(start, self.offset) - start) as usize;
-                let block = Block::read(&mut self.parser.input, header, self.offset, &self.options)?;
-                return Ok(Some((block, within(self.wanted.start)..within(self.wanted.end))));
-            }
-            self.parser.input.discard(header.payload_length())?;
-        }
-        Ok(None)
+    /// After an error: where the frame, block or index that it was met in starts in the compressed input.
+    pub fn error_offset(&self) -> Option<u64> {
+        self.error_offset
     }
 
-    /// Starts on as many blocks as the threads and the memory allow.
-    fn start_blocks(&mut self) -> Result<()> {
-        while !self.is_at_end && self.workers.has_room(self.options.threads) {
-            let Some((block, part)) =
-                self.waiting.take().map_or_else(|| self.next_block(), |waiting| Ok(Some(waiting)))?
-            else {
-                self.is_at_end = true;
-                break;
-            };
-            let needed = block.memory()?;
-            if self.options.memory_limit.is_some_and(|limit| needed + self.memory_in_use.iter().sum::<u64>() > limit) {
-                self.waiting = Some((block, part));
-                break;
+    /// Writes all that is left of the original, and returns its length.
+    ///
+    /// Each block is written and flushed as soon as it is decoded, even while the reader stalls in
+    /// the middle of the next. Reading by [`Read`] waits for a block of which a part has come.
+    pub fn copy_to(&mut self, mut writer: impl Write + Send) -> Result<u64> {
+        let mut written = 0;
+        if self.options.threads > 1 && self.error_offset.is_none() && is_available(2 * FOR_THREAD) {
+            written += write_out(std::mem::take(&mut self.current), &mut writer)?;
+            written += self.copy_beside_reading(&mut writer)?;
+        }
+        while !self.fill_buf()?.is_empty() {
+            written += write_out(std::mem::take(&mut self.current), &mut writer)?;
+        }
+        Ok(written)
+    }
+
+    /// Reads here while another thread writes. Does nothing if there is no such thread to be had.
+    fn copy_beside_reading(&mut self, writer: &mut (impl Write + Send)) -> Result<u64> {
+        let (workers, threads) = (self.workers.clone(), self.options.threads);
+        let outcome = std::thread::scope(|scope| {
+            let _closer = Closer(&workers);
+            let writing =
+                std::thread::Builder::new().spawn_scoped(scope, || write_all_results(&workers, writer)).ok()?;
+            while !self.is_at_end {
+                // A block that lacks memory waits for those before it.
+                let is_waiting = self.waiting.is_some();
+                workers.wait_until(|queue| {
+                    queue.is_closed || if is_waiting { queue.is_empty() } else { queue.has_room(threads) }
+                });
+                self.is_at_end = workers.look(|queue| queue.is_closed);
+                if !self.is_at_end {
+                    self.step();
+                }
             }
-            let is_threaded = self.options.threads > 1 && block.header.length >= MIN_THREADED;
-            let cores = if is_threaded && block.header.offset.is_none() { Cores::Two } else { Cores::One };
-            let options = self.options.clone();
-            let work = move || {
-                let mut bytes = Cursor::new(block.decode(&options, cores, &mut Workspace::default())?);
-                bytes.get_mut().truncate(part.end);
-                bytes.set_position(part.start.min(part.end) as u64);
-                Ok(bytes)
-            };
-            self.memory_in_use.push_back(needed);
-            if !is_threaded {
-                self.workers.push(guarded(work));
-                break;
-            }
-            self.workers.spawn(work);
+            workers.close();
+            Some(writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        outcome.unwrap_or(Ok(0)).map_err(|(offset, error)| {
+            self.error_offset = Some(offset);
+            error
+        })
+    }
+
+    /// Reads the next part of the file, and returns it if it is a block that is wanted.
+    fn read_task(&mut self) -> Result<Option<Task>> {
+        let part = if self.offset < self.wanted.end.max(1) { self.parser.next_part()? } else { Part::End };
+        self.is_at_end = matches!(part, Part::End);
+        let Part::Header(header) = part else { return Ok(None) };
+        let start = self.offset;
+        self.offset += header.length as u64;
+        if self.offset <= self.wanted.start && header.length > 0 {
+            return self.parser.input.discard(header.payload_length()).map(|()| None);
+        }
+        let block = Block::read(&mut self.parser.input, header, self.offset, &self.options)?;
+        let within = |place: u64| (place.clamp(start, self.offset) - start) as usize;
+        let ticket = Ticket { memory: block.memory()?, offset: self.parser.part_start };
+        Ok(Some(Task { block, part: within(self.wanted.start)..within(self.wanted.end), ticket }))
+    }
+
+    /// Starts on `task`, unless it has to wait for the memory of those before it.
+    fn start(&mut self, task: Task) -> Result<()> {
+        let (is_alone, in_use) = self.workers.look(|queue| (queue.is_empty(), queue.memory()));
+        let needed = in_use + task.ticket.memory;
+        let wants_thread = self.options.threads > 1 && task.block.header.length >= MIN_THREADED;
+        let has_thread = wants_thread && is_available(needed + FOR_THREAD);
+        let is_short = self.options.memory_limit.is_some_and(|limit| needed > limit) || wants_thread && !has_thread;
+        if is_short && !is_alone {
+            self.waiting = Some(task);
+            return Ok(());
+        }
+        // Under a limit, only a frame's only block knows that no other will want the memory of its helpers.
+        let is_unrivalled = self.options.memory_limit.is_none() || task.block.header.offset.is_none();
+        let has_helpers = has_thread && is_unrivalled && task.block.may_use_threads(&self.options)?;
+        let (Task { block, part, ticket }, options, pool) = (task, self.options.clone(), Arc::clone(&self.pool));
+        let work = move || {
+            let _lease = has_thread.then(|| pool.lease());
+            let cores = if has_helpers { Cores::Shared(&pool) } else { Cores::One };
+            let mut bytes = Cursor::new(block.decode(&options, cores, &mut Workspace::default())?);
+            bytes.get_mut().truncate(part.end);
+            bytes.set_position(part.start.min(part.end) as u64);
+            Ok(bytes)
+        };
+        if has_thread {
+            self.workers.spawn(ticket, work)
+        } else {
+            self.workers.push(ticket, guarded(work))
         }
         Ok(())
+    }
+
+    /// Goes on by one part of the file. An error joins the queue, so the blocks before it come first.
+    fn step(&mut self) {
+        let task = self.waiting.take().map_or_else(|| self.read_task(), |task| Ok(Some(task)));
+        if let Err(error) = task.and_then(|task| task.map_or(Ok(()), |task| self.start(task))) {
+            self.workers.push(Ticket { memory: 0, offset: self.parser.part_start }, Err(error));
+            self.is_at_end = true;
+        }
+    }
+
+    /// The next block, with as many more started as the threads and the memory allow.
+    fn next_block(&mut self) -> Result<Option<Decoded>> {
+        let threads = self.options.threads;
+        while !self.is_at_end {
+            let (is_idle, is_ready, has_room) =
+                self.workers.look(|queue| (queue.is_empty(), queue.is_ready(), queue.has_room(threads)));
+            // A reader with nothing ready may stall, and must not hold up a block that has come whole.
+            let may_read = self.waiting.is_none() && self.parser.input.has_more_ready();
+            if is_idle || may_read && has_room && !is_ready {
+                self.step();
+            } else if !may_read || self.workers.wait(threads) {
+                break;
+            }
+        }
+        let take =
+            |ticket: Ticket, result: Result<Decoded>| result.inspect_err(|_| self.error_offset = Some(ticket.offset));
+        self.workers.pop(take).transpose()
+    }
+}
+
+/// Closes a queue however its scope is left, so that the other side never waits for ever.
+struct Closer<'a>(&'a Workers<Decoded>);
+
+impl Drop for Closer<'_> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+fn write_out(mut block: Decoded, writer: &mut impl Write) -> Result<u64> {
+    let bytes = block.fill_buf()?;
+    writer.write_all(bytes)?;
+    writer.flush()?;
+    Ok(bytes.len() as u64)
+}
+
+/// Writes results until the queue is closed and empty. An error comes with the offset of its block.
+fn write_all_results(workers: &Workers<Decoded>, writer: &mut impl Write) -> std::result::Result<u64, (u64, Error)> {
+    let (_closer, mut written) = (Closer(workers), 0);
+    loop {
+        workers.wait_until(|queue: &Queue<_>| queue.is_closed || !queue.is_empty());
+        let write = |ticket: Ticket, block: Result<Decoded>| {
+            block.and_then(|block| write_out(block, writer)).map_err(|error| (ticket.offset, error))
+        };
+        let Some(count) = workers.pop(write) else { return Ok(written) };
+        written += count?;
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.current.fill_buf()?.is_empty() {
-            if self.has_failed {
+            if self.error_offset.is_some() {
                 return Err(Error::Io(io::Error::other("the decoder has failed before")).into());
             }
             self.current = Cursor::default();
-            if let Err(error) = self.start_blocks() {
-                // The blocks before the fault come first.
-                self.workers.push(Err(error));
-                self.is_at_end = true;
-            }
-            let can_start_more = !self.is_at_end && self.waiting.is_none();
-            if can_start_more && !self.workers.wait(self.options.threads) {
-                continue;
-            }
-            let Some(result) = self.workers.pop() else { break };
-            self.memory_in_use.pop_front();
-            self.has_failed = result.is_err();
-            self.current = result?;
+            let Some(block) = self.next_block()? else { break };
+            self.current = block;
         }
         self.current.fill_buf()
     }

@@ -5,7 +5,7 @@ use super::parser::{Input, Parser};
 use super::read::Decoder;
 use super::workers::guarded;
 use super::write::{Encoder, write_whole};
-use crate::cpu::Cores;
+use crate::cores::Cores;
 use crate::error::Result;
 use crate::method::model::Workspace;
 use crate::options::{DecodeOptions, Options};

@@ -1,10 +1,11 @@
 //! Saving every intact block of a damaged file.
 
 use super::block::Block;
-use super::layout::{self, BLOCK_MARK, FRAME_START_BYTES, Header, INDEX_MARK, MAGIC, frame_start};
+use super::layout::{self, BLOCK_MARK, FRAME_START_BYTES, Header, INDEX_MARK, MAGIC, read_frame_start};
 use super::parser::Input;
+use super::read::Decoder;
 use super::workers::guarded;
-use crate::cpu::Cores;
+use crate::cores::Cores;
 use crate::error::{Error, Result};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
@@ -21,6 +22,8 @@ pub struct Recovery {
     pub lost: Vec<Loss>,
     /// The first thing found wrong, or `None` if the file is whole.
     pub fault: Option<Error>,
+    /// Where in the compressed input that is, as [`Decoder::error_offset`] tells it.
+    pub fault_offset: Option<u64>,
 }
 
 /// A part of the original that could not be recovered.
@@ -52,13 +55,13 @@ enum Found {
 fn probe<R: Read + Seek>(input: &mut Input<R>, position: u64) -> Option<Found> {
     input.seek(position).ok()?;
     let start: [u8; 3] = input.array().ok()?;
-    if start == frame_start(false) {
+    if read_frame_start(start) == Some(false) {
         return Header::read(false, || input.byte()).ok().map(Found::Block);
     }
     match [start[0], start[1], start[2], input.byte().ok()?] {
         BLOCK_MARK => Header::read(true, || input.byte()).ok().map(Found::Block),
         INDEX_MARK => layout::read_index(|| input.byte(), drop).ok().map(|digest| Found::Index(digest.length)),
-        _ => (start == frame_start(true)).then_some(Found::ChainStart),
+        _ => (read_frame_start(start) == Some(true)).then_some(Found::ChainStart),
     }
 }
 
@@ -202,9 +205,10 @@ impl Recovery {
 /// file, or if nothing can be decoded for want of a lexicon.
 pub fn recover(mut reader: impl Read + Seek, mut writer: impl Write, options: &DecodeOptions) -> Result<Recovery> {
     reader.rewind()?;
-    let fault = std::io::copy(&mut super::read::Decoder::new(&mut reader, options), &mut std::io::sink())
-        .err()
-        .map(Error::from);
+    let mut decoder = Decoder::new(&mut reader, options);
+    let fault = std::io::copy(&mut decoder, &mut std::io::sink()).err().map(Error::from);
+    let fault_offset = decoder.error_offset();
+    drop(decoder);
     let mut salvage = Salvage { input: Input::new(reader), options, frames: Vec::new() };
     salvage.survey()?;
 
@@ -231,6 +235,6 @@ pub fn recover(mut reader: impl Read + Seek, mut writer: impl Write, options: &D
     match fault {
         Some(error @ Error::NotSlabik { .. }) if !has_traces => Err(error),
         Some(error @ Error::MissingLexicon { .. }) if recovery.recovered == 0 => Err(error),
-        fault => Ok(Recovery { fault, ..recovery }),
+        fault => Ok(Recovery { fault, fault_offset, ..recovery }),
     }
 }

@@ -1,10 +1,12 @@
 //! Reading any part of the original, by the indexes at the ends of frames.
 
 use super::block::Block;
-use super::layout::{self, BLOCK_MARK, END_MARK, FRAME_START_BYTES, Header, INDEX_MARK, TRAILER_BYTES, frame_start};
+use super::layout::{
+    self, BLOCK_MARK, END_MARK, FRAME_START_BYTES, Header, INDEX_MARK, TRAILER_BYTES, read_frame_start,
+};
 use super::parser::{Input, Parser};
 use super::workers::guarded;
-use crate::cpu::Cores;
+use crate::cores::{Cores, Pool};
 use crate::error::{Error, Result, check};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
@@ -39,6 +41,9 @@ pub struct SeekableDecoder<R: Read + Seek> {
     ends: Vec<u64>,
     /// Why the blocks end before the file does, if they do.
     fault: Option<(io::ErrorKind, String)>,
+    /// Where in the file that fault is.
+    fault_offset: Option<u64>,
+    error_offset: Option<u64>,
     position: u64,
     /// The block that was decoded last, and its number.
     current: Option<(usize, Vec<u8>)>,
@@ -63,7 +68,7 @@ fn read_frame_back<R: Read + Seek>(input: &mut Input<R>, end: u64, places: &mut 
     }
     position = before(position, FRAME_START_BYTES)?;
     input.seek(position)?;
-    check(input.array()? == frame_start(true), "no frame starts where the index says")?;
+    check(read_frame_start(input.array()?) == Some(true), "no frame starts where the index says")?;
     Ok(position)
 }
 
@@ -91,6 +96,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// them, or seeking from the end, fails.
     pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
         let (mut input, mut places, mut fault) = (Input::new(reader), Vec::new(), None);
+        let mut fault_offset = None;
         let size = input.size()?;
         let mut unread = size;
         while let Ok(start) = read_frame_back(&mut input, unread, &mut places) {
@@ -105,6 +111,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
                 Err(error) if places.is_empty() => return Err(error),
                 walked => fault = walked.err().map(io::Error::from).map(|error| (error.kind(), error.to_string())),
             }
+            fault_offset = fault.as_ref().map(|_| parser.part_start);
             input = parser.input;
         }
         let mut end = 0;
@@ -113,10 +120,26 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             end
         });
         let options = options.clone().threads(options.thread_count());
-        Ok(Self { input, options, ends: ends.collect(), places, fault, position: 0, current: None })
+        Ok(Self {
+            input,
+            options,
+            ends: ends.collect(),
+            places,
+            fault,
+            fault_offset,
+            error_offset: None,
+            position: 0,
+            current: None,
+        })
     }
 
-    fn check_whole(&self) -> io::Result<()> {
+    /// Where the last error lies in the compressed input, as [`Decoder::error_offset`](crate::Decoder::error_offset) tells it.
+    pub fn error_offset(&self) -> Option<u64> {
+        self.error_offset
+    }
+
+    fn check_whole(&mut self) -> io::Result<()> {
+        self.error_offset = self.fault_offset.or(self.error_offset);
         self.fault.as_ref().map_or(Ok(()), |(kind, message)| Err(io::Error::new(*kind, message.clone())))
     }
 
@@ -130,7 +153,9 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             "a block is not the one in the index",
         )?;
         let block = Block::read(&mut self.input, header, self.ends[number], &self.options)?;
-        let cores = if self.options.threads > 1 { Cores::Two } else { Cores::One };
+        let pool = Pool::new(self.options.threads);
+        let (_own, cores) =
+            (pool.lease(), if block.may_use_threads(&self.options)? { Cores::Shared(&pool) } else { Cores::One });
         guarded(|| block.decode(&self.options, cores, &mut Workspace::default()))
     }
 }
@@ -141,7 +166,9 @@ impl<R: Read + Seek> BufRead for SeekableDecoder<R> {
         let Some(&end) = self.ends.get(number) else { return self.check_whole().map(|()| &[][..]) };
         let current = match self.current.take().filter(|current| current.0 == number) {
             Some(current) => current,
-            None => (number, self.decode(number)?),
+            None => {
+                (number, self.decode(number).inspect_err(|_| self.error_offset = Some(self.places[number].position))?)
+            }
         };
         let (_, bytes) = self.current.insert(current);
         Ok(&bytes[bytes.len() - (end - self.position) as usize..])

@@ -1,34 +1,58 @@
 //! Work on several blocks at once, with the results in order.
 
+use crate::cores::lock;
 use crate::error::{Error, Result};
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
-use std::thread::{Builder, JoinHandle};
+use std::sync::{Arc, Condvar, Mutex, PoisonError, mpsc};
+use std::thread::Builder;
 
-enum Task<T> {
-    Running(JoinHandle<Result<T>>),
-    Done(Result<T>),
+/// What a caller knows of a task from the start.
+#[derive(Clone, Copy, Default)]
+pub struct Ticket {
+    /// The memory that it takes until its result has been used.
+    pub memory: u64,
+    /// Where its block lies, for a report of an error.
+    pub offset: u64,
 }
 
-/// The numbers of the tasks that are being worked on.
-#[derive(Default)]
-struct Running {
-    numbers: Mutex<Vec<u64>>,
-    changed: Condvar,
+/// The tasks that have been started and not yet popped.
+pub struct Queue<T> {
+    tasks: VecDeque<(Ticket, Option<Result<T>>)>,
+    /// And so the number of the oldest task.
+    popped: u64,
+    running: usize,
+    /// Either side has given up, or has no more tasks.
+    pub is_closed: bool,
 }
 
-impl Running {
-    fn lock(&self) -> MutexGuard<'_, Vec<u64>> {
-        self.numbers.lock().unwrap_or_else(PoisonError::into_inner)
+impl<T> Queue<T> {
+    pub fn is_empty(&self) -> bool {
+        self.tasks.is_empty()
+    }
+
+    /// Whether the oldest result is there.
+    pub fn is_ready(&self) -> bool {
+        self.tasks.front().is_some_and(|(_, result)| result.is_some())
+    }
+
+    /// Results that are ready early wait for their turn, so that a slow block idles no thread.
+    pub fn has_room(&self, threads: usize) -> bool {
+        self.running < threads && self.tasks.len() < 2 * threads - 1
+    }
+
+    pub fn memory(&self) -> u64 {
+        self.tasks.iter().map(|(ticket, _)| ticket.memory).sum()
     }
 }
 
-pub struct Workers<T> {
-    tasks: VecDeque<Task<T>>,
-    /// And so the number of the oldest task.
-    popped: u64,
-    running: Arc<Running>,
+/// Clones share the queue. Only one of them may pop.
+pub struct Workers<T>(Arc<(Mutex<Queue<T>>, Condvar)>);
+
+impl<T> Clone for Workers<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
 }
 
 /// Runs `work`, and turns a panic in it into an error.
@@ -41,62 +65,74 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 impl<T: Send + 'static> Workers<T> {
     pub fn new() -> Self {
-        Self { tasks: VecDeque::new(), popped: 0, running: Arc::default() }
+        let queue = Queue { tasks: VecDeque::new(), popped: 0, running: 0, is_closed: false };
+        Self(Arc::new((Mutex::new(queue), Condvar::new())))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.tasks.is_empty()
+    fn change<R>(&self, change: impl FnOnce(&mut Queue<T>) -> R) -> R {
+        let outcome = change(&mut lock(&self.0.0));
+        self.0.1.notify_all();
+        outcome
     }
 
-    /// Results that are ready early wait for their turn, so that a slow block idles no thread.
-    fn has_room_beside(&self, running: &[u64], threads: usize) -> bool {
-        running.len() < threads && self.tasks.len() < 2 * threads - 1
+    pub fn look<R>(&self, look: impl FnOnce(&Queue<T>) -> R) -> R {
+        look(&lock(&self.0.0))
     }
 
-    pub fn has_room(&self, threads: usize) -> bool {
-        self.has_room_beside(&self.running.lock(), threads)
+    pub fn wait_until(&self, holds: impl Fn(&Queue<T>) -> bool) {
+        drop(self.0.1.wait_while(lock(&self.0.0), |queue| !holds(queue)).unwrap_or_else(PoisonError::into_inner));
     }
 
     /// Waits until the oldest result is ready, which gives true, or there is room for more work.
     pub fn wait(&self, threads: usize) -> bool {
-        let is_ready = |running: &[u64]| !self.is_empty() && !running.contains(&self.popped);
-        let waits = |running: &mut Vec<u64>| !is_ready(running) && !self.has_room_beside(running, threads);
-        is_ready(&self.running.changed.wait_while(self.running.lock(), waits).unwrap_or_else(PoisonError::into_inner))
+        self.wait_until(|queue| queue.is_ready() || queue.has_room(threads));
+        self.look(Queue::is_ready)
+    }
+
+    pub fn close(&self) {
+        self.change(|queue| queue.is_closed = true);
     }
 
     /// Queues a result that is already known.
-    pub fn push(&mut self, result: Result<T>) {
-        self.tasks.push_back(Task::Done(result));
+    pub fn push(&self, ticket: Ticket, result: Result<T>) {
+        self.change(|queue| queue.tasks.push_back((ticket, Some(result))));
     }
 
     /// Starts `work` on a thread of its own, or does it here if the system has none to give.
-    pub fn spawn<W: FnOnce() -> Result<T> + Send + 'static>(&mut self, work: W) {
-        let (sender, receiver) = mpsc::channel::<W>();
-        let (number, running) = (self.popped + self.tasks.len() as u64, Arc::clone(&self.running));
-        let spawned = Builder::new().spawn(move || {
-            let result = guarded(|| receiver.recv().expect("the work is sent at once")());
-            running.lock().retain(|&other| other != number);
-            running.changed.notify_all();
-            result
+    pub fn spawn<W: FnOnce() -> Result<T> + Send + 'static>(&self, ticket: Ticket, work: W) {
+        let number = self.change(|queue| {
+            queue.running += 1;
+            queue.tasks.push_back((ticket, None));
+            queue.popped + queue.tasks.len() as u64 - 1
         });
-        match spawned {
-            Ok(thread) => {
-                self.running.lock().push(number);
-                sender.send(work).expect("the thread waits for it");
-                self.tasks.push_back(Task::Running(thread));
-            }
-            Err(_) => self.push(guarded(work)),
+        let ((sender, receiver), workers) = (mpsc::channel::<W>(), self.clone());
+        match Builder::new().spawn(move || receiver.iter().for_each(|work| workers.run(number, work))) {
+            Ok(_) => sender.send(work).expect("the thread waits for it"),
+            Err(_) => self.run(number, work),
         }
     }
 
-    /// Waits for the oldest result.
-    pub fn pop(&mut self) -> Option<Result<T>> {
-        let task = self.tasks.pop_front()?;
-        self.popped += 1;
-        Some(match task {
-            Task::Running(thread) => thread.join().unwrap_or_else(|_| Err(Error::Internal("a worker stopped".into()))),
-            Task::Done(result) => result,
-        })
+    fn run(&self, number: u64, work: impl FnOnce() -> Result<T>) {
+        let result = guarded(work);
+        self.change(|queue| {
+            queue.running -= 1;
+            queue.tasks[(number - queue.popped) as usize].1 = Some(result);
+        });
+    }
+
+    /// Waits for the oldest result, if there is a task. It keeps its room until `take` has used it.
+    pub fn pop<R>(&self, take: impl FnOnce(Ticket, Result<T>) -> R) -> Option<R> {
+        self.wait_until(|queue| queue.is_empty() || queue.is_ready());
+        let (ticket, result) = self.change(|queue| {
+            let (ticket, result) = queue.tasks.front_mut()?;
+            Some((*ticket, result.take()?))
+        })?;
+        let taken = take(ticket, result);
+        self.change(|queue| {
+            queue.tasks.pop_front();
+            queue.popped += 1;
+        });
+        Some(taken)
     }
 }
 
@@ -104,26 +140,28 @@ impl<T: Send + 'static> Workers<T> {
 mod tests {
     use super::*;
 
+    fn results(workers: &Workers<u8>) -> Vec<std::result::Result<u8, String>> {
+        std::iter::from_fn(|| workers.pop(|_, result| result.map_err(|error| error.to_string()))).collect()
+    }
+
     #[test]
     fn a_slow_task_leaves_room_for_others() {
-        let (mut workers, (release, released)) = (Workers::new(), mpsc::channel());
-        workers.spawn(move || Ok(released.recv().unwrap()));
-        workers.spawn(|| Ok(2));
-        assert!(!workers.wait(2) && workers.has_room(2));
-        workers.spawn(|| Ok(3));
+        let (workers, (release, released)) = (Workers::new(), mpsc::channel());
+        workers.spawn(Ticket::default(), move || Ok(released.recv().unwrap()));
+        workers.spawn(Ticket::default(), || Ok(2));
+        assert!(!workers.wait(2) && workers.look(|queue| queue.has_room(2)));
+        workers.spawn(Ticket::default(), || Ok(3));
         release.send(1).unwrap();
         assert!(workers.wait(2));
-        assert!(std::iter::from_fn(|| workers.pop()).map(Result::unwrap).eq([1, 2, 3]));
+        assert_eq!(results(&workers), [Ok(1), Ok(2), Ok(3)]);
     }
 
     #[test]
     fn a_panic_is_an_error_in_its_turn() {
-        let mut workers = Workers::new();
-        workers.spawn(|| Ok(1));
-        workers.spawn(|| panic!("broken"));
-        workers.spawn(|| Ok(3));
-        let results: Vec<_> =
-            std::iter::from_fn(|| workers.pop()).map(|result| result.map_err(|error| error.to_string())).collect();
-        assert_eq!(results, [Ok(1), Err("internal error: broken".into()), Ok(3)]);
+        let workers = Workers::new();
+        workers.spawn(Ticket::default(), || Ok(1));
+        workers.spawn(Ticket::default(), || panic!("broken"));
+        workers.spawn(Ticket::default(), || Ok(3));
+        assert_eq!(results(&workers), [Ok(1), Err("internal error: broken".into()), Ok(3)]);
     }
 }

@@ -2,17 +2,22 @@
 
 use super::block::Block;
 use super::layout::{Entry, Header, Summary, frame_start};
-use super::workers::{Workers, guarded};
-use crate::choice::Markup;
-use crate::cpu::Cores;
-use crate::detect::encoding;
-use crate::detect::markup::is_markup;
+use super::workers::{Ticket, Workers, guarded};
+use crate::cores::{Cores, Pool};
 use crate::error::{Error, Result};
 use crate::method::model::Workspace;
 use crate::options::Options;
 use crate::plan::{self, Job, Observer, boundary, memory};
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::sync::Arc;
+
+/// A smaller block is compressed sooner than helpers are started.
+const MIN_HELPED: usize = 1 << 16;
+
+fn cores_for(length: usize, pool: &Pool) -> Cores<'_> {
+    if length >= MIN_HELPED { Cores::Shared(pool) } else { Cores::One }
+}
 
 fn encode_block<'a>(
     bytes: Cow<'a, [u8]>,
@@ -38,14 +43,10 @@ pub fn write_whole(
     workspace: &mut Workspace,
     writer: &mut impl Write,
 ) -> Result<()> {
-    let cores = if options.threads > 1 && bytes.len() >= 1 << 18 { Cores::Two } else { Cores::One };
-    let job = Job {
-        options,
-        encoding: options.encoding.unwrap_or_else(|| encoding::detect(bytes)),
-        is_whole: true,
-        cores,
-        observer,
-    };
+    let pool = Pool::new(options.threads.max(1));
+    let _own = pool.lease();
+    let mut job = Job::new(options, bytes.len(), true, cores_for(bytes.len(), &pool));
+    job.observer = observer;
     let block = guarded(|| encode_block(bytes.into(), None, job, workspace))?;
     writer.write_all(&[&frame_start(false)[..], &block.header.to_bytes()].concat())?;
     Ok(writer.write_all(&block.payload)?)
@@ -69,6 +70,7 @@ pub struct Encoder<W: Write> {
     /// How much of the input has gone to the workers.
     offset: u64,
     workers: Workers<Block<'static>>,
+    pool: Arc<Pool>,
     summary: Summary,
     entries: Vec<Entry>,
     /// A block may have been lost, so the frame must never be ended as if it were whole.
@@ -81,6 +83,7 @@ impl<W: Write> Encoder<W> {
         let (options, workers) = (memory::fit(options)?, Workers::new());
         Ok(Self {
             writer,
+            pool: Arc::new(Pool::new(options.threads)),
             options,
             pending: Vec::new(),
             offset: 0,
@@ -123,7 +126,7 @@ impl<W: Write> Encoder<W> {
     /// Writes all blocks; or those that are ready, until there is room for one more.
     fn write_blocks(&mut self, writes_all: bool) -> Result<()> {
         while (writes_all || self.workers.wait(self.options.threads))
-            && let Some(block) = self.workers.pop().transpose()?
+            && let Some(block) = self.workers.pop(|_, block| block).transpose()?
         {
             if self.entries.is_empty() {
                 self.writer.write_all(&frame_start(true))?;
@@ -141,26 +144,24 @@ impl<W: Write> Encoder<W> {
         if self.pending.is_empty() {
             return Ok(());
         }
-        let encoding = self.options.encoding.unwrap_or_else(|| encoding::detect(&self.pending));
-        let is_xml =
-            || self.options.markup.map_or_else(|| is_markup(&self.pending, encoding), |markup| markup == Markup::Xml);
-        let end = if takes_all { self.pending.len() } else { boundary::best_end(&self.pending, encoding, is_xml()) };
+        let end = if takes_all { self.pending.len() } else { boundary::block_end(&self.pending, &self.options) };
+        debug_assert!(end > 0);
         let rest = self.pending.split_off(end);
         let (bytes, offset) = (std::mem::replace(&mut self.pending, rest), self.offset);
         self.offset += end as u64;
 
-        let (options, threads) = (self.options.clone(), self.options.threads);
+        let (options, threads, pool) = (self.options.clone(), self.options.threads, Arc::clone(&self.pool));
         self.write_blocks(false)?;
-        let cores = if takes_all && threads > 1 { Cores::Two } else { Cores::One };
         let work = move || {
-            let job = Job { options: &options, encoding, is_whole: false, cores, observer: None };
+            let _lease = pool.lease();
+            let job = Job::new(&options, bytes.len(), false, cores_for(bytes.len(), &pool));
             encode_block(bytes.into(), Some(offset), job, &mut Workspace::default())
         };
         if threads > 1 {
-            self.workers.spawn(work);
+            self.workers.spawn(Ticket::default(), work);
             return Ok(());
         }
-        self.workers.push(guarded(work));
+        self.workers.push(Ticket::default(), guarded(work));
         self.write_blocks(true)
     }
 }

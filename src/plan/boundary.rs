@@ -1,6 +1,12 @@
-//! Where to end a block, so that the next one starts like a text of its own.
+//! Where to end a block or a stream, so that the next one starts like a text of its own.
 
-use crate::choice::Encoding;
+use super::levels::Level;
+use crate::choice::{Encoding, Markup};
+use crate::container::tar::RECORD;
+use crate::container::tar::scan::archives;
+use crate::detect::encoding;
+use crate::detect::markup::is_markup;
+use crate::options::Options;
 use crate::text::chars::{KINDS, Kind, is_continuation};
 use crate::text::xml::scanner::{self, Scanner};
 
@@ -24,9 +30,42 @@ fn last_record_end(text: &[u8]) -> Option<usize> {
     )
 }
 
+/// How many of `bytes`, which fill a block, should go into it.
+pub fn block_end(bytes: &[u8], options: &Options) -> usize {
+    if let Some(end) = Level::of(options).simplifies.then(|| member_boundary(bytes)).flatten() {
+        return end;
+    }
+    let encoding = options.encoding.unwrap_or_else(|| encoding::detect(bytes));
+    let is_xml = options.markup.map_or_else(|| is_markup(bytes, encoding), |markup| markup == Markup::Xml);
+    text_end(bytes, encoding, is_xml)
+}
+
+/// Where an archive is best cut: before the member that does not fit, so that it stays in one piece.
+fn member_boundary(bytes: &[u8]) -> Option<usize> {
+    let archive = archives(bytes).pop()?;
+    if archive.span.end < bytes.len() {
+        // The rest may be the start of the next header.
+        return (bytes.len() - archive.span.end < RECORD).then_some(archive.span.end);
+    }
+    let last = archive.entries.last()?;
+    if last.missing == 0 && !last.is_extension {
+        return Some(bytes.len());
+    }
+    let extensions = archive.entries.iter().rev().skip(1).take_while(|entry| entry.is_extension);
+    let start = extensions.last().unwrap_or(last).start;
+    // A member that is cut in any case need not leave a short block behind.
+    let is_cut_anyway = last.missing > start as u64;
+    (start > 0 && !(is_cut_anyway && start < bytes.len() / 8)).then_some(start)
+}
+
+/// The end of the last line or word within the first `limit` bytes of `text`, if one is near.
+pub fn line_end_before(text: &[u8], limit: usize) -> usize {
+    text_end(&text[..limit], Encoding::Utf8, false)
+}
+
 /// The length of the part of `bytes` that ends best: with a record, a line, a word or at least
 /// a character. At most an eighth is left over.
-pub fn best_end(bytes: &[u8], encoding: Encoding, is_xml: bool) -> usize {
+fn text_end(bytes: &[u8], encoding: Encoding, is_xml: bool) -> usize {
     let start = (bytes.len() - bytes.len() / 8) & !1;
     let tail = &bytes[start..];
     let end = match encoding {

@@ -2,9 +2,27 @@
 
 use crate::options::Options;
 
+/// A text up to this size is a document: worth the slower method, and worth trying several ways.
+pub const MAX_DOCUMENT: usize = 2 << 20;
+/// The same for binary data, which gains less.
+pub const MAX_BINARY_DOCUMENT: usize = 1 << 20;
+/// From this size on a text is large. Between the two, ever less of it gets `model`.
+pub const MIN_LARGE: usize = 4 << 20;
+/// So little gets `model` even in a folder where no lexicon fits it, since that takes no time to speak of.
+pub const MAX_TRIFLE: usize = 1 << 17;
+
+/// How many bytes of a text of `length` get `model`, at a level that gives it to documents.
+///
+/// They fall slowly at first, because a short rest gains least from sorting.
+pub fn modelled_bytes(length: usize) -> usize {
+    let (past, width) =
+        ((length.clamp(MAX_DOCUMENT, MIN_LARGE) - MAX_DOCUMENT) as u64, (MIN_LARGE - MAX_DOCUMENT) as u64);
+    length.min(MAX_DOCUMENT - (MAX_DOCUMENT as u64 * past * past / (width * width)) as usize)
+}
+
 #[derive(Clone, Copy)]
 pub struct Level {
-    /// Whether XML, word wrap and capitals are looked for.
+    /// Whether archives, pieces, XML, word wrap and capitals are looked for.
     pub simplifies: bool,
     /// A word that is seen less often is cut into syllables.
     pub min_word_count: u32,
@@ -58,5 +76,13 @@ impl Level {
     /// The level of options that are valid.
     pub fn of(options: &Options) -> Self {
         LEVELS[usize::from(options.level) - 1]
+    }
+}
+
+#[test]
+fn the_model_fades_out_without_a_step() {
+    assert_eq!([1000, MAX_DOCUMENT, MIN_LARGE, usize::MAX].map(modelled_bytes), [1000, MAX_DOCUMENT, 0, 0]);
+    for length in (MAX_DOCUMENT..MIN_LARGE).step_by(1000) {
+        assert!(modelled_bytes(length) - modelled_bytes(length + 1000) <= 2001);
     }
 }

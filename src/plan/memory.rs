@@ -1,29 +1,61 @@
-//! Fitting compression into a limit on memory.
+//! Fitting compression into a limit on memory: the caller's, and the system's.
 
-use super::levels::Level;
-use crate::body::memory::for_block;
+use super::levels::{Level, MAX_DOCUMENT};
+use crate::body::memory::{FOR_THREAD, for_block, is_available, shortage};
 use crate::choice::Method;
 use crate::error::{Error, Result};
 use crate::options::{MIN_BLOCK_SIZE, Options};
 
-/// `options` with the threads, and then the block size, lowered to fit their limit.
+/// What one thread takes for the method of large input. One more block is being read or waits to be written.
+fn for_large(options: &Options, block_size: usize) -> u64 {
+    let method = if Level::of(options).models_large { Method::Model } else { Method::Tree };
+    for_block(options.implied_method().or(Some(method)), block_size) + block_size as u64
+}
+
+/// The most that one thread takes: in a short block, a document's `model` takes more than sorting.
+fn for_thread(options: &Options) -> u64 {
+    let gets_model = Level::of(options).models_documents && options.implied_method().is_none();
+    let document = for_block(Some(Method::Model), options.block_size.min(MAX_DOCUMENT)) + 3 * options.block_size as u64;
+    let document = document.min(options.memory_limit.unwrap_or(u64::MAX));
+    for_large(options, options.block_size).max(if gets_model { document } else { 0 })
+}
+
+/// About how much of `wanted` the system gives.
+fn granted(wanted: u64) -> u64 {
+    std::iter::successors(Some(wanted), |bytes| Some(bytes / 16 * 15))
+        .find(|&bytes| bytes == 0 || is_available(bytes))
+        .unwrap_or(0)
+}
+
+/// Lowers the block size until one thread fits in `limit`, or returns the least that one needs.
+fn lower_block_size(options: &mut Options, limit: u64) -> std::result::Result<(), u64> {
+    while for_large(options, options.block_size) > limit {
+        if options.block_size == MIN_BLOCK_SIZE {
+            return Err(for_large(options, MIN_BLOCK_SIZE));
+        }
+        options.block_size = (options.block_size / 4 * 3).max(MIN_BLOCK_SIZE);
+    }
+    options.memory_limit = Some(limit);
+    Ok(())
+}
+
+/// `options` with the threads, and then the block size, lowered to fit.
 ///
 /// The block size does not depend on the threads, so neither does the output.
 pub fn fit(options: &Options) -> Result<Options> {
     options.validate()?;
     let mut fitted = options.clone().threads(options.thread_count());
-    let Some(limit) = options.memory_limit else { return Ok(fitted) };
-    let method =
-        options.implied_method().or(Some(if Level::of(options).models_large { Method::Model } else { Method::Tree }));
-    // For each thread, one more block is being read or waits to be written.
-    let needed = |block_size: usize| for_block(method, block_size) + block_size as u64;
-    while needed(fitted.block_size) > limit {
-        if fitted.block_size == MIN_BLOCK_SIZE {
-            return Err(Error::MemoryLimit { needed: needed(MIN_BLOCK_SIZE), limit });
-        }
-        fitted.block_size = (fitted.block_size / 4 * 3).max(MIN_BLOCK_SIZE);
+    if let Some(limit) = options.memory_limit {
+        lower_block_size(&mut fitted, limit).map_err(|needed| Error::MemoryLimit { needed, limit })?;
+        fitted.threads = (limit / for_thread(&fitted)).min(fitted.threads as u64) as usize;
     }
-    let affordable = limit / needed(fitted.block_size);
-    fitted.threads = affordable.min(fitted.threads as u64) as usize;
+    let one = for_thread(&fitted);
+    let for_threads = |threads: usize| threads as u64 * one + if threads > 1 { threads as u64 * FOR_THREAD } else { 0 };
+    let available = granted(for_threads(fitted.threads));
+    fitted.threads = (1..=fitted.threads).rfind(|&threads| for_threads(threads) <= available).unwrap_or(1);
+    if fitted.threads == 1 && !is_available(one) {
+        lower_block_size(&mut fitted, granted(one)).map_err(shortage)?;
+    }
+    debug_assert!(fitted.threads > 0);
     Ok(fitted)
 }

@@ -3,8 +3,60 @@
 pub mod boundary;
 pub mod classic;
 mod cutting;
+mod groups;
+mod job;
+mod languages;
 mod levels;
 pub mod memory;
+mod pieces;
+mod streams;
 mod trials;
 
-pub use trials::{Job, Observer, encode};
+use crate::body::{Draft, Kind};
+use crate::choice::Language;
+use crate::detect::noise::is_noise;
+use crate::error::Result;
+use crate::method::model::Workspace;
+use groups::Scope;
+pub use job::{Job, Observer};
+use levels::{MAX_DOCUMENT, MAX_TRIFLE};
+use pieces::Pieces;
+
+/// The body of a block, or `None` if `bytes` are best stored.
+pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Vec<u8>>> {
+    if bytes.is_empty() || is_noise(bytes) {
+        return Ok(None);
+    }
+    let mut best = attempt(bytes, job, workspace)?;
+    if best.as_ref().is_none_or(|attempt| attempt.is_doubtful) {
+        let undivided = attempt(bytes, Job { divides: false, ..job }, workspace)?;
+        best = best.into_iter().chain(undivided).min_by_key(|attempt| attempt.body.len());
+    }
+    Ok(best.map(|attempt| attempt.body).filter(|body| body.len() < bytes.len()))
+}
+
+struct Attempt {
+    body: Vec<u8>,
+    /// It may be larger than the block in one piece.
+    is_doubtful: bool,
+}
+
+/// `None` if the block has more pieces than the format allows.
+fn attempt(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Attempt>> {
+    let mut pieces = Pieces::new(job);
+    let root = pieces.file(bytes, if job.is_whole { Scope::Alone } else { Scope::LARGE }, 0);
+    let draft = streams::code_all(root, pieces.into_groups(), job, workspace)?;
+    if let Some(body) = draft.to_short() {
+        return Ok(Some(Attempt { body, is_doubtful: false }));
+    }
+    let is_doubtful = job.is_whole && is_doubtful(&draft, bytes.len());
+    let body = draft.to_long(|recipe| trials::code_recipe(recipe, job, workspace))?;
+    Ok(body.map(|body| Attempt { body, is_doubtful }))
+}
+
+/// Few bytes may not repay several streams. And what is in no known language may share much with the rest.
+fn is_doubtful(draft: &Draft, length: usize) -> bool {
+    let is_unknown = |kind: Kind| kind == Kind::BINARY || kind == Kind::of_text(Language::Neutral);
+    let is_archive = draft.kinds().any(|kind| kind == Kind::HEADERS);
+    !is_archive && length <= if draft.kinds().any(is_unknown) { MAX_DOCUMENT } else { MAX_TRIFLE }
+}

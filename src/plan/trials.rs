@@ -1,12 +1,12 @@
-//! Choosing the layers and the method for a block (docs/architecture.md, "What auto chooses").
+//! Choosing the method for one stream, by trying those that may win.
 
 use super::classic;
 use super::cutting::{self, Cutting};
-use super::levels::{LargeModel, Level};
-use crate::body::{CHARSET, Coding, WRAP, XML, memory};
-use crate::choice::{Encoding, Language, Markup, Method, Unit};
-use crate::cpu::Cores;
-use crate::detect::markup::is_markup;
+use super::groups::Class;
+use super::job::Job;
+use super::levels::{LargeModel, MAX_TRIFLE};
+use crate::body::{Coding, Kind, Stream};
+use crate::choice::{Language, Method, Unit};
 use crate::detect::{language, noise};
 use crate::error::Result;
 use crate::method::compact::{Alphabet, Symbols};
@@ -15,76 +15,89 @@ use crate::method::tree;
 use crate::options::Options;
 use crate::stage::Output;
 use crate::stage::pipeline::Step;
-use crate::text::charset::Form;
-use crate::text::{sample, wrap, xml};
+use crate::text::sample;
 use std::borrow::Cow;
 
-/// Input up to this size is a document: worth the slower method, and worth trying several ways.
-const MAX_DOCUMENT: usize = 1 << 20;
 /// So short a text says too little about its language, and every lexicon is tried.
 const MAX_UNTOLD: usize = 200;
+/// No method makes less of so few bytes of a recipe.
+const MAX_PLAIN_RECIPE: usize = 24;
 
-/// Is shown each stage of the method `mtf`, with what it made.
-pub type Observer<'a> = &'a (dyn Fn(&Step, &Output) + Sync);
-
-/// A block to compress, and its circumstances.
-#[derive(Clone, Copy)]
-pub struct Job<'a> {
-    pub options: &'a Options,
-    pub encoding: Encoding,
-    /// The block is all of the input.
-    pub is_whole: bool,
-    pub cores: Cores,
-    pub observer: Option<Observer<'a>>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Treatment {
+    /// `model`, and sorting too unless that cannot win.
+    Document,
+    /// `model` alone, for a part of a text whose whole is sorted as well.
+    Modelled,
+    /// What the level does with large input.
+    Large,
+    /// Stored, unless it repeats itself.
+    Noise,
 }
 
-/// The start of a body, and the shortest ending found for it so far.
-struct Draft<'a> {
+/// One stream, and the shortest coding found for it so far.
+struct Trial<'a> {
     job: Job<'a>,
-    level: Level,
+    length: usize,
+    is_binary: bool,
     is_document: bool,
-    /// Its first byte lacks the coding.
-    head: Vec<u8>,
-    best: Option<Vec<u8>>,
+    /// The languages that it may be in, the likeliest first.
+    languages: Vec<Language>,
+    best: Option<(Coding, Vec<u8>)>,
 }
 
-/// The body of a block, or `None` if `bytes` are best stored.
-pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Vec<u8>>> {
-    if bytes.is_empty() || noise::is_noise(bytes) {
-        return Ok(None);
-    }
-    let (text, form) = Form::remove(bytes, job.encoding);
-    let level = Level::of(job.options);
-    let mut draft = Draft {
-        job,
-        level,
-        is_document: job.is_whole && text.len().min(bytes.len()) <= MAX_DOCUMENT,
-        head: vec![0],
-        best: None,
+pub fn code(
+    bytes: Cow<[u8]>,
+    class: Class,
+    treatment: Treatment,
+    job: Job,
+    workspace: &mut Workspace,
+) -> Result<Stream<'static>> {
+    debug_assert!(!bytes.is_empty());
+    let languages = match (job.options.language, class) {
+        (Some(language), _) => vec![language],
+        (_, Class::Text(Some(language))) if language != Language::Neutral => vec![language],
+        (_, Class::Text(_)) => language::candidates(&bytes),
+        _ => Vec::new(),
     };
-    if let Some(form) = form {
-        draft.head[0] |= CHARSET;
-        form.write(&mut draft.head);
+    let (kind, length) = (kind_of(class, languages.first()), bytes.len());
+    let is_document = matches!(treatment, Treatment::Document | Treatment::Modelled);
+    let is_binary = !matches!(class, Class::Text(_));
+    let mut trial = Trial { job, length, is_binary, is_document, languages, best: None };
+    // A part of a block can be stored by itself, where the method was not asked for.
+    let may_be_stored =
+        job.options.implied_method().is_none() && (length <= MAX_TRIFLE || treatment == Treatment::Noise);
+    if may_be_stored {
+        trial.offer(Coding::Plain, bytes.to_vec());
     }
-    let is_xml = job
-        .options
-        .markup
-        .map_or_else(|| level.simplifies && is_markup(&text, job.encoding), |markup| markup == Markup::Xml);
-    let plain_head = draft.head.clone();
-    if is_xml && let Some(inner) = xml::separate(&text, &mut draft.head)? {
-        draft.head[0] |= XML;
-        // A short document may not repay learning its structure.
-        let tries_both = job.options.markup.is_none() && draft.is_document && level.models_documents;
-        let text = tries_both.then_some(text);
-        draft.finish(inner.into(), workspace)?;
-        if let Some(text) = text {
-            draft.head = plain_head;
-            draft.finish(text, workspace)?;
-        }
-    } else {
-        draft.finish(text, workspace)?;
+    if !(may_be_stored && treatment == Treatment::Noise && !noise::has_repeats(&bytes)) {
+        trial.run(bytes, treatment, workspace)?;
     }
-    Ok(draft.best.filter(|body| body.len() < bytes.len()))
+    let (coding, coded) = trial.best.expect("some method is always tried");
+    Ok(Stream { kind, coding, length, coded: coded.into() })
+}
+
+/// A recipe is coded the same way whatever method is asked for, so a listing never needs a lexicon.
+pub fn code_recipe(recipe: &[u8], job: Job, workspace: &mut Workspace) -> Result<Stream<'static>> {
+    if recipe.len() <= MAX_PLAIN_RECIPE {
+        return Ok(Stream {
+            kind: Kind::RECIPE,
+            coding: Coding::Plain,
+            length: recipe.len(),
+            coded: recipe.to_vec().into(),
+        });
+    }
+    let options = Options::new().level(job.options.level.min(6)).memory_limit(job.options.memory_limit);
+    let treatment = if recipe.len() <= MAX_TRIFLE / 4 { Treatment::Document } else { Treatment::Large };
+    code(recipe.into(), Class::Binary, treatment, Job::new(&options, recipe.len(), true, job.cores), workspace)
+}
+
+fn kind_of(class: Class, language: Option<&Language>) -> Kind {
+    match class {
+        Class::Headers => Kind::HEADERS,
+        Class::Text(told) => Kind::of_text(told.or(language.copied()).unwrap_or(Language::Neutral)),
+        _ => Kind::BINARY,
+    }
 }
 
 /// Whether sorting gains next to nothing on megabytes of bytes, which is also when it is slowest.
@@ -97,151 +110,124 @@ fn is_orderless(alphabet: &Alphabet, symbols: &Symbols) -> bool {
     sorted * 100 > unsorted * 95 && !noise::has_repeats(bytes)
 }
 
-impl Draft<'_> {
-    /// Keeps the body that `write` ends, if it is the shortest yet.
-    fn offer(&mut self, coding: Coding, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
-        let mut body = self.head.clone();
-        body[0] |= coding.number();
-        write(&mut body)?;
-        if self.best.as_ref().is_none_or(|best| body.len() < best.len()) {
-            self.best = Some(body);
+impl Trial<'_> {
+    fn offer(&mut self, coding: Coding, coded: Vec<u8>) {
+        if self.best.as_ref().is_none_or(|(_, best)| coded.len() < best.len()) {
+            self.best = Some((coding, coded));
         }
-        Ok(())
     }
 
-    fn finish(&mut self, mut text: Cow<[u8]>, workspace: &mut Workspace) -> Result<()> {
-        let (options, is_document) = (self.job.options, self.is_document);
-        if text.is_empty() {
-            return self.offer(Coding::Plain, |_| Ok(()));
-        }
-        let language = options.language.unwrap_or_else(|| language::detect(&text));
-        let method = options.implied_method();
-        if method == Some(Method::Mtf) {
-            let (parsed, _, pipeline) = classic::parse(&text, options)?;
-            drop(text);
-            let observer = self.job.observer;
-            let mut observe = |step: &Step, output: &Output| observer.iter().for_each(|observe| observe(step, output));
-            return self.offer(Coding::Mtf, |out| parsed.encode(&pipeline, &mut observe, out).map(drop));
-        }
+    /// Whether the best coding so far takes at most so many bits for each byte.
+    fn best_is_within(&self, bits: usize) -> bool {
+        self.best.as_ref().is_some_and(|(_, best)| best.len() * 8 <= self.length * bits)
+    }
 
-        if self.level.simplifies && self.job.encoding != Encoding::Binary && wrap::unwrap(&mut text, &mut self.head) {
-            self.head[0] |= WRAP;
-        }
-        let has_room =
-            options.memory_limit.is_none_or(|limit| memory::for_block(Some(Method::Model), text.len()) <= limit);
-        if method.map_or(
-            has_room && if is_document { self.level.models_documents } else { self.level.models_large },
-            |method| method == Method::Model,
-        ) {
-            self.offer_models(&text, language, is_document, workspace)?;
-            // Sorting never wins on a few lines, nor on a short text that a model did well on.
-            if method.is_some() || text.len() < 1 << 14 && self.best_is_within(text.len(), 4) {
-                return Ok(());
+    fn run(&mut self, bytes: Cow<[u8]>, treatment: Treatment, workspace: &mut Workspace) -> Result<()> {
+        let level = self.job.level;
+        let wants_model = if self.is_document { level.models_documents } else { level.models_large };
+        match self.job.options.implied_method() {
+            Some(Method::Mtf) => self.offer_classic(bytes)?,
+            Some(Method::Model) => self.offer_models(&bytes, workspace)?,
+            None if wants_model && self.job.has_room_to_model(self.length) => {
+                self.offer_models(&bytes, workspace)?;
+                // Sorting never wins on a few lines, nor on a short text that a model did well on.
+                let cannot_win = self.length < 1 << 14 && self.best_is_within(4);
+                if treatment != Treatment::Modelled && !cannot_win {
+                    self.offer_trees(bytes);
+                }
             }
-        }
-        let units = self.units(is_document && self.level.models_documents, text.len());
-        for (index, &unit) in units.iter().enumerate() {
-            let text = if index + 1 < units.len() { Cow::Borrowed(&*text) } else { std::mem::take(&mut text) };
-            let (alphabet, symbols) = cutting::cut(text, self.cutting(unit, language));
-            let (effort, cores) = (
-                if is_orderless(&alphabet, &symbols) { tree::UNSORTED } else { self.level.tree_effort },
-                self.job.cores,
-            );
-            self.offer(Coding::Tree, |out| {
-                tree::encode(&alphabet, symbols, effort, cores, out);
-                Ok(())
-            })?;
+            _ => self.offer_trees(bytes),
         }
         Ok(())
     }
 
-    /// Whether the best body so far takes at most so many bits for each of `length` bytes.
-    fn best_is_within(&self, length: usize, bits: usize) -> bool {
-        self.best.as_ref().is_some_and(|best| best.len() * 8 <= length * bits)
+    fn offer_classic(&mut self, bytes: Cow<[u8]>) -> Result<()> {
+        let (parsed, _, pipeline) = classic::parse(&bytes, self.job.options)?;
+        drop(bytes);
+        let (observer, mut coded) = (self.job.observer, Vec::new());
+        let mut observe = |step: &Step, output: &Output| observer.iter().for_each(|observe| observe(step, output));
+        parsed.encode(&pipeline, &mut observe, &mut coded)?;
+        self.offer(Coding::Mtf, coded);
+        Ok(())
     }
 
-    /// The units to try for a block's own alphabet. A table of words pays only in a long text.
-    fn units(&self, tries_several: bool, length: usize) -> Vec<Unit> {
+    /// The units to try for a stream's own alphabet. A table of words pays only in a long text.
+    fn units(&self, tries_several: bool) -> Vec<Unit> {
         match self.job.options.unit {
             Some(unit) => vec![unit],
-            None if self.job.encoding == Encoding::Binary || length < 1 << 15 => vec![Unit::Byte],
+            None if self.is_binary || self.length < 1 << 15 => vec![Unit::Byte],
             None if tries_several => vec![Unit::Word, Unit::Byte],
             None => vec![Unit::Word],
         }
     }
 
-    fn cutting(&self, unit: Unit, language: Language) -> Cutting {
+    fn cutting(&self, unit: Unit) -> Cutting {
         Cutting {
             unit,
-            language,
+            language: self.languages.first().copied().unwrap_or(Language::Neutral),
             cut: self.job.options.cut,
-            min_count: self.level.min_word_count,
-            folds_capitals: unit == Unit::Word && self.level.simplifies,
+            min_count: self.job.level.min_word_count,
+            folds_capitals: unit == Unit::Word && self.job.level.simplifies,
+        }
+    }
+
+    fn offer_trees(&mut self, mut bytes: Cow<[u8]>) {
+        let units = self.units(self.is_document && self.job.level.models_documents);
+        for (index, &unit) in units.iter().enumerate() {
+            // The last try gives the bytes up before it sorts.
+            let bytes = if index + 1 < units.len() { Cow::Borrowed(&*bytes) } else { std::mem::take(&mut bytes) };
+            let (alphabet, symbols) = cutting::cut(bytes, self.cutting(unit));
+            let setting = if is_orderless(&alphabet, &symbols) { tree::UNSORTED } else { self.job.level.tree_effort };
+            let mut coded = Vec::new();
+            tree::encode(&alphabet, symbols, setting, self.job.cores, &mut coded);
+            self.offer(Coding::Tree, coded);
         }
     }
 
     /// The numbers of the built-in lexicons that are worth trying.
-    fn lexicons(&self, text: &[u8], is_document: bool) -> Vec<u8> {
-        let Job { options, encoding, .. } = self.job;
-        let is_wanted = is_document || self.level.large_model == LargeModel::Lexicon;
-        let languages = match options.language {
-            _ if !is_wanted
-                || encoding == Encoding::Binary
-                || matches!(options.unit, Some(Unit::Byte | Unit::Char)) =>
-            {
-                Vec::new()
+    fn lexicons(&self) -> Vec<u8> {
+        let options = self.job.options;
+        let is_wanted = self.is_document || self.job.level.large_model == LargeModel::Lexicon;
+        if !is_wanted || self.is_binary || matches!(options.unit, Some(Unit::Byte | Unit::Char)) {
+            return Vec::new();
+        }
+        let languages: &[Language] = match self.languages[..] {
+            _ if options.language.is_some() => &self.languages,
+            [] if self.length <= MAX_UNTOLD => Language::ALL,
+            // Other languages and code share more with English than with nothing.
+            [] if self.length < 1 << 16 => &[Language::English],
+            [Language::Czech | Language::Slovak, ..] if self.length <= MAX_UNTOLD => {
+                &[Language::Czech, Language::Slovak]
             }
-            Some(language) => vec![language],
-            None => match language::candidates(text) {
-                told if told.is_empty() && text.len() <= MAX_UNTOLD => Language::ALL.to_vec(),
-                // Other languages and code share more with English than with nothing.
-                told if told.is_empty() && text.len() < 1 << 16 => vec![Language::English],
-                told if text.len() <= MAX_UNTOLD && told[0] != Language::English => {
-                    vec![Language::Czech, Language::Slovak]
-                }
-                told => told,
-            },
+            _ => &self.languages,
         };
-        languages.into_iter().filter_map(Lexicon::number_for).collect()
+        languages.iter().copied().filter_map(Lexicon::number_for).collect()
     }
 
-    fn offer_models(
-        &mut self,
-        text: &[u8],
-        language: Language,
-        is_document: bool,
-        workspace: &mut Workspace,
-    ) -> Result<()> {
-        let options = self.job.options;
-        if let Some(lexicon) = &options.lexicon {
+    fn offer_models(&mut self, text: &[u8], workspace: &mut Workspace) -> Result<()> {
+        if let Some(lexicon) = self.job.options.lexicon.as_ref().filter(|_| !self.is_binary) {
             let tokens = lexicon.tokenize(text, workspace);
-            return self.offer(Coding::OwnLexicon, |out| {
-                out.extend(lexicon.id().to_le_bytes());
-                out.extend(lexicon.encode(&tokens, text.len(), &mut workspace.counters));
-                Ok(())
-            });
+            let coded = lexicon.encode(&tokens, text.len(), &mut workspace.counters);
+            self.offer(Coding::OwnLexicon, [&lexicon.id().to_le_bytes()[..], &coded].concat());
+            return Ok(());
         }
         let mut fits_lexicon = false;
-        for number in self.lexicons(text, is_document) {
+        for number in self.lexicons() {
             let lexicon = Lexicon::built_in(number)?;
             let tokens = lexicon.tokenize(text, workspace);
             // Text that a lexicon has to spell out is slow, and gains little from it.
             if text.len() < 1 << 14 || tokens.len() * 10 <= text.len() * 6 {
                 fits_lexicon |= tokens.len() * 2 <= text.len();
-                self.offer(Coding::BuiltIn(number), |out| {
-                    out.extend(lexicon.encode(&tokens, text.len(), &mut workspace.counters));
-                    Ok(())
-                })?;
+                self.offer(Coding::BuiltIn(number), lexicon.encode(&tokens, text.len(), &mut workspace.counters));
             }
         }
-        if !fits_lexicon || is_document && !self.best_is_within(text.len(), 3) {
-            let unit = self.units(is_document, text.len()).pop().unwrap_or(Unit::Byte);
-            let (alphabet, symbols) = cutting::cut(text.into(), self.cutting(unit, language));
-            let is_quick = self.level.large_model == LargeModel::FewContexts && !is_document;
-            self.offer(Coding::Context, |out| {
-                adaptive::encode(&alphabet, symbols, text.len(), is_quick, &mut workspace.counters, out);
-                Ok(())
-            })?;
+        if !fits_lexicon || self.is_document && !self.best_is_within(3) {
+            let unit = self.units(self.is_document).pop().unwrap_or(Unit::Byte);
+            let (alphabet, symbols) = cutting::cut(text.into(), self.cutting(unit));
+            let is_quick = self.job.level.large_model == LargeModel::FewContexts && !self.is_document;
+            let mut coded = Vec::new();
+            adaptive::encode(&alphabet, symbols, text.len(), is_quick, &mut workspace.counters, &mut coded);
+            self.offer(Coding::Adaptive, coded);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! The rows of several evenly spaced suffixes are kept, so that the inverse follows that many
 //! chains at once and their cache misses overlap.
 
-use crate::cpu::Cores;
+use crate::cores::Cores;
 use crate::error::{Result, check};
 use crate::scratch::Scratch;
 use crate::wire::{Reader, put_size};
@@ -121,7 +121,7 @@ pub fn invert<S: Pod + Into<u32> + Send + Sync>(symbols: &mut [S], alphabet: usi
     let chain = chain_length(symbols.len());
     let end_rows = rows.0[1..].iter().copied().chain([0]);
     let mut chains: Vec<_> = end_rows.zip(symbols.chunks_mut(chain)).collect();
-    let (links, half): (&[u8], _) = (&links, if cores == Cores::Two { chains.len() / 2 } else { 0 });
+    let (links, half): (&[u8], _) = (&links, if cores.has_spare() { chains.len() / 2 } else { 0 });
     let (first, second) = chains.split_at_mut(half);
     let cores = if half == 0 { Cores::One } else { cores };
     cores.join(|| follow(links, first), || follow(links, second));

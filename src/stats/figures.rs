@@ -53,7 +53,7 @@ fn coverage(alphabet: &[AlphabetEntry], total: u64, percent: u64) -> u64 {
 pub fn unit_report(unit: Unit, spellings: &Strings, counts: Counts, compressed: Option<Compressed>) -> UnitReport {
     let entry =
         |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
-    let (table_bytes, (alphabet, entropy1)) = crate::cpu::Cores::Two.join(
+    let (table_bytes, (alphabet, entropy1)) = crate::cores::Cores::Two.join(
         || table_size(spellings) as u64,
         || {
             let mut alphabet: Vec<_> = spellings.iter().zip(&counts.of_symbols).map(entry).collect();

@@ -3,6 +3,7 @@
 pub mod case;
 pub mod chars;
 pub mod charset;
+pub mod interleave;
 mod sample;
 pub mod syllables;
 pub mod symbols;

@@ -7,41 +7,19 @@ use super::chars::is_continuation;
 use crate::entropy::mixer::{Contexts, Mixer};
 use crate::entropy::range::{Coder, Decoder, encoded};
 use crate::error::{Result, check};
+use crate::layer::{Undo, only_input};
 use crate::wire::{Reader, put_section};
 
 /// A space is never a break in a line that is longer than the margin by this much.
 const MAX_OVERHANG: usize = 48;
-const MARGINS: std::ops::RangeInclusive<usize> = 30..=160;
+pub const MARGINS: std::ops::RangeInclusive<usize> = 30..=160;
 
-fn columns(bytes: &[u8]) -> usize {
+pub fn columns(bytes: &[u8]) -> usize {
     bytes.iter().filter(|&&byte| !is_continuation(byte)).count()
 }
 
-fn is_blank(byte: u8) -> bool {
+pub fn is_blank(byte: u8) -> bool {
     byte <= b' '
-}
-
-/// The column that nearly all wrapped lines would pass with one more word, if `text` is wrapped.
-fn find_margin(text: &[u8]) -> Option<u8> {
-    let (mut reaches, mut sampled, mut wrapped) = (Vec::new(), 0, 0);
-    for window in super::sample(text, 64, 2048) {
-        sampled += window.len();
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', window) {
-            let (line, rest) = (&window[start..end], &window[end + 1..]);
-            start = end + 1;
-            let word = rest.split(|&byte| is_blank(byte)).next().unwrap_or_default();
-            let continues = word.first().is_some_and(|&byte| byte.is_ascii_lowercase() || byte >= 0x80)
-                && line.last().is_some_and(|&byte| byte.is_ascii_alphabetic() || byte >= 0x80 || byte == b',');
-            let reach = columns(line) + 1 + columns(word);
-            if continues && MARGINS.contains(&reach) && memchr::memchr_iter(b' ', line).count() >= 3 {
-                reaches.push(reach);
-                wrapped += line.len();
-            }
-        }
-    }
-    reaches.sort_unstable();
-    (reaches.len() >= 3 && wrapped * 5 >= sampled).then(|| reaches[reaches.len() / 24] as u8)
 }
 
 /// Visits each place where a line may break. An encoder turns breaks into spaces, and a decoder
@@ -88,31 +66,38 @@ fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Resul
     Ok(())
 }
 
-/// If `text` is wrapped, unwraps it and appends what [`Wrapping::read`] needs to undo that.
-pub fn unwrap(text: &mut std::borrow::Cow<[u8]>, out: &mut Vec<u8>) -> bool {
-    let Some(margin) = find_margin(text) else { return false };
-    out.push(margin);
-    put_section(
-        out,
-        &encoded(|encoder| code_breaks(encoder, text.to_mut(), margin.into()).expect("an encoder never runs out")),
-    );
-    true
+/// Unwraps `text`, and returns the layer's header.
+pub fn unwrap(text: &mut [u8], margin: u8) -> Vec<u8> {
+    debug_assert!(MARGINS.contains(&margin.into()));
+    let breaks = encoded(|encoder| code_breaks(encoder, text, margin.into()).expect("an encoder never runs out"));
+    let mut header = vec![margin];
+    put_section(&mut header, &breaks);
+    header
 }
 
 pub struct Wrapping<'a> {
     margin: usize,
     breaks: &'a [u8],
+    length: usize,
 }
 
 impl<'a> Wrapping<'a> {
-    pub fn read(input: &mut Reader<'a>) -> Result<Self> {
+    pub fn read(input: &mut Reader<'a>, length: usize) -> Result<Self> {
         let margin = input.byte()?.into();
         check(MARGINS.contains(&margin), "a margin is out of range")?;
-        Ok(Self { margin, breaks: input.section()? })
+        Ok(Self { margin, breaks: input.section()?, length })
+    }
+}
+
+impl Undo for Wrapping<'_> {
+    fn input_lengths(&self) -> Vec<usize> {
+        vec![self.length]
     }
 
-    pub fn restore(&self, text: &mut [u8]) -> Result<()> {
-        code_breaks(&mut Decoder::new(self.breaks), text, self.margin)
+    fn undo(&self, inputs: Vec<Vec<u8>>, _: usize) -> Result<Vec<u8>> {
+        let mut text = only_input(inputs);
+        code_breaks(&mut Decoder::new(self.breaks), &mut text, self.margin)?;
+        Ok(text)
     }
 }
 
@@ -127,18 +112,9 @@ mod tests {
             let parts = ["slovo", "žluťoučký", " ", " ", " ", "a", "\t", "\n", "dlouhé_dlouhé_dlouhé"];
             let text: String = (0..random.usize(..150)).map(|_| parts[random.usize(..parts.len())]).collect();
             let mut bytes = text.clone().into_bytes();
-            let breaks = encoded(|encoder| code_breaks(encoder, &mut bytes, 30).unwrap());
-            Wrapping { margin: 30, breaks: &breaks }.restore(&mut bytes).unwrap();
-            assert_eq!(bytes, text.as_bytes());
+            let header = unwrap(&mut bytes, 30);
+            let wrapping = Wrapping::read(&mut Reader::new(&header), text.len()).unwrap();
+            assert_eq!(wrapping.undo(vec![bytes], text.len()).unwrap(), text.as_bytes());
         }
-    }
-
-    #[test]
-    fn wrapped_lines_are_joined_for_next_to_nothing() {
-        let text = "jedna dva tři čtyři pět šest sedm osm devět\n".repeat(200);
-        let (mut unwrapped, mut side) = (text.as_bytes().into(), Vec::new());
-        assert!(unwrap(&mut unwrapped, &mut side));
-        assert_eq!(memchr::memchr_iter(b'\n', &unwrapped).count(), 1);
-        assert!(side.len() < 8);
     }
 }

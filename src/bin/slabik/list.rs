@@ -5,11 +5,29 @@ use crate::invocation::Invocation;
 use crate::show::{bits_per_byte, columns, row};
 use crate::tally::Tally;
 use anyhow::Result;
-use slabik::{BlockInfo, Markup};
+use slabik::{BlockInfo, Markup, Method};
 use std::io::Write;
 
 fn method(block: &BlockInfo) -> &'static str {
     block.method.map_or(if block.markup == Markup::Xml { "xml" } else { "stored" }, |method| method.name())
+}
+
+/// The methods of a block's streams, apart from those that only say how to put it together.
+fn methods(block: &BlockInfo) -> Vec<&'static str> {
+    let contents = block.streams.iter().filter(|stream| !matches!(stream.kind, "recipe" | "headers"));
+    contents.filter_map(|stream| stream.method).map(Method::name).chain([method(block)]).collect()
+}
+
+fn stream_table(blocks: &[BlockInfo]) -> String {
+    let mut rows = vec![row!["block", "stream", "decoded", "compressed", "method"]];
+    for (number, block) in (1..).zip(blocks) {
+        for stream in &block.streams {
+            let lexicon = stream.lexicon.map_or(String::new(), |id| format!(" lexicon {id:08x}"));
+            let method = stream.method.map_or("stored", Method::name).to_owned() + &lexicon;
+            rows.push(row![number, stream.kind, stream.length, stream.compressed_length, method]);
+        }
+    }
+    if rows.len() > 1 { format!("\n{}", columns(&rows, "rlrrl")) } else { String::new() }
 }
 
 fn block_table(blocks: &[BlockInfo]) -> String {
@@ -39,11 +57,11 @@ pub fn run(invocation: &Invocation) -> Result<()> {
         let mut file = Tally::new(input.open(invocation)?, false);
         let blocks = slabik::list(&mut file)?;
         let sizes = [blocks.len() as u64, file.bytes, blocks.iter().map(|block| block.length).sum()];
-        let methods: std::collections::BTreeSet<_> = blocks.iter().map(method).collect();
+        let methods: std::collections::BTreeSet<_> = blocks.iter().flat_map(methods).collect();
         rows.push(summary(sizes, &Vec::from_iter(methods).join(","), &input.name()));
         totals = std::array::from_fn(|i| totals[i] + sizes[i]);
         if invocation.args.verbose > 0 {
-            details += &format!("\n{}\n{}", input.name(), block_table(&blocks));
+            details += &format!("\n{}\n{}{}", input.name(), block_table(&blocks), stream_table(&blocks));
         }
         Ok(())
     });

@@ -115,6 +115,11 @@ impl Lexicon {
         BUILT_IN.iter().rposition(|&(known, _)| known == language).map(|index| index as u8 + 1)
     }
 
+    /// The language of the built-in lexicon with that number.
+    pub(crate) fn language_of(number: u8) -> Language {
+        BUILT_IN.get(usize::from(number).wrapping_sub(1)).map_or(Language::Neutral, |&(language, _)| language)
+    }
+
     pub(crate) fn tokenize(&self, text: &[u8], workspace: &mut Workspace) -> Vec<u16> {
         if workspace.tokenizer.0 != self.id() {
             workspace.tokenizer = (self.id(), Tokenizer::default());
@@ -122,6 +127,11 @@ impl Lexicon {
         let mut tokens = Vec::with_capacity(text.len() / 3);
         workspace.tokenizer.1.tokenize(&self.0.tokens, text, &mut tokens);
         tokens
+    }
+
+    /// What `word`, in small letters, costs out of context, in eighths of a bit, if it has its letters.
+    pub(crate) fn cost(&self, word: &[u8]) -> Option<u32> {
+        self.0.tokens.spell(Role::Head, word, None, &mut Vec::new())
     }
 
     /// Whether `word`, in small letters, is one symbol of the alphabet.

@@ -4,7 +4,8 @@ mod multiway;
 mod walk;
 
 use super::compact::{Alphabet, Symbols};
-use crate::cpu::{Cores, accelerated};
+use crate::cores::Cores;
+use crate::cpu::accelerated;
 use crate::entropy::range::{Decoder, Encoder};
 use crate::error::{Error, Result, check};
 use crate::sort::{Rows, invert, sort};

@@ -1,6 +1,6 @@
 //! `bwt`: the Burrows-Wheeler transform, in its suffix-sorted form.
 
-use crate::cpu::Cores;
+use crate::cores::Cores;
 use crate::error::Result;
 use crate::sort::{Rows, invert, sort_wide};
 use crate::stage::{Output, Sequence, Shape, Transform};

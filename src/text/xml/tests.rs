@@ -2,6 +2,7 @@
 
 use super::scanner::{Kind, Scanner};
 use super::{Layer, separate};
+use crate::layer::Undo;
 use crate::wire::Reader;
 use fastrand::Rng;
 use quick_xml::events::Event;
@@ -87,7 +88,8 @@ fn the_scanner_agrees_with_quick_xml() {
 fn assert_restored(document: &[u8]) -> usize {
     let mut head = Vec::new();
     let text = separate(document, &mut head).unwrap().unwrap();
-    let restored = Layer::read(&mut Reader::new(&head), document.len()).and_then(|layer| layer.restore(text));
+    let restored =
+        Layer::read(&mut Reader::new(&head), document.len()).and_then(|layer| layer.undo(vec![text], document.len()));
     assert!(
         restored.as_ref().is_ok_and(|restored| restored == document),
         "{:?} {}",

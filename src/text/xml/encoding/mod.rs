@@ -30,7 +30,7 @@ fn encode_steps(outline: &Outline, plan: &Plan, length: usize) -> Result<Vec<u8>
     Ok(coded)
 }
 
-/// Appends what [`Layer::read`](super::Layer::read) needs, and returns the text of `document`, unless that is too long.
+/// Appends the header of the layer, and returns the text of `document`, unless that is too long.
 pub fn separate(document: &[u8], out: &mut Vec<u8>) -> Result<Option<Vec<u8>>> {
     let outline = Outline::of(document);
     let plan = Plan::of(&outline, document);

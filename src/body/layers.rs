@@ -1,0 +1,75 @@
+//! The table of layers (docs/format.md, "Recipe"). A new one needs a file and a line here.
+
+use super::limits::MAX_NODES;
+use crate::container::tar::Tar;
+use crate::error::{Error, Result};
+use crate::layer::Undo;
+use crate::text::charset::Form;
+use crate::text::interleave::Interleaving;
+use crate::text::wrap::Wrapping;
+use crate::text::xml;
+use crate::wire::Reader;
+
+/// Reads the header of a layer that makes so many bytes.
+type ReadHeader = for<'a> fn(&mut Reader<'a>, usize) -> Result<Box<dyn Undo + 'a>>;
+
+#[derive(Clone, Copy)]
+pub struct Layer {
+    /// Its number in files, which never changes.
+    pub number: u8,
+    /// Its header is coded already, so it lies beside the recipe and not in it.
+    pub is_precoded: bool,
+    pub read: ReadHeader,
+}
+
+const fn plain(number: u8, read: ReadHeader) -> Layer {
+    Layer { number, is_precoded: false, read }
+}
+
+const fn precoded(number: u8, read: ReadHeader) -> Layer {
+    Layer { number, is_precoded: true, read }
+}
+
+pub const JOIN: Layer = plain(1, |input, length| Ok(Box::new(Join(input.parts(length, MAX_NODES)?))));
+pub const CHARSET: Layer = plain(2, |input, length| Ok(Box::new(Form::read(input, length)?)));
+pub const XML: Layer = precoded(3, |input, length| Ok(Box::new(xml::Layer::read(input, length)?)));
+pub const WRAP: Layer = precoded(4, |input, length| Ok(Box::new(Wrapping::read(input, length)?)));
+pub const INTERLEAVE: Layer = precoded(5, |input, length| Ok(Box::new(Interleaving::read(input, length)?)));
+pub const TAR: Layer = plain(6, |input, length| Ok(Box::new(Tar::read(input, length)?)));
+
+const LAYERS: [Layer; 6] = [JOIN, CHARSET, XML, WRAP, INTERLEAVE, TAR];
+
+/// The layers that a short body may have, from the outermost in, each with its bit in the first byte.
+pub const SHORT: [(Layer, u8); 3] = [(CHARSET, 1 << 4), (XML, 1 << 5), (WRAP, 1 << 6)];
+
+pub fn numbered(number: u64) -> Result<Layer> {
+    let known = LAYERS.into_iter().find(|layer| u64::from(layer.number) == number);
+    known.ok_or(Error::Unsupported { what: "layer", id: number })
+}
+
+/// Inputs of these lengths, one after another.
+struct Join(Vec<usize>);
+
+impl Undo for Join {
+    fn input_lengths(&self) -> Vec<usize> {
+        self.0.clone()
+    }
+
+    fn undo(&self, inputs: Vec<Vec<u8>>, _: usize) -> Result<Vec<u8>> {
+        Ok(inputs.concat())
+    }
+}
+
+impl Undo for Form {
+    fn input_lengths(&self) -> Vec<usize> {
+        vec![self.text_length]
+    }
+
+    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
+        self.restore(crate::layer::only_input(inputs), length)
+    }
+
+    fn encoding(&self) -> Option<crate::choice::Encoding> {
+        Some(Form::encoding(self))
+    }
+}

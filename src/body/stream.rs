@@ -1,0 +1,101 @@
+//! The pieces of one kind, coded by one method (docs/format.md, "Streams").
+
+use super::coding::Coding;
+use super::memory;
+use crate::choice::Language;
+use crate::cores::Cores;
+use crate::error::{Error, Result};
+use crate::method::model::{Lexicon, Workspace, adaptive};
+use crate::method::{mtf, tree};
+use crate::stage::pipeline::Pipeline;
+use crate::wire::Reader;
+use std::borrow::Cow;
+
+/// What the encoder took a stream's content for. Only a listing uses it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Kind(pub u8);
+
+impl Kind {
+    /// A short body does not say.
+    pub const DATA: Self = Self(0);
+    pub const RECIPE: Self = Self(1);
+    pub const HEADERS: Self = Self(2);
+    pub const BINARY: Self = Self(3);
+
+    pub fn of_text(language: Language) -> Self {
+        match language {
+            Language::Neutral => Self(4),
+            Language::Czech => Self(5),
+            Language::Slovak => Self(6),
+            Language::English => Self(7),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        const NAMES: [&str; 8] = ["data", "recipe", "headers", "binary", "text", "text-cs", "text-sk", "text-en"];
+        NAMES.get(usize::from(self.0)).unwrap_or(&NAMES[0])
+    }
+}
+
+#[derive(Clone)]
+pub struct Stream<'a> {
+    pub kind: Kind,
+    pub coding: Coding,
+    pub length: usize,
+    pub coded: Cow<'a, [u8]>,
+}
+
+impl Stream<'_> {
+    /// The id of its lexicon, if it has one.
+    pub fn lexicon(&self) -> Result<Option<u32>> {
+        Ok(match self.coding {
+            Coding::OwnLexicon => Some(u32::from_le_bytes(Reader::new(&self.coded).array()?)),
+            Coding::BuiltIn(number) => Some(Lexicon::built_in(number)?.id()),
+            _ => None,
+        })
+    }
+
+    pub fn pipeline(&self) -> Result<Option<Pipeline>> {
+        (self.coding == Coding::Mtf).then(|| Pipeline::read(&mut Reader::new(&self.coded))).transpose()
+    }
+
+    /// The symbols of its own alphabet and the bytes of their table, or zeros.
+    pub fn table(&self) -> Result<(usize, usize)> {
+        let mut input = Reader::new(&self.coded);
+        match self.coding {
+            Coding::Mtf => drop(Pipeline::read(&mut input)?),
+            Coding::Tree | Coding::Adaptive => _ = input.byte()?,
+            Coding::Plain | Coding::OwnLexicon | Coding::BuiltIn(_) => return Ok((0, 0)),
+        }
+        Ok((input.size(self.length)?, input.section()?.len()))
+    }
+
+    /// About the most memory that it takes to decode it and to make `length` bytes of it.
+    pub fn memory(&self, length: usize) -> u64 {
+        let length = length.max(self.length);
+        match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded))) {
+            Some(Ok(sorted)) => memory::for_decoding_tree(length, sorted),
+            _ => memory::for_block(self.coding.method(), length),
+        }
+    }
+
+    /// `lexicons` are those that are not built in.
+    pub fn decode(&self, lexicons: &[Lexicon], cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
+        let (mut coded, length, counters) = (Reader::new(&self.coded), self.length, &mut workspace.counters);
+        let bytes = match self.coding {
+            Coding::Plain => coded.bytes(length)?.to_vec(),
+            Coding::Mtf => mtf::decode(coded, length)?,
+            Coding::Tree => tree::decode(coded, length, cores)?,
+            Coding::Adaptive => adaptive::decode(coded, length, counters)?,
+            Coding::OwnLexicon => {
+                let needed = u32::from_le_bytes(coded.array()?);
+                let missing = Error::MissingLexicon { needed, found: lexicons.last().map(Lexicon::id) };
+                let lexicon = lexicons.iter().find(|lexicon| lexicon.id() == needed).ok_or(missing)?;
+                lexicon.decode(coded.rest(), length, counters)?
+            }
+            Coding::BuiltIn(number) => Lexicon::built_in(number)?.decode(coded.rest(), length, counters)?,
+        };
+        debug_assert_eq!(bytes.len(), length);
+        Ok(bytes)
+    }
+}

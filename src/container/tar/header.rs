@@ -1,0 +1,35 @@
+//! The layout of a tar header.
+
+use std::ops::Range;
+
+/// A header is one record, and a member is padded to whole ones.
+pub const RECORD: usize = 512;
+
+pub type Header = [u8; RECORD];
+
+pub const SIZE: Range<usize> = 124..136;
+pub const CHECKSUM: Range<usize> = 148..156;
+pub const TYPE: usize = 156;
+
+/// Whether an entry of this type describes other entries, as long names and pax records do.
+pub fn is_extension(type_flag: u8) -> bool {
+    matches!(type_flag, b'x' | b'g' | b'L' | b'K')
+}
+
+/// The sum of the bytes, with spaces in place of the checksum's own.
+pub fn checksum(header: &Header) -> u64 {
+    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
+    (sum(header) - sum(&header[CHECKSUM]) + sum(b"        ")).into()
+}
+
+/// Where the octal digits of a field lie, behind any spaces.
+pub fn digits(field: &[u8]) -> Range<usize> {
+    let start = field.iter().take_while(|&&byte| byte == b' ').count();
+    start..start + field[start..].iter().take_while(|byte| matches!(byte, b'0'..=b'7')).count()
+}
+
+/// The number in a field of at most 12 bytes, if it has digits.
+pub fn octal(field: &[u8]) -> Option<u64> {
+    let digits = &field[digits(field)];
+    (!digits.is_empty()).then(|| digits.iter().fold(0, |number, digit| number * 8 + u64::from(digit - b'0')))
+}

@@ -1,0 +1,41 @@
+//! A block to compress, and its circumstances.
+
+use super::levels::Level;
+use crate::body::memory;
+use crate::choice::Method;
+use crate::cores::Cores;
+use crate::options::Options;
+use crate::stage::Output;
+use crate::stage::pipeline::Step;
+
+/// Is shown each stage of the method `mtf`, with what it made.
+pub type Observer<'a> = &'a (dyn Fn(&Step, &Output) + Sync);
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub(super) options: &'a Options,
+    pub(super) level: Level,
+    pub(super) length: usize,
+    /// The block is all of the input.
+    pub(super) is_whole: bool,
+    /// It may be divided into pieces of different kinds.
+    pub(super) divides: bool,
+    pub(super) cores: Cores<'a>,
+    pub observer: Option<Observer<'a>>,
+}
+
+impl<'a> Job<'a> {
+    /// For a block of `length` bytes.
+    pub fn new(options: &'a Options, length: usize, is_whole: bool, cores: Cores<'a>) -> Self {
+        let level = Level::of(options);
+        // The method `mtf` is for study, and shows what its stages make of the text as it is.
+        let divides = level.simplifies && options.implied_method() != Some(Method::Mtf);
+        Self { options, level, length, is_whole, divides, cores, observer: None }
+    }
+
+    /// Whether `model` on so many bytes fits the memory limit, beside the rest of the block and a copy of that.
+    pub(super) fn has_room_to_model(&self, length: usize) -> bool {
+        let needed = memory::for_block(Some(Method::Model), length) + 3 * self.length.saturating_sub(length) as u64;
+        self.options.memory_limit.is_none_or(|limit| needed <= limit)
+    }
+}

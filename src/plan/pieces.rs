@@ -1,0 +1,186 @@
+//! Taking a block apart: containers, then encodings, then languages and word wrap.
+
+use super::groups::{Class, Group, Groups, Scope};
+use super::job::Job;
+use super::languages::{Linguist, may_be_prose};
+use super::levels::MIN_LARGE;
+use crate::body::{Node, layers};
+use crate::choice::{Encoding, Language, Markup, Method};
+use crate::container::tar::scan::{Archive, Entry};
+use crate::container::tar::{self, scan};
+use crate::detect::encoding::{self, Region};
+use crate::detect::margin::find_margin;
+use crate::detect::markup::is_markup;
+use crate::detect::{language, noise};
+use crate::text::charset::{self, Form};
+use crate::text::wrap;
+use ahash::AHashMap;
+use std::borrow::Cow;
+
+/// An archive within so many others stays closed.
+const MAX_NESTING: usize = 4;
+/// A shorter member costs no more than a reference to its twin.
+const MIN_REPEATED: usize = 8;
+/// Text within binary data is taken out from this length on, or if it is markup or in a known language.
+const MIN_EMBEDDED: usize = 1 << 16;
+
+pub struct Pieces<'a> {
+    job: Job<'a>,
+    groups: Groups<'a>,
+    linguist: Linguist,
+    /// The label of each distinct member so far.
+    members: AHashMap<&'a [u8], usize>,
+}
+
+impl<'a> Pieces<'a> {
+    pub fn new(job: Job<'a>) -> Self {
+        Self { job, groups: Groups::default(), linguist: Linguist::new(), members: AHashMap::new() }
+    }
+
+    /// What the nodes so far take from, by their numbers.
+    pub fn into_groups(self) -> Vec<Group<'a>> {
+        self.groups.0
+    }
+
+    /// Any bytes, which lie within so many archives.
+    pub fn file(&mut self, bytes: &'a [u8], scope: Scope, nesting: usize) -> Node {
+        let archives = if self.job.divides && nesting < MAX_NESTING { scan::archives(bytes) } else { Vec::new() };
+        let (mut parts, mut done) = (Vec::new(), 0);
+        for Archive { span, entries } in archives {
+            let Some((header, packed)) = tar::separate(&bytes[span.clone()], &entries) else { continue };
+            parts.push(self.saved(&bytes[done..span.start], scope));
+            let mut inputs = vec![self.groups.add(Class::Headers, Scope::Folder, packed.into())];
+            inputs.extend(entries.iter().map(|entry| self.member(entry, nesting + 1)));
+            parts.push(Node::layer(layers::TAR, header, inputs, span.len()));
+            done = span.end;
+        }
+        parts.push(self.saved(&bytes[done..], scope));
+        Node::join(parts)
+    }
+
+    fn member(&mut self, entry: &Entry<'a>, nesting: usize) -> Node {
+        let content = entry.content;
+        if entry.is_extension {
+            return self.groups.add(Class::Headers, Scope::Folder, content.into());
+        }
+        if content.len() < MIN_REPEATED {
+            return self.file(content, Scope::Folder, nesting);
+        }
+        let fresh = self.members.len();
+        let label = *self.members.entry(content).or_insert(fresh);
+        if label != fresh {
+            return Node::repeat(label, content.len());
+        }
+        let goes_on = entry.missing > 0 && !self.job.is_whole;
+        self.file(content, if goes_on { Scope::LARGE } else { Scope::Folder }, nesting).labelled(label)
+    }
+
+    /// Bytes that are no container: text in any encodings, and binary data.
+    fn saved(&mut self, bytes: &'a [u8], scope: Scope) -> Node {
+        if bytes.is_empty() {
+            return Node::empty();
+        }
+        if scope == Scope::Folder && noise::is_noise(bytes) {
+            return self.groups.add(Class::Noise, scope, bytes.into());
+        }
+        let regions = self.regions(bytes).into_iter();
+        Node::join(regions.map(|region| self.region(&bytes[region.range], region.encoding, scope)).collect())
+    }
+
+    fn regions(&self, bytes: &[u8]) -> Vec<Region> {
+        let given = self.job.options.encoding;
+        let found = encoding::regions(
+            bytes,
+            if self.job.divides { given } else { given.or_else(|| Some(encoding::detect(bytes))) },
+        );
+        let binary: usize =
+            found.iter().filter(|region| region.encoding == Encoding::Binary).map(|region| region.range.len()).sum();
+        let mut regions: Vec<Region> = Vec::new();
+        for mut region in found {
+            // The names and messages of a program gain nothing from a stream of their own.
+            if binary > region.range.len() && !is_worth_taking_out(&bytes[region.range.clone()], region.encoding) {
+                region.encoding = Encoding::Binary;
+            }
+            match regions.last_mut() {
+                Some(last) if last.encoding == region.encoding => last.range.end = region.range.end,
+                _ => regions.push(region),
+            }
+        }
+        regions
+    }
+
+    fn region(&mut self, bytes: &'a [u8], encoding: Encoding, scope: Scope) -> Node {
+        let (text, form) = Form::remove(bytes, encoding);
+        let scope = if scope == Scope::Folder { Scope::of_member(text.len()) } else { scope };
+        let is_xml = match self.job.options.markup {
+            Some(markup) => markup == Markup::Xml,
+            None => self.job.level.simplifies && is_markup(&text, encoding),
+        };
+        let is_binary = encoding == Encoding::Binary;
+        let node = if is_xml {
+            self.groups.add(Class::Xml { is_binary }, scope, text)
+        } else if is_binary {
+            self.binary(text, scope)
+        } else if scope == Scope::Folder {
+            self.prose(text, scope)
+        } else {
+            // The regions of one file are judged together, however often its encoding changes.
+            self.groups.add(Class::Prose, scope, text)
+        };
+        let Some(form) = form else { return node };
+        let mut header = Vec::new();
+        form.write(&mut header);
+        Node::layer(layers::CHARSET, header, vec![node], bytes.len())
+    }
+
+    pub fn binary(&mut self, bytes: Cow<'a, [u8]>, scope: Scope) -> Node {
+        self.groups.add(Class::Binary, scope, bytes)
+    }
+
+    /// Text in UTF-8, in any languages.
+    pub fn prose(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
+        let options = self.job.options;
+        if scope == Scope::Folder && !may_be_prose(&text) && options.lexicon.is_none() {
+            return self.unwrapped(text, Some(Language::Neutral), scope);
+        }
+        let is_told = options.language.is_some() || options.lexicon.is_some();
+        let is_short_block = scope == Scope::LARGE && text.len() < MIN_LARGE;
+        let may_divide = self.job.divides && self.job.level.models_documents && !is_told && !is_short_block;
+        if may_divide && let Some(division) = self.linguist.divide(&text, scope) {
+            let length = text.len();
+            drop(text);
+            let parts =
+                division.parts.into_iter().map(|(language, part)| self.unwrapped(part.into(), Some(language), scope));
+            return Node::layer(layers::INTERLEAVE, division.header, parts.collect(), length);
+        }
+        self.one_language(text, scope)
+    }
+
+    /// Text in UTF-8 that is not to be divided.
+    pub fn one_language(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
+        let language = match scope {
+            Scope::Folder if self.job.options.lexicon.is_none() => {
+                Some(self.linguist.fitting(&text, self.job.options.language))
+            }
+            _ => None,
+        };
+        self.unwrapped(text, language, scope)
+    }
+
+    fn unwrapped(&mut self, mut text: Cow<'a, [u8]>, language: Option<Language>, scope: Scope) -> Node {
+        let may_unwrap = self.job.level.simplifies && self.job.options.implied_method() != Some(Method::Mtf);
+        let Some(margin) = may_unwrap.then(|| find_margin(&text)).flatten() else {
+            return self.groups.add(Class::Text(language), scope, text);
+        };
+        let (header, length) = (wrap::unwrap(text.to_mut(), margin), text.len());
+        Node::layer(layers::WRAP, header, vec![self.groups.add(Class::Text(language), scope, text)], length)
+    }
+}
+
+fn is_worth_taking_out(bytes: &[u8], encoding: Encoding) -> bool {
+    if encoding == Encoding::Binary || bytes.len() >= MIN_EMBEDDED {
+        return true;
+    }
+    let text = charset::to_plain(bytes, encoding, true);
+    is_markup(&text, encoding) || may_be_prose(&text) && language::detect(&text) != Language::Neutral
+}
