@@ -105,6 +105,76 @@ fn bad_usage_is_status_2() {
 }
 
 #[test]
+fn usage_errors_escape_what_was_typed() {
+    let shell = Shell::new();
+    let typed = r"$'a\e[31m\n\a\302\233b'";
+    for before in ["--", "--unit ", "--encoding ", "--pipeline ", "-T", "--force=", "--stats --match '('"] {
+        let (status, _, errors) = shell.run(&format!("slabik {before}{typed} cs.txt"));
+        assert!(status == 2 && errors.contains(r"a\u{1b}[31m\n\u{7}\u{9b}b"), "{before}: {errors}");
+        assert!(errors.chars().all(|c| c == '\n' || !c.is_control()) && !errors.contains("31m\n"), "{errors:?}");
+    }
+    let script = format!("mkdir d; cp cs.txt d; slabik --train d -o new --train-holdout {typed}");
+    shell.fails(&script, r"a\u{1b}[31m\n");
+}
+
+#[test]
+fn dcf_passes_on_what_is_not_compressed() {
+    let shell = Shell::new();
+    assert_eq!(shell.ok("echo hi | slabik -dcf; : | slabik -dcf"), "hi\n");
+    assert_eq!(shell.ok("slabik cs.txt; slabik -dcf en.txt cs.txt.syl"), [ENGLISH, CZECH].concat());
+    for options in ["-dc", "-df", "-tcf", "-df -o new"] {
+        shell.fails(&format!("slabik {options} <en.txt"), "not a slabik file");
+    }
+    shell.fails("head -c 99 cs.txt.syl | slabik -dcf", "unexpected end");
+}
+
+#[test]
+fn the_last_of_z_and_d_counts() {
+    let shell = Shell::new();
+    for options in ["-z", "--compress", "-dz", "-tz", "-lz"] {
+        assert_eq!(shell.ok(&format!("slabik {options} <cs.txt | slabik -zd")), CZECH);
+    }
+    assert_eq!(shell.ok("slabik <cs.txt | slabik -zt"), "");
+}
+
+#[test]
+fn a_named_encoding_overrules_the_guess() {
+    let shell = Shell::new();
+    shell.write("old", b"\xb9koda");
+    let split = |name| shell.ok(&format!("slabik --split --unit word --encoding {name} old"));
+    assert_eq!([split("iso-8859-2").trim(), split("windows-1250").trim()], ["škoda", "ąkoda"]);
+    assert_eq!(shell.ok("slabik --encoding auto -c cs.txt | cksum"), shell.ok("slabik -c cs.txt | cksum"));
+    assert!(!shell.ok("slabik --encoding binary -c cs.txt | slabik -lv").contains("utf-8"));
+    let (help, completions) = (shell.ok("slabik --help"), shell.ok("slabik --completions bash"));
+    for name in slabik::Encoding::ALL.iter().map(|encoding| encoding.name()) {
+        assert!(help.contains(name) && completions.contains(name), "{name}");
+        assert_eq!(shell.ok(&format!("slabik -3 --encoding {name} -c cs.txt | slabik -d")), CZECH);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_lack_of_memory_is_one_line_and_leaves_nothing() {
+    let shell = Shell::new();
+    shell.write("long", &prose(3_000_000, 4));
+    let starts = |megabytes: &u32| shell.run(&format!("ulimit -v {}; slabik -V", megabytes << 10)).0 == 0;
+    let least = (4..1000).find(starts).unwrap();
+    let mut failures = 0;
+    for spare in [1, 3, 6, 10, 16, 24] {
+        for options in ["-1 -T1 long", "-1 -T4 -B 1M long", "--stats long"] {
+            let limit = (least + spare) << 10;
+            let (status, _, errors) =
+                shell.run(&format!("ulimit -v {limit}; RUST_BACKTRACE=1 slabik {options} -o new"));
+            let left = shell.ok("ls -A | grep -v -e txt -e long || true; rm -f new");
+            let expected = if status == 0 { (0, 0, "new\n") } else { (1, 1, "") };
+            assert_eq!((status, errors.lines().count(), left.as_str()), expected, "{limit} {options}: {errors}");
+            failures += status;
+        }
+    }
+    assert!(failures > 0);
+}
+
+#[test]
 fn folders_links_and_fifos() {
     let shell = Shell::new();
     shell.ok("mkdir -p a/b; cp cs.txt a; cp en.txt a/b; ln -s .. a/b/up; ln -s cs.txt link; mkfifo fifo");
@@ -202,9 +272,25 @@ fn training_makes_a_lexicon_that_is_then_needed() {
     let shell = Shell::new();
     let (status, _, log) =
         shell.run("mkdir d; for n in 1 2 3 4 5; do cp cs.txt d/$n; done; slabik --train d --train-time 1s -o own.lex");
-    assert!(status == 0 && log.contains("100% trained") && log.contains("a gain of"), "{log}");
+    assert!(status == 0 && log.contains("100% trained") && log.contains("without it"), "{log}");
+    // The built-in lexicon is what a new one has to beat.
+    let without: f64 = log.split(" without it").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
+    let neutral = slabik::compress(CZECH.as_bytes(), &slabik::Options::new().language(slabik::Language::Neutral));
+    assert!(without < 8.0 * neutral.unwrap().len() as f64 / CZECH.len() as f64, "{log}");
+
     assert_eq!(shell.ok("slabik --lexicon own.lex cs.txt; slabik -dc --lexicon own.lex cs.txt.syl"), CZECH);
     shell.fails("slabik -t cs.txt.syl", "needs the lexicon with id");
+    for mode in ["-dc", "-t", "--split", "--stats", "-d --range 0:5"] {
+        shell.fails(&format!("slabik {mode} cs.txt.syl"), "name its file with --lexicon");
+    }
+    assert!(!shell.run("slabik 'needs the lexicon'").2.contains("--lexicon"));
+
+    shell.ok("for n in 1 2 3 4 5; do cp en.txt d/$n; done; slabik -q --train d --train-time 0s -o other.lex");
+    let both = "slabik --lexicon own.lex --lexicon other.lex";
+    let (status, _, warning) = shell.run(&format!("{both} en.txt"));
+    assert!(status == 0 && warning.contains("other.lex: compressing with this lexicon alone"), "{warning}");
+    assert_eq!(shell.ok("slabik -dc --lexicon other.lex en.txt.syl"), ENGLISH);
+    assert_eq!(shell.ok(&format!("{both} -dc cs.txt.syl en.txt.syl")), [CZECH, ENGLISH].concat());
     shell.fails("head -c 999 own.lex >cut.lex; slabik --lexicon cut.lex en.txt", "cut.lex: not a usable lexicon");
 }
 

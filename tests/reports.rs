@@ -34,6 +34,21 @@ fn the_table_fits_a_screen() {
 }
 
 #[test]
+fn a_fault_is_laid_to_its_own_file_after_others_failed() {
+    let shell = Shell::new();
+    shell.write("bad.xml", XML.replacen("</misto>", "</mesto>", 1).as_bytes());
+    shell.write("good.xml", XML.as_bytes());
+    shell.write("long", &prose(3_000_000, 1));
+    shell.ok("slabik -1 -B 64K long; head -c 50 long.syl >early.syl; head -c -2000 long.syl >late.syl");
+    for failing in ["missing", "early.syl", "late.syl", "early.syl late.syl", "late.syl missing early.syl"] {
+        let script = format!("slabik --stats --unit byte --format json {failing} bad.xml early.syl good.xml");
+        let (status, report, _) = shell.run(&script);
+        let report: Value = serde_json::from_str(&report).unwrap();
+        assert_eq!((status, &report["xml"]["ill_formed"]["file"]), (1, &json!("bad.xml")), "{failing}");
+    }
+}
+
+#[test]
 fn json_has_the_documented_keys() {
     let shell = Shell::new();
     let report = json_of(

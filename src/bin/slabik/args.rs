@@ -1,8 +1,9 @@
 //! The command line.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, ArgGroup, Parser, ValueEnum, ValueHint};
-use slabik::{Cut, DecodeOptions, Language, Lexicon, Markup, Method, Options, Pipeline, Unit};
+use clap::builder::{PossibleValue, PossibleValuesParser, StringValueParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgGroup, Command, Parser, ValueEnum, ValueHint};
+use slabik::{Cut, DecodeOptions, Encoding, Language, Lexicon, Markup, Method, Options, Pipeline, Unit};
+use std::ffi::OsStr;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -31,6 +32,24 @@ fn named<T: std::str::FromStr + Copy + Send + Sync + 'static>(
         .map(|name| Auto(name.parse().ok()))
 }
 
+/// Offers the name of each encoding, and takes whatever else the library knows it by.
+#[derive(Clone)]
+struct EncodingParser;
+
+impl TypedValueParser for EncodingParser {
+    type Value = Auto<Encoding>;
+
+    fn parse_ref(&self, command: &Command, arg: Option<&Arg>, value: &OsStr) -> Result<Self::Value, clap::Error> {
+        let parse = |name: String| (name != "auto").then(|| name.parse::<Encoding>()).transpose().map(Auto);
+        StringValueParser::new().try_map(parse).parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let names = Encoding::ALL.iter().map(|encoding| encoding.name());
+        Some(Box::new(["auto"].into_iter().chain(names).map(PossibleValue::new)))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Table,
@@ -52,6 +71,10 @@ pub struct Args {
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath, hide_short_help = true)]
     pub files: Vec<PathBuf>,
 
+    /// Compress, as is the default; undoes an earlier -d, -t or -l
+    #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"], hide_short_help = true)]
+    #[arg(conflicts_with_all = ["split", "stats", "bench", "train", "recover", "range"])]
+    compress: bool,
     /// Restore FILE.syl to FILE
     #[arg(short, long, alias = "uncompress", conflicts_with_all = ["split", "stats", "bench", "train"])]
     pub decompress: bool,
@@ -68,6 +91,8 @@ pub struct Args {
     #[arg(short, long, value_name = "PATH")]
     pub output: Option<PathBuf>,
     /// Overwrite output, and follow symbolic links
+    ///
+    /// With -dc, pass on whatever is not compressed
     #[arg(short, long)]
     pub force: bool,
     /// Keep the input, as is the default
@@ -124,6 +149,9 @@ pub struct Args {
     /// How to read the input
     #[arg(long, value_parser = named(Markup::ALL, Markup::name), hide_short_help = true)]
     markup: Option<Auto<Markup>>,
+    /// How the text is saved; its bytes come back exactly even if this is wrong
+    #[arg(long, value_name = "NAME", value_parser = EncodingParser, hide_short_help = true)]
+    encoding: Option<Auto<Encoding>>,
     /// The language of the text
     #[arg(long, value_parser = named(Language::ALL, Language::name), hide_short_help = true)]
     lang: Option<Auto<Language>>,
@@ -133,9 +161,9 @@ pub struct Args {
     syllables: Cut,
     #[arg(long, value_name = "STAGES", hide_short_help = true, help = pipeline_help())]
     pub pipeline: Vec<Pipeline>,
-    /// Compress with a lexicon made by --train; decompression needs it too
+    /// Compress with a lexicon made by --train; decompression needs it too, and takes several
     #[arg(long, value_name = "FILE", hide_short_help = true)]
-    pub lexicon: Option<PathBuf>,
+    pub lexicon: Vec<PathBuf>,
 
     /// Decompress only these bytes, to standard output or -o; without LENGTH, to the end
     #[arg(long, value_name = "START:LENGTH", value_parser = range, conflicts_with_all = ["mode", "rm"], hide_short_help = true)]
@@ -202,6 +230,10 @@ pub struct Args {
     /// Print the version
     #[arg(short = 'V', long, action = ArgAction::Version, hide_short_help = true)]
     version: (),
+
+    /// The files that options name for reading.
+    #[arg(skip)]
+    pub paths_in_options: Vec<PathBuf>,
 }
 
 const LEVELS: [&str; 9] = ["fast", "level2", "level3", "level4", "level5", "level6", "level7", "level8", "best"];
@@ -249,6 +281,10 @@ fn weight(text: &str) -> Result<(String, f64), &'static str> {
 }
 
 impl Args {
+    pub fn decodes(&self) -> bool {
+        self.decompress || self.test || self.list || self.recover || self.range.is_some()
+    }
+
     pub fn level(&self) -> Option<u8> {
         let flags = [
             self.fast,
@@ -279,6 +315,7 @@ impl Args {
             .method(self.method.and_then(|method| method.0))
             .unit(self.unit())
             .markup(self.markup.and_then(|markup| markup.0))
+            .encoding(self.encoding.and_then(|encoding| encoding.0))
             .language(self.lang.and_then(|language| language.0))
             .cut(self.syllables)
             .pipeline(self.pipeline.last().cloned())
@@ -294,13 +331,14 @@ impl Args {
         options
     }
 
-    pub fn decode_options(&self, lexicon: Option<Lexicon>) -> DecodeOptions {
-        DecodeOptions::new().lexicon(lexicon).threads(self.threads.unwrap_or(0).into()).memory_limit(self.memory)
+    pub fn decode_options(&self, lexicons: Vec<Lexicon>) -> DecodeOptions {
+        DecodeOptions::new().lexicons(lexicons).threads(self.threads.unwrap_or(0).into()).memory_limit(self.memory)
     }
 
     pub fn settings(&self) -> slabik::stats::Settings {
         let settings = slabik::stats::Settings::new()
             .markup(self.markup.and_then(|markup| markup.0))
+            .encoding(self.encoding.and_then(|encoding| encoding.0))
             .language(self.lang.and_then(|language| language.0))
             .cut(self.syllables)
             .compress(self.verbose > 0);

@@ -1,9 +1,12 @@
 //! Compressing, decompressing, testing or recovering one input.
 
-use crate::input::Input;
-use crate::invocation::{EXTENSION, Invocation, is_compressed_name, say};
-use crate::output::{Output, is_same_file};
+use crate::identity::Identity;
+use crate::input::{Input, sniff};
+use crate::invocation::Invocation;
+use crate::output::{Output, Target};
 use crate::progress::Watched;
+use crate::sources::{EXTENSION, is_compressed_name};
+use crate::system::streams::say;
 use crate::tally::Tally;
 use anyhow::{Context, Result, bail, ensure};
 use slabik::{Decoder, Encoder, Recovery, SeekableDecoder};
@@ -17,7 +20,7 @@ fn derived_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {
     ensure!(!path.is_dir(), "is a folder; use -r to take the files in it");
     ensure!(!link.is_symlink() || force, "is a symbolic link; use -f to follow it");
     ensure!(path.metadata()?.is_file(), "is not a plain file; use -c or -o to read it");
-    if !invocation.decodes() {
+    if !invocation.args.decodes() {
         ensure!(!is_compressed_name(path) || force, "already ends in .{EXTENSION}; use -f to compress it again");
         return Ok(path.with_added_extension(EXTENSION));
     }
@@ -51,7 +54,12 @@ fn compress(invocation: &Invocation, source: &mut Watched, output: &mut Output, 
 
 fn decompress(invocation: &Invocation, mut file: &File, source: &mut Watched, output: impl Write) -> Result<u64> {
     let (mut output, options) = (Tally::new(output, false), &invocation.decode_options);
-    match invocation.args.range.clone() {
+    let args = &invocation.args;
+    match args.range.clone() {
+        None if args.stdout && args.force && !args.test => match sniff(source)? {
+            (true, whole) => output.copy_from(Decoder::new(whole, options))?,
+            (false, whole) => output.copy_from(BufReader::with_capacity(1 << 16, whole))?,
+        },
         None => output.copy_from(Decoder::new(source, options))?,
         Some(range) if file.metadata()?.is_file() && file.stream_position()? == 0 => {
             let mut original = SeekableDecoder::new(file, options)?;
@@ -97,7 +105,7 @@ fn report_losses(name: &str, recovery: Recovery) -> Result<()> {
 /// Deletes the input at `path`, unless it is no longer as it was `before` it was read.
 fn remove(path: &Path, before: &Metadata, bytes_read: u64) -> Result<()> {
     let now = path.metadata()?;
-    let mut is_unchanged = is_same_file(before, &now)
+    let mut is_unchanged = Identity::of(before) == Identity::of(&now)
         && [before.len(), now.len()] == [bytes_read; 2]
         && before.modified()? == now.modified()?;
     #[cfg(unix)]
@@ -111,11 +119,11 @@ fn remove(path: &Path, before: &Metadata, bytes_read: u64) -> Result<()> {
 
 pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
     let (args, name) = (&invocation.args, input.name());
-    let destination = match &input.path {
+    let derived = match &input.path {
         Some(path) if args.output.is_none() && !(args.stdout || args.test || args.range.is_some()) => {
             Some(derived_name(invocation, path)?)
         }
-        _ => args.output.clone(),
+        _ => None,
     };
     let file = input.open(invocation)?;
     let (before, mut source) = (file.metadata()?, Watched::new(file.try_clone()?, name.clone(), invocation));
@@ -126,8 +134,8 @@ pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
         return Ok(());
     }
 
-    let lexicon = args.lexicon.as_ref().and_then(|path| path.metadata().ok());
-    let mut output = Output::create(destination.as_deref(), args.force, lexicon.into_iter().chain([before.clone()]))?;
+    let target = derived.as_deref().map_or(Target::chosen(args.output.as_deref()), Target::Derived);
+    let mut output = invocation.output(target)?;
     let model = Some(&before).filter(|before| before.is_file() && input.path.is_some());
     if args.recover {
         let recovery = recover(invocation, &file, &mut output)?;
@@ -139,7 +147,7 @@ pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
         .path
         .as_deref()
         .filter(|path| args.rm && output.is_new_file() && before.is_file() && (args.force || !path.is_symlink()));
-    let written = if invocation.decodes() {
+    let written = if invocation.args.decodes() {
         decompress(invocation, &file, &mut source, &mut output)?
     } else {
         compress(invocation, &mut source, &mut output, doomed.is_some())?
@@ -148,11 +156,14 @@ pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
     drop(source);
     output.commit(model, doomed.is_some())?;
     if args.verbose > 0 && args.range.is_none() {
-        let (original, compressed) = if invocation.decodes() { (written, read) } else { (read, written) };
+        let (original, compressed) = if invocation.args.decodes() { (written, read) } else { (read, written) };
         say(format_args!(
             "{name}: {read} -> {written} bytes, {:.3} bits a byte",
             crate::show::bits_per_byte(compressed, original)
         ));
     }
-    doomed.map_or(Ok(()), |path| remove(path, &before, read))
+    let Some(path) = doomed else { return Ok(()) };
+    let is_lexicon = args.lexicon.iter().any(|lexicon| Identity::at(lexicon) == Identity::of(&before));
+    ensure!(!is_lexicon, "it is a lexicon of this run, so it is kept");
+    remove(path, &before, read)
 }

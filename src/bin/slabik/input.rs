@@ -1,11 +1,11 @@
 //! A file to read, or standard input.
 
-use crate::args::Args;
-use crate::invocation::{Invocation, is_compressed_name};
+use crate::invocation::Invocation;
 use crate::progress::Watched;
 use crate::show;
-use crate::streams::as_file;
-use anyhow::{Result, ensure};
+use crate::sources::Entry;
+use crate::system::streams;
+use anyhow::{Result, anyhow, ensure};
 use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::PathBuf;
@@ -16,7 +16,7 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn new(path: Option<PathBuf>) -> Self {
+    fn new(path: Option<PathBuf>) -> Self {
         Self { path }
     }
 
@@ -25,19 +25,17 @@ impl Input {
     }
 
     pub fn open(&self, invocation: &Invocation) -> Result<File> {
-        let file = self.path.as_ref().map_or_else(|| as_file(io::stdin()), File::open)?;
-        ensure!(!file.metadata()?.is_dir(), "is a folder; use -r to take the files in it");
-        ensure!(!(invocation.decodes() && file.is_terminal()), "compressed data is not read from a terminal");
+        let file = self.path.as_ref().map_or_else(streams::standard_input, File::open)?;
+        let metadata = file.metadata()?;
+        invocation.sources.borrow_mut().add(&metadata);
+        ensure!(!metadata.is_dir(), "is a folder; use -r to take the files in it");
+        ensure!(!(invocation.args.decodes() && file.is_terminal()), "compressed data is not read from a terminal");
         Ok(file)
     }
 
     /// Its bytes, decompressed if it is a `.syl` file.
     pub fn text(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
-        let mut file = Watched::new(self.open(invocation)?, self.name(), invocation);
-        let mut start = Vec::new();
-        file.by_ref().take(16).read_to_end(&mut start)?;
-        let is_compressed = slabik::is_compressed(&start);
-        let whole = Cursor::new(start).chain(file);
+        let (is_compressed, whole) = sniff(Watched::new(self.open(invocation)?, self.name(), invocation))?;
         Ok(if is_compressed {
             Box::new(slabik::Decoder::new(whole, &invocation.decode_options))
         } else {
@@ -46,23 +44,32 @@ impl Input {
     }
 }
 
+/// Whether `reader` holds a `.syl` file, and all its bytes.
+pub fn sniff<R: Read>(mut reader: R) -> io::Result<(bool, impl Read)> {
+    let mut start = Vec::new();
+    reader.by_ref().take(16).read_to_end(&mut start)?;
+    Ok((slabik::is_compressed(&start), Cursor::new(start).chain(reader)))
+}
+
+/// The inputs of the run. What was found in a folder and cannot be one is reported in its turn.
+pub fn inputs(invocation: &Invocation) -> impl Iterator<Item = Input> {
+    invocation.entries.iter().filter_map(|entry| {
+        match entry {
+            Entry::StandardInput => return Some(Input::new(None)),
+            Entry::File(path) => return Some(Input::new(Some(path.clone()))),
+            Entry::NotPlain(path) => invocation.warn(path, "not a plain file; skipped"),
+            Entry::Unreadable(path, cause) => invocation.fail(&anyhow!("{}: {cause}", show::path(path))),
+        }
+        None
+    })
+}
+
 /// Runs `work` on each input. One that fails is reported, and does not stop the rest.
 pub fn for_each_input(invocation: &Invocation, mut work: impl FnMut(Input) -> Result<()>) {
-    let Args { files, recursive, stats, bench, split, .. } = &invocation.args;
-    let standard = files.is_empty().then(|| PathBuf::from("-"));
-    for named in files.iter().chain(&standard) {
-        let is_standard = named.as_os_str() == "-";
-        let mut paths = vec![named.clone()];
-        if *recursive && !is_standard && named.is_dir() {
-            paths = invocation.files_below(named);
-            paths.retain(|path| *stats || *bench || *split || is_compressed_name(path) == invocation.decodes());
-        }
-        for path in paths {
-            let input = Input::new((!is_standard).then_some(path));
-            let name = input.name();
-            if let Err(error) = work(input) {
-                invocation.fail(&error.context(name));
-            }
+    for input in inputs(invocation) {
+        let name = input.name();
+        if let Err(error) = work(input) {
+            invocation.fail(&error.context(name));
         }
     }
 }

@@ -1,63 +1,72 @@
 //! One run of the command: its settings, its inputs, and whether any of them failed.
 
 use crate::args::Args;
-use crate::output::Output;
-use crate::{show, signals};
-use anyhow::{Context, Result, anyhow};
+use crate::output::{Output, Target};
+use crate::show;
+use crate::sources::{self, Entry, Sources};
+use crate::system::signals;
+use crate::system::streams::say;
+use anyhow::{Context, Result};
 use slabik::{DecodeOptions, Lexicon, Options};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::error::Error;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
-
-pub const EXTENSION: &str = "syl";
+use std::path::Path;
 
 pub struct Invocation {
     pub args: Args,
     pub options: Options,
     pub decode_options: DecodeOptions,
+    /// The inputs, as they were before anything was written.
+    pub entries: Vec<Entry>,
+    pub sources: RefCell<Sources>,
     has_failed: Cell<bool>,
 }
 
-pub fn is_compressed_name(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == EXTENSION)
+/// `error` and its causes, with those that an `io::Error` or a `slabik::Error` carries and hides.
+fn causes(error: &anyhow::Error) -> impl Iterator<Item = &(dyn Error + 'static)> {
+    fn carried<'a>(error: &&'a (dyn Error + 'static)) -> Option<&'a (dyn Error + 'static)> {
+        match error.downcast_ref() {
+            Some(slabik::Error::Io(inner)) => Some(inner),
+            _ => Some(error.downcast_ref::<io::Error>()?.get_ref()?),
+        }
+    }
+    error.chain().flat_map(|cause| std::iter::successors(Some(cause), carried))
 }
 
-/// Prints a line on standard error, which may be closed.
-pub fn say(line: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+/// Prints an error as one line. A closed pipe ends the program without a word.
+pub fn print_error(error: &anyhow::Error) {
+    let mut io_errors = causes(error).filter_map(|cause| cause.downcast_ref::<io::Error>());
+    if io_errors.any(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+        signals::end_for_closed_pipe();
+    }
+    let hint = match causes(error).filter_map(|cause| cause.downcast_ref()).last() {
+        Some(slabik::Error::MissingLexicon { .. }) => "; name its file with --lexicon",
+        _ => "",
+    };
+    say(format_args!("slabik: {}{hint}", show::line(&format!("{error:#}"))));
 }
 
 impl Invocation {
-    pub fn new(args: Args, lexicon: Option<Lexicon>) -> Self {
+    pub fn new(args: Args, lexicons: Vec<Lexicon>) -> Self {
+        let entries = sources::entries(&args);
         Self {
-            options: args.options(lexicon.clone()),
-            decode_options: args.decode_options(lexicon),
+            options: args.options(lexicons.last().cloned()),
+            decode_options: args.decode_options(lexicons),
+            sources: RefCell::new(Sources::new(&args, &entries)),
+            entries,
             args,
             has_failed: Cell::new(false),
         }
-    }
-
-    pub fn decodes(&self) -> bool {
-        let args = &self.args;
-        args.decompress || args.test || args.list || args.recover || args.range.is_some()
     }
 
     pub fn has_failed(&self) -> bool {
         self.has_failed.get()
     }
 
-    /// Prints an error as one line. A closed pipe ends the program without a word.
+    /// Prints an error, after which the run goes on but cannot succeed.
     pub fn fail(&self, error: &anyhow::Error) {
-        let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| match cause.downcast_ref() {
-            Some(slabik::Error::Io(error)) => error.kind() == io::ErrorKind::BrokenPipe,
-            _ => cause.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe),
-        };
-        if error.chain().any(is_closed_pipe) {
-            signals::end_for_closed_pipe();
-        }
-        let message = format!("{error:#}");
-        let hint = if message.contains("needs the lexicon") { "; name its file with --lexicon" } else { "" };
-        say(format_args!("slabik: {message}{hint}"));
+        print_error(error);
         self.has_failed.set(true);
     }
 
@@ -67,32 +76,13 @@ impl Invocation {
         }
     }
 
-    /// The plain files below `folder`, in order. Links are not followed, so no loop is either.
-    pub fn files_below(&self, folder: &Path) -> Vec<PathBuf> {
-        let mut files = Vec::new();
-        for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
-            match entry {
-                Ok(entry) if entry.file_type().is_file() => files.push(entry.into_path()),
-                Ok(entry) if entry.file_type().is_dir() || entry.depth() == 0 => {}
-                Ok(entry) => self.warn(entry.path(), "not a plain file; skipped"),
-                Err(error) => {
-                    let name = show::path(error.path().unwrap_or(folder));
-                    self.fail(
-                        &error
-                            .into_io_error()
-                            .map_or_else(|| anyhow!("it cannot be read"), anyhow::Error::from)
-                            .context(name),
-                    );
-                }
-            }
-        }
-        files
+    pub fn output(&self, target: Target) -> Result<Output> {
+        Output::create(target, self.args.force, &self.sources.borrow())
     }
 
     /// Runs `write` on the file of `-o`, or on standard output.
     pub fn report(&self, write: impl FnOnce(&mut BufWriter<&mut Output>) -> Result<()>) -> Result<()> {
-        let sources = self.args.files.iter().chain(&self.args.lexicon).filter_map(|path| path.metadata().ok());
-        let mut output = Output::create(self.args.output.as_deref(), self.args.force, sources)?;
+        let mut output = self.output(Target::chosen(self.args.output.as_deref()))?;
         let mut buffered = BufWriter::new(&mut output);
         write(&mut buffered)?;
         buffered.flush()?;

@@ -2,10 +2,10 @@
 
 #![deny(unsafe_code)]
 
-mod allocator;
 mod args;
 mod bench;
 mod convert;
+mod identity;
 mod input;
 mod invocation;
 mod list;
@@ -13,29 +13,33 @@ mod output;
 mod page;
 mod progress;
 mod show;
-mod signals;
+mod sources;
 mod stats;
-mod streams;
+mod system;
 mod tally;
 mod train;
+mod usage;
 
 use anyhow::{Context, Result};
 use args::Args;
-use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use input::for_each_input;
 use invocation::Invocation;
 use slabik::{Lexicon, Unit};
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use system::{allocator, crash, signals};
 
-fn read_lexicon(args: &Args) -> Result<Option<Lexicon>> {
-    let read = |path| anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
-    args.lexicon.as_deref().map(|path| read(path).with_context(|| show::path(path))).transpose()
+fn read_lexicons(args: &Args) -> Result<Vec<Lexicon>> {
+    let read = |path: &PathBuf| anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
+    args.lexicon.iter().map(|path| read(path).with_context(|| show::path(path))).collect()
 }
 
-fn exit_for_usage(message: impl std::fmt::Display) -> ! {
-    Args::command().error(ErrorKind::ArgumentConflict, message).exit()
+fn warn_of_spare_lexicons(invocation: &Invocation) {
+    if let [_, .., last] = &invocation.args.lexicon[..] {
+        invocation.warn(last, "compressing with this lexicon alone, the last that is named");
+    }
 }
 
 fn run(invocation: &Invocation) -> Result<()> {
@@ -51,6 +55,7 @@ fn run(invocation: &Invocation) -> Result<()> {
     } else if args.stats {
         stats::run(invocation)
     } else if args.bench {
+        warn_of_spare_lexicons(invocation);
         bench::run(invocation)
     } else if args.list {
         list::run(invocation)
@@ -64,24 +69,36 @@ fn run(invocation: &Invocation) -> Result<()> {
         })
     } else {
         if args.output.is_some() && (args.files.len() > 1 || args.recursive) {
-            exit_for_usage("-o takes one input; use -c to join several");
+            usage::exit("-o takes one input; use -c to join several");
+        }
+        if !args.decodes() {
+            warn_of_spare_lexicons(invocation);
         }
         for_each_input(invocation, |input| convert::run(invocation, input));
         Ok(())
     }
 }
 
-fn main() -> ExitCode {
-    allocator::return_large_buffers();
-    let args = Args::parse();
+/// Does all that the command line asks, and tells whether it all succeeded.
+fn start(args: Args) -> Result<bool> {
     signals::survive_size_limit();
-    let lexicon = read_lexicon(&args);
-    let invocation = Invocation::new(args, lexicon.as_ref().ok().cloned().flatten());
+    let lexicons = read_lexicons(&args);
+    let invocation = Invocation::new(args, lexicons.as_ref().cloned().unwrap_or_default());
     if let Err(error) = invocation.options.validate() {
-        exit_for_usage(error);
+        usage::exit(error);
     }
-    if let Err(error) = lexicon.and_then(|_| run(&invocation)) {
-        invocation.fail(&error);
+    lexicons?;
+    run(&invocation)?;
+    Ok(!invocation.has_failed())
+}
+
+fn main() -> ExitCode {
+    allocator::configure();
+    crash::catch_aborts();
+    let args = usage::parse();
+    let outcome = crash::guarded(args.verbose > 1, || start(args));
+    match outcome.inspect_err(invocation::print_error) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) | Err(_) => ExitCode::FAILURE,
     }
-    ExitCode::from(u8::from(invocation.has_failed()))
 }

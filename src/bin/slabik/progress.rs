@@ -1,6 +1,7 @@
 //! A progress bar for long work, on a terminal only.
 
 use crate::invocation::Invocation;
+use crate::system::{SMALL_STACK, crash, streams};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -17,7 +18,8 @@ pub struct Bar {
 
 impl Bar {
     pub fn new(total: Option<u64>, template: &str, invocation: &Invocation) -> Self {
-        let (bar, is_wanted) = (ProgressBar::hidden(), invocation.args.quiet == 0 && io::stderr().is_terminal());
+        let (bar, is_wanted) =
+            (ProgressBar::hidden(), invocation.args.quiet == 0 && streams::messages_go_to_terminal());
         if is_wanted {
             total.into_iter().for_each(|total| bar.set_length(total));
             bar.set_style(
@@ -32,6 +34,9 @@ impl Bar {
     }
 
     pub fn set_position(&self, position: u64) {
+        if self.is_wanted {
+            crash::unmute();
+        }
         if self.is_wanted && self.bar.is_hidden() && self.started.elapsed() > DELAY {
             self.bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
         }
@@ -42,7 +47,7 @@ impl Bar {
     fn keep_ticking(&self) {
         if self.is_wanted {
             let bar = self.bar.downgrade();
-            let _ = std::thread::Builder::new().spawn(move || {
+            let _ = std::thread::Builder::new().stack_size(SMALL_STACK).spawn(move || {
                 std::thread::sleep(DELAY);
                 if let Some(bar) = bar.upgrade() {
                     bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
@@ -53,7 +58,16 @@ impl Bar {
     }
 
     pub fn say(&self, line: String) {
-        self.bar.suspend(|| crate::invocation::say(line));
+        self.bar.suspend(|| streams::say(line));
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        // The bar is about to clear its line.
+        if self.is_wanted {
+            crash::unmute();
+        }
     }
 }
 

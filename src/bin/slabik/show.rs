@@ -37,6 +37,11 @@ pub fn path(path: &Path) -> String {
     escape(path.as_os_str().as_encoded_bytes(), false)
 }
 
+/// Any text on one line, with nothing in it that a terminal would obey.
+pub fn line(text: &str) -> String {
+    escape(text.as_bytes(), false)
+}
+
 pub fn bits_per_byte(compressed: u64, original: u64) -> f64 {
     if original == 0 { 0.0 } else { 8.0 * compressed as f64 / original as f64 }
 }

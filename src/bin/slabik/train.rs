@@ -1,9 +1,12 @@
 //! `--train`: making a lexicon from a folder of documents.
 
-use crate::invocation::{Invocation, say};
-use crate::output::Output;
+use crate::input::inputs;
+use crate::invocation::Invocation;
+use crate::output::{Output, Target};
 use crate::progress::Bar;
 use crate::show;
+use crate::sources::Sources;
+use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
 use slabik::{Options, Trained, Trainer};
 use std::io::{self, Read, Write};
@@ -11,12 +14,9 @@ use std::path::Path;
 
 fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) -> Result<()> {
     ensure!(folder.metadata()?.is_dir(), "is not a folder");
-    for path in invocation.files_below(folder) {
+    for input in inputs(invocation) {
+        let Some(path) = &input.path else { continue };
         let inside = path.strip_prefix(folder)?;
-        // A version control's files, or a checkpoint's, are no documents.
-        if inside.iter().any(|part| part.as_encoded_bytes().starts_with(b".")) {
-            continue;
-        }
         let source = inside
             .parent()
             .and_then(|parent| parent.iter().next())
@@ -24,13 +24,12 @@ fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) 
             .to_string_lossy()
             .into_owned();
         let mut document = Vec::new();
-        let input = crate::input::Input::new(Some(path.clone()));
         input
             .text(invocation)
             .and_then(|mut text| Ok(text.read_to_end(&mut document)?))
             .with_context(|| input.name())?;
         if !trainer.document(&source, &document) {
-            invocation.warn(&path, "not text; skipped");
+            invocation.warn(path, "not text; skipped");
         }
     }
     Ok(())
@@ -67,25 +66,26 @@ fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
     Ok(trainer)
 }
 
-fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut output = Output::create(Some(path), true, [])?;
+fn save(path: &Path, bytes: &[u8], sources: &Sources) -> Result<()> {
+    let mut output = Output::create(Target::chosen(Some(path)), true, sources)?;
     output.write_all(bytes)?;
     output.commit(None, false)
 }
 
-/// The sizes of the unseen text, each piece compressed alone, with the lexicon and without it.
+/// The sizes of the unseen text, each piece compressed alone, with the lexicon and with default options.
 fn gain(Trained { lexicon, unseen, .. }: &Trained) -> Result<String> {
     let size = |options: Options| {
         unseen.iter().map(|text| Ok(slabik::compress(text, &options)?.len() as u64)).sum::<Result<u64>>()
     };
     let bytes = unseen.iter().map(|text| text.len() as u64).sum();
     let with = size(Options::new().lexicon(lexicon.clone()))?;
-    let without = size(Options::new().language(slabik::Language::Neutral))?;
+    let without = size(Options::new())?;
     Ok(format!(
-        "held-out text, {bytes} bytes: {:.3} bits a byte with the lexicon, {:.3} with none, a gain of {:.1}%",
+        "held-out text, {bytes} bytes: {:.3} bits a byte with the lexicon, {:.3} without it, a {} of {:.1}%",
         show::bits_per_byte(with, bytes),
         show::bits_per_byte(without, bytes),
-        100.0 - 100.0 * with as f64 / without.max(1) as f64,
+        if with <= without { "gain" } else { "loss" },
+        100.0 * with.abs_diff(without) as f64 / without.max(1) as f64,
     ))
 }
 
@@ -93,11 +93,10 @@ pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
     const STEPS: f64 = 1000.0;
     let args = &invocation.args;
     // Opened first, so that a name that is taken does not waste the training.
-    let mut output = Output::create(
-        args.output.as_deref(),
-        args.force,
-        args.train_words.iter().filter_map(|path| path.metadata().ok()),
-    )?;
+    let mut output = invocation.output(Target::chosen(args.output.as_deref()))?;
+    if let Some(path) = &args.train_checkpoint {
+        ensure!(!output.will_be_at(path), "{} cannot be both the checkpoint and the lexicon", show::path(path));
+    }
     ensure!(!output.is_terminal(), "a lexicon is not written to a terminal");
     let trainer = configured(invocation, folder)?;
     let bar = Bar::new(Some(STEPS as u64), "training [{wide_bar}] {percent}% {msg}", invocation);
@@ -113,9 +112,10 @@ pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
         }
         bar.set_message(cost);
         bar.set_position((progress.done * STEPS) as u64);
-        let checkpoint = args.train_checkpoint.as_deref().zip(progress.checkpoint);
-        checkpoint
-            .map_or(Ok(()), |(path, bytes)| save(path, bytes).map_err(|error| io::Error::other(format!("{error:#}"))))
+        let Some((path, bytes)) = args.train_checkpoint.as_deref().zip(progress.checkpoint) else { return Ok(()) };
+        // Training has resumed from what was there, so that was a checkpoint and no document.
+        let others = invocation.sources.borrow().except(path);
+        save(path, bytes, &others).map_err(|error| io::Error::other(format!("{error:#}")))
     });
     drop(bar);
     let trained = trained.with_context(|| show::path(folder))?;

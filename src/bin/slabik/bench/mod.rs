@@ -5,8 +5,9 @@ mod setting;
 
 use crate::args::{Args, Format};
 use crate::input::for_each_input;
-use crate::invocation::{Invocation, say};
+use crate::invocation::Invocation;
 use crate::progress::Bar;
+use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
 use setting::{Measure, Setting, threads};
 use slabik::{Method, Pipeline, Unit};

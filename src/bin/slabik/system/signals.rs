@@ -1,30 +1,22 @@
 //! Ending on a signal without leaving a temporary file.
 
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::Once;
 
-static TEMPORARY_FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+pub use platform::{end_for_closed_pipe, survive_size_limit};
 
-fn lock() -> MutexGuard<'static, Vec<PathBuf>> {
-    TEMPORARY_FILES.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The files to remove on a signal. While the guard is held, a signal waits.
-pub fn temporary_files() -> MutexGuard<'static, Vec<PathBuf>> {
+/// From now on, a signal removes the temporary files before it ends the program.
+pub fn watch() {
     static WATCHING: Once = Once::new();
-    WATCHING.call_once(system::watch);
-    lock()
+    WATCHING.call_once(platform::watch);
 }
-
-pub use system::{end_for_closed_pipe, survive_size_limit};
 
 #[cfg(unix)]
-mod system {
+mod platform {
+    use crate::system::{SMALL_STACK, temporary};
     use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 
     fn end_by(signal: i32) -> ! {
-        let files = super::lock();
-        files.iter().for_each(|path| _ = std::fs::remove_file(path));
+        let _no_new_files = temporary::remove_all();
         let _ = signal_hook::low_level::emulate_default_handler(signal);
         std::process::exit(128 + signal)
     }
@@ -43,7 +35,7 @@ mod system {
             .filter(move |signal| ignored >> (signal - 1) & 1 == 0);
         let (is_ready, readiness) = std::sync::mpsc::channel::<()>();
         // The thread takes the signals itself, so that they keep their usual effect if it cannot start.
-        let _ = std::thread::Builder::new().spawn(move || {
+        let _ = std::thread::Builder::new().stack_size(SMALL_STACK).spawn(move || {
             let signals = signal_hook::iterator::Signals::new(wanted);
             drop(is_ready);
             if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
@@ -64,7 +56,7 @@ mod system {
 }
 
 #[cfg(not(unix))]
-mod system {
+mod platform {
     pub fn watch() {}
 
     pub fn survive_size_limit() {}

@@ -1,0 +1,105 @@
+//! The files that a run reads, and so must never write.
+//!
+//! No mode lists its own. They are found before any work starts, from every path on the command
+//! line but that of `-o`, and no `Output` can be made without them.
+
+use crate::args::Args;
+use crate::identity::Identity;
+use crate::system::streams;
+use std::collections::HashSet;
+use std::fs::Metadata;
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub const EXTENSION: &str = "syl";
+
+pub fn is_compressed_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == EXTENSION)
+}
+
+/// One thing that was named for reading, or found in a folder that was.
+pub enum Entry {
+    StandardInput,
+    File(PathBuf),
+    NotPlain(PathBuf),
+    Unreadable(PathBuf, io::Error),
+}
+
+/// What is below `folder`, in order. Links are not followed, so no loop is either.
+fn entries_below(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<Entry> {
+    let classify = |found: walkdir::Result<walkdir::DirEntry>| match found {
+        Ok(found) if found.file_type().is_file() => is_wanted(found.path()).then(|| Entry::File(found.into_path())),
+        Ok(found) if found.file_type().is_dir() || found.depth() == 0 => None,
+        Ok(found) => Some(Entry::NotPlain(found.into_path())),
+        Err(error) => {
+            let path = error.path().unwrap_or(folder).to_owned();
+            let cause = error.into_io_error().unwrap_or_else(|| io::Error::other("it cannot be read"));
+            Some(Entry::Unreadable(path, cause))
+        }
+    };
+    walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_map(classify).collect()
+}
+
+/// A version control's files, and other hidden ones, are no documents.
+fn documents_below(folder: &Path) -> Vec<Entry> {
+    let is_hidden = |inside: &Path| inside.iter().any(|part| part.as_encoded_bytes().starts_with(b"."));
+    entries_below(folder, |path| !path.strip_prefix(folder).is_ok_and(is_hidden))
+}
+
+/// The inputs of the run, in order.
+pub fn entries(args: &Args) -> Vec<Entry> {
+    if let Some(folder) = &args.train {
+        return documents_below(folder);
+    }
+    if args.man || args.completions.is_some() {
+        return Vec::new();
+    }
+    if args.files.is_empty() {
+        return vec![Entry::StandardInput];
+    }
+    let takes_any_name = args.stats || args.bench || args.split;
+    let of_name = |named: &PathBuf| {
+        if named.as_os_str() == "-" {
+            vec![Entry::StandardInput]
+        } else if args.recursive && named.is_dir() {
+            entries_below(named, |path| takes_any_name || is_compressed_name(path) == args.decodes())
+        } else {
+            vec![Entry::File(named.clone())]
+        }
+    };
+    args.files.iter().flat_map(of_name).collect()
+}
+
+#[derive(Clone)]
+pub struct Sources(HashSet<Identity>);
+
+impl Sources {
+    pub fn new(args: &Args, entries: &[Entry]) -> Self {
+        let of_entry = |entry: &Entry| match entry {
+            Entry::StandardInput => Identity::of(&streams::standard_input().ok()?.metadata().ok()?),
+            Entry::File(path) => Identity::at(path),
+            Entry::NotPlain(_) | Entry::Unreadable(..) => None,
+        };
+        let of_options = args.paths_in_options.iter().filter_map(|path| Identity::at(path));
+        Self(entries.iter().filter_map(of_entry).chain(of_options).collect())
+    }
+
+    /// Adds a file that may have appeared since the start.
+    pub fn add(&mut self, file: &Metadata) {
+        self.0.extend(Identity::of(file));
+    }
+
+    /// The same but for the file at `path`, whose purpose is to be read and then renewed.
+    pub fn except(&self, path: &Path) -> Self {
+        let renewed = Identity::at(path);
+        Self(self.0.iter().copied().filter(|&source| Some(source) != renewed).collect())
+    }
+
+    /// Fails if `file`, which is about to be written as `name`, is one of them.
+    pub fn protect(&self, file: &Metadata, name: &str) -> anyhow::Result<()> {
+        let is_source = Identity::of(file).is_some_and(|identity| self.0.contains(&identity));
+        let role = if self.0.len() == 1 { "the input itself" } else { "one of the files that are read" };
+        anyhow::ensure!(!is_source, "{name} is {role}");
+        Ok(())
+    }
+}
