@@ -1,6 +1,7 @@
 //! The one error type of the library.
 
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// The result of any fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -98,6 +99,13 @@ pub enum Error {
     Internal(String),
 }
 
+impl Error {
+    /// Carries it out of code that has no other way to fail, up to the guard around its block.
+    pub(crate) fn unwind(self) -> ! {
+        std::panic::resume_unwind(Box::new(self))
+    }
+}
+
 /// Unwraps an `Error` that travelled through `Read` or `Write`.
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
@@ -123,4 +131,14 @@ impl From<Error> for io::Error {
 #[inline]
 pub(crate) fn check(condition: bool, otherwise: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Damaged(otherwise)) }
+}
+
+/// Runs `work`, and turns a panic in it into an error.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        Err(panic.downcast::<Error>().map(|error| *error).unwrap_or_else(|panic| {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Error::Internal(message.unwrap_or("a worker stopped").to_owned())
+        }))
+    })
 }

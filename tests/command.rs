@@ -175,6 +175,28 @@ fn a_lack_of_memory_is_one_line_and_leaves_nothing() {
 }
 
 #[test]
+fn a_short_address_space_gets_fewer_threads_and_smaller_blocks() {
+    let shell = Shell::new();
+    shell.write("long", &prose(12_000_000, 7));
+    let starts = |megabytes: &u32| shell.run(&format!("ulimit -v {}; slabik -V", megabytes << 10)).0 == 0;
+    let limit = ((4..1000).find(starts).unwrap() + 30) << 10;
+    shell.ok(&format!(
+        "(ulimit -v {limit}; slabik -2 -T4 long); (ulimit -v {limit}; slabik -dc -T4 long.syl) | cmp - long"
+    ));
+    assert!(slabik::list(std::fs::File::open(shell.path("long.syl")).unwrap()).unwrap().len() > 1);
+}
+
+#[test]
+fn damage_is_reported_with_its_offset() {
+    let shell = Shell::new();
+    let first = shell.ok("slabik cs.txt; wc -c <cs.txt.syl");
+    shell.fails(
+        "{ cat cs.txt.syl; head -c 50 cs.txt.syl; } | slabik -t",
+        &format!("at byte {}: unexpected end", first.trim()),
+    );
+}
+
+#[test]
 fn folders_links_and_fifos() {
     let shell = Shell::new();
     shell.ok("mkdir -p a/b; cp cs.txt a; cp en.txt a/b; ln -s .. a/b/up; ln -s cs.txt link; mkfifo fifo");

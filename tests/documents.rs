@@ -6,10 +6,6 @@ use common::*;
 use slabik::{DecodeOptions, Error, Lexicon, Method, Options, Trainer};
 use std::time::Duration;
 
-fn size(bytes: &[u8]) -> usize {
-    round_trip(bytes, &Options::new()).len()
-}
-
 #[test]
 fn each_language_gets_its_own_lexicon_with_no_option() {
     let mut ids = std::collections::HashSet::new();

@@ -15,13 +15,22 @@ fn listed(folder: &str) -> Vec<(String, Vec<u8>, String)> {
     String::from_utf8(read(&format!("{folder}.txt"))).unwrap().lines().map(entry).collect()
 }
 
-#[test]
-fn good_files_decode() {
+fn assert_decode(is_chosen: impl Fn(&str) -> bool) {
     let options = DecodeOptions::new().lexicon(Lexicon::from_bytes(read("own.lex")).unwrap());
-    for (name, file, expected) in listed("good") {
+    for (name, file, expected) in listed("good").into_iter().filter(|(name, ..)| is_chosen(name)) {
         let bytes = slabik::decompress(&file, &options).unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!(format!("{} {:08x}", bytes.len(), crc32fast::hash(&bytes)), expected, "{name}");
     }
+}
+
+#[test]
+fn small_files_decode() {
+    assert_decode(|name| !name.starts_with("large-"));
+}
+
+#[test]
+fn large_files_decode() {
+    assert_decode(|name| name.starts_with("large-"));
 }
 
 #[test]

@@ -7,6 +7,9 @@ pub const MAX_NODES: usize = 1 << 20;
 /// How many layers may lie within each other.
 pub const MAX_DEPTH: usize = 32;
 
+/// A longer recipe is stored or sorted, so that reading it is quick.
+pub const MAX_MODELLED_RECIPE: usize = 1 << 15;
+
 /// What a node counts as work, beside its bytes: setting a layer up takes time too.
 pub const TAKE_WORK: u64 = 16;
 pub const LAYER_WORK: u64 = 1024;

@@ -1,7 +1,7 @@
 //! Reading a body, in its short form or its long one (docs/format.md, "Block body").
 
 use super::coding::Coding;
-use super::limits::{MAX_NODES, MAX_STREAMS, held_unit, max_recipe_length, max_stream_bytes};
+use super::limits::{MAX_MODELLED_RECIPE, MAX_NODES, MAX_STREAMS, held_unit, max_recipe_length, max_stream_bytes};
 use super::memory;
 use super::recipe::Recipe;
 use super::stream::{Kind, Stream};
@@ -71,7 +71,10 @@ impl<'a> Body<'a> {
     fn read_long(mut input: Reader<'a>, length: usize) -> Result<Self> {
         let held = u64::from(input.byte()?) * held_unit(length);
         let recipe = read_stream(&mut input, Kind::RECIPE, max_recipe_length(length), false)?;
-        let is_cheap = matches!(recipe.coding, Coding::Plain | Coding::Tree | Coding::Adaptive);
+        let is_cheap = matches!(
+            (recipe.coding, recipe.length),
+            (Coding::Plain | Coding::Tree, _) | (Coding::Adaptive, ..=MAX_MODELLED_RECIPE)
+        );
         check(is_cheap, "a recipe is coded by the wrong method")?;
         let (precoded, count) = (input.section()?, input.size(MAX_STREAMS)?);
         let (mut streams, mut room) = (Vec::new(), max_stream_bytes(length));

@@ -2,10 +2,9 @@
 
 use super::block::Block;
 use super::parser::{Input, Parser};
-use super::workers::guarded;
 use crate::body::{Body, Coding, Kind, Stream, layers};
 use crate::choice::{Encoding, Markup, Method};
-use crate::error::Result;
+use crate::error::{Result, guarded};
 use crate::method::model::Lexicon;
 use crate::options::DecodeOptions;
 use crate::stage::pipeline::Pipeline;

@@ -2,10 +2,10 @@
 
 use super::block::{Block, MIN_THREADED};
 use super::parser::{Input, Parser, Part};
-use super::workers::{Queue, Ticket, Workers, guarded};
+use super::workers::{Queue, Ticket, Workers};
 use crate::body::memory::{FOR_THREAD, is_available};
 use crate::cores::{Cores, Pool};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::io::{self, BufRead, Cursor, Read, Write};

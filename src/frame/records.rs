@@ -3,10 +3,9 @@
 use super::block::Block;
 use super::parser::{Input, Parser};
 use super::read::Decoder;
-use super::workers::guarded;
 use super::write::{Encoder, write_whole};
 use crate::cores::Cores;
-use crate::error::Result;
+use crate::error::{Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::{DecodeOptions, Options};
 use crate::plan::memory;

@@ -5,9 +5,8 @@ use super::layout::{
     self, BLOCK_MARK, END_MARK, FRAME_START_BYTES, Header, INDEX_MARK, TRAILER_BYTES, read_frame_start,
 };
 use super::parser::{Input, Parser};
-use super::workers::guarded;
 use crate::cores::{Cores, Pool};
-use crate::error::{Error, Result, check};
+use crate::error::{Error, Result, check, guarded};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};

@@ -1,9 +1,8 @@
 //! Work on several blocks at once, with the results in order.
 
 use crate::cores::lock;
-use crate::error::{Error, Result};
+use crate::error::{Result, guarded};
 use std::collections::VecDeque;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, PoisonError, mpsc};
 use std::thread::Builder;
 
@@ -53,14 +52,6 @@ impl<T> Clone for Workers<T> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))
     }
-}
-
-/// Runs `work`, and turns a panic in it into an error.
-pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Error::Internal(message.unwrap_or("a worker stopped").to_owned()))
-    })
 }
 
 impl<T: Send + 'static> Workers<T> {

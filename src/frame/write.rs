@@ -2,9 +2,9 @@
 
 use super::block::Block;
 use super::layout::{Entry, Header, Summary, frame_start};
-use super::workers::{Ticket, Workers, guarded};
+use super::workers::{Ticket, Workers};
 use crate::cores::{Cores, Pool};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::Options;
 use crate::plan::{self, Job, Observer, boundary, memory};

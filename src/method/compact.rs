@@ -92,6 +92,19 @@ impl Alphabet {
         Ok(Self::new(entries, grades))
     }
 
+    /// The same as `spell` for `count` uses of an alphabet's one symbol, which need no decoding.
+    pub fn spell_only_symbol(&self, count: usize, length: usize) -> Result<Vec<u8>> {
+        debug_assert_eq!(self.len(), 1);
+        let cell = Cell::new(self.entries.get(0)[0], self.spellings.get(0));
+        let space = if cell.flags() == STARTS_WORD | ENDS_WORD { &b" "[..] } else { b"" };
+        let unit = [&self.spellings.get(0)[..cell.length()], space].concat();
+        let spelled = (count as u64 * unit.len() as u64).checked_sub(space.len() as u64);
+        check(spelled == Some(length as u64), "a block is not as long as it says")?;
+        let mut text = unit.repeat(count);
+        text.truncate(length);
+        Ok(text)
+    }
+
     /// The `length` bytes that `symbols`, all of this alphabet, stand for.
     pub fn spell<S: Copy + Into<u32>>(&self, symbols: &[S], length: usize) -> Result<Vec<u8>> {
         let entries = self.entries.iter().zip(self.spellings.iter());

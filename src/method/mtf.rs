@@ -66,6 +66,12 @@ pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
     let spellings = table::read(input.section()?, count, false, length)?.0;
     let shape = Shape { length: input.size(length)?, ..Sequence::new(Vec::new(), count as u32).shape() };
     check((1..=shape.length).contains(&count), "an alphabet does not fit its block")?;
+    if count == 1 {
+        // Whatever the stages say, they can only give this.
+        let spelling = spellings.get(0);
+        check(spelling.len() as u64 * shape.length as u64 == length as u64, "a block is not as long as it says")?;
+        return Ok(spelling.repeat(shape.length));
+    }
     let symbols = chain::decode(&pipeline.0, shape, &mut input)?.symbols;
     check(input.rest().is_empty(), "a block has bytes left over")?;
     let total: u64 = symbols.iter().map(|&symbol| spellings.get(symbol).len() as u64).sum();

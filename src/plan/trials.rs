@@ -5,6 +5,7 @@ use super::cutting::{self, Cutting};
 use super::groups::Class;
 use super::job::Job;
 use super::levels::{LargeModel, MAX_TRIFLE};
+use crate::body::limits::MAX_MODELLED_RECIPE;
 use crate::body::{Coding, Kind, Stream};
 use crate::choice::{Language, Method, Unit};
 use crate::detect::{language, noise};
@@ -88,7 +89,7 @@ pub fn code_recipe(recipe: &[u8], job: Job, workspace: &mut Workspace) -> Result
         });
     }
     let options = Options::new().level(job.options.level.min(6)).memory_limit(job.options.memory_limit);
-    let treatment = if recipe.len() <= MAX_TRIFLE / 4 { Treatment::Document } else { Treatment::Large };
+    let treatment = if recipe.len() <= MAX_MODELLED_RECIPE { Treatment::Document } else { Treatment::Large };
     code(recipe.into(), Class::Binary, treatment, Job::new(&options, recipe.len(), true, job.cores), workspace)
 }
 
@@ -101,13 +102,13 @@ fn kind_of(class: Class, language: Option<&Language>) -> Kind {
 }
 
 /// Whether sorting gains next to nothing on megabytes of bytes, which is also when it is slowest.
-fn is_orderless(alphabet: &Alphabet, symbols: &Symbols) -> bool {
-    let Symbols::Narrow(bytes) = symbols else { return false };
+fn is_orderless(alphabet: &Alphabet, symbols: &Symbols) -> Result<bool> {
+    let Symbols::Narrow(bytes) = symbols else { return Ok(false) };
     if bytes.len() < 4 << 20 {
-        return false;
+        return Ok(false);
     }
-    let (unsorted, sorted) = tree::trial_sizes(sample(bytes, 4, 1 << 16).collect::<Vec<_>>().concat(), alphabet);
-    sorted * 100 > unsorted * 95 && !noise::has_repeats(bytes)
+    let (unsorted, sorted) = tree::trial_sizes(sample(bytes, 4, 1 << 16).collect::<Vec<_>>().concat(), alphabet)?;
+    Ok(sorted * 100 > unsorted * 95 && !noise::has_repeats(bytes))
 }
 
 impl Trial<'_> {
@@ -133,10 +134,10 @@ impl Trial<'_> {
                 // Sorting never wins on a few lines, nor on a short text that a model did well on.
                 let cannot_win = self.length < 1 << 14 && self.best_is_within(4);
                 if treatment != Treatment::Modelled && !cannot_win {
-                    self.offer_trees(bytes);
+                    self.offer_trees(bytes)?;
                 }
             }
-            _ => self.offer_trees(bytes),
+            _ => self.offer_trees(bytes)?,
         }
         Ok(())
     }
@@ -171,17 +172,18 @@ impl Trial<'_> {
         }
     }
 
-    fn offer_trees(&mut self, mut bytes: Cow<[u8]>) {
+    fn offer_trees(&mut self, mut bytes: Cow<[u8]>) -> Result<()> {
         let units = self.units(self.is_document && self.job.level.models_documents);
         for (index, &unit) in units.iter().enumerate() {
             // The last try gives the bytes up before it sorts.
             let bytes = if index + 1 < units.len() { Cow::Borrowed(&*bytes) } else { std::mem::take(&mut bytes) };
             let (alphabet, symbols) = cutting::cut(bytes, self.cutting(unit));
-            let setting = if is_orderless(&alphabet, &symbols) { tree::UNSORTED } else { self.job.level.tree_effort };
+            let setting = if is_orderless(&alphabet, &symbols)? { tree::UNSORTED } else { self.job.level.tree_effort };
             let mut coded = Vec::new();
-            tree::encode(&alphabet, symbols, setting, self.job.cores, &mut coded);
+            tree::encode(&alphabet, symbols, setting, self.job.cores, &mut coded)?;
             self.offer(Coding::Tree, coded);
         }
+        Ok(())
     }
 
     /// The numbers of the built-in lexicons that are worth trying.

@@ -4,12 +4,12 @@
 //! chains at once and their cache misses overlap.
 
 use crate::cores::Cores;
-use crate::error::{Result, check};
+use crate::error::{Error, Result, check};
 use crate::scratch::Scratch;
 use crate::wire::{Reader, put_size};
 use bytemuck::Pod;
 use libsais::bwt::AuxIndicesSamplingRate;
-use libsais::{BwtConstruction, SmallAlphabet, SuffixArrayConstruction};
+use libsais::{BwtConstruction, LibsaisError, SmallAlphabet, SuffixArrayConstruction};
 
 const MAX_CHAINS: usize = 32;
 
@@ -42,11 +42,19 @@ impl Rows {
     }
 }
 
+/// libsais allocates some memory of its own.
+fn failure(error: LibsaisError) -> Error {
+    match error {
+        LibsaisError::OutOfMemory => Error::Io(std::io::ErrorKind::OutOfMemory.into()),
+        other => Error::Internal(format!("block sorting failed: {other:?}")),
+    }
+}
+
 /// Sorts symbols of 8 or 16 bits.
-pub fn sort<S: SmallAlphabet>(symbols: &mut [S]) -> Rows {
+pub fn sort<S: SmallAlphabet>(symbols: &mut [S]) -> Result<Rows> {
     let length = symbols.len();
     if length <= 1 {
-        return Rows(vec![1; length]);
+        return Ok(Rows(vec![1; length]));
     }
     let mut suffixes = Scratch::<i32>::zeroed(length + 6 * 1024);
     let sorted = BwtConstruction::replace_text(symbols)
@@ -54,17 +62,17 @@ pub fn sort<S: SmallAlphabet>(symbols: &mut [S]) -> Rows {
         .single_threaded()
         .with_aux_indices(AuxIndicesSamplingRate::from(chain_length(length) as i32))
         .run()
-        .expect("the buffers fit the text");
-    Rows(sorted.aux_indices().iter().take(length.div_ceil(chain_length(length))).map(|&row| row as u32).collect())
+        .map_err(failure)?;
+    Ok(Rows(sorted.aux_indices().iter().take(length.div_ceil(chain_length(length))).map(|&row| row as u32).collect()))
 }
 
 /// Sorts symbols below `alphabet`, which is below 2^31.
-pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Rows {
-    fn narrowed<S: SmallAlphabet + Into<u32>>(symbols: &mut [u32], narrow: impl Fn(u32) -> S) -> Rows {
+pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Result<Rows> {
+    fn narrowed<S: SmallAlphabet + Into<u32>>(symbols: &mut [u32], narrow: impl Fn(u32) -> S) -> Result<Rows> {
         let mut narrow: Vec<S> = symbols.iter().map(|&symbol| narrow(symbol)).collect();
-        let rows = sort(&mut narrow);
+        let rows = sort(&mut narrow)?;
         symbols.iter_mut().zip(narrow).for_each(|(symbol, sorted)| *symbol = sorted.into());
-        rows
+        Ok(rows)
     }
     let length = symbols.len();
     if alphabet <= 1 << 8 || length == 0 {
@@ -77,7 +85,7 @@ pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Rows {
         .in_borrowed_buffer(&mut suffixes)
         .single_threaded()
         .run()
-        .expect("the buffers fit the text");
+        .map_err(failure)?;
 
     let (suffixes, chain) = (&mut suffixes[..length], chain_length(length));
     let mut rows = vec![0; length.div_ceil(chain)];
@@ -91,7 +99,7 @@ pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Rows {
     // The last symbol precedes the empty suffix, which sorts first.
     suffixes[..rows[0] as usize].rotate_right(1);
     symbols.copy_from_slice(bytemuck::cast_slice(suffixes));
-    Rows(rows)
+    Ok(Rows(rows))
 }
 
 /// Undoes either sort. Every symbol is below `alphabet`.
@@ -166,7 +174,7 @@ mod tests {
                 let mut starts: Vec<_> = (1..=length).collect();
                 starts.sort_by_key(|&start| &text[start..]);
                 let mut symbols = text.clone();
-                let rows = sort_wide(&mut symbols, alphabet);
+                let rows = sort_wide(&mut symbols, alphabet).unwrap();
                 assert!(symbols.iter().eq(starts.iter().map(|start| &text[start - 1])));
                 invert(&mut symbols, alphabet as usize, &rows, Cores::One);
                 assert_eq!(symbols, text);
@@ -182,7 +190,7 @@ mod tests {
         {
             let text: Vec<u32> = (0..length).map(|_| random.u32(..alphabet)).collect();
             let mut symbols = text.clone();
-            let rows = sort_wide(&mut symbols, alphabet);
+            let rows = sort_wide(&mut symbols, alphabet).unwrap();
             invert(&mut symbols, alphabet as usize, &rows, Cores::Two);
             assert!(symbols == text, "{length}");
         }

@@ -91,6 +91,19 @@ pub fn decode(steps: &[Step], shape: Shape, input: &mut Reader) -> Result<Sequen
     decode_within(steps, shape, max_length(shape.length), input)
 }
 
+/// Moves past a side, and returns its shape and where the rest of it starts.
+fn pass_side<'a>(coder: &Step, limit: usize, input: &mut Reader<'a>) -> Result<(Shape, Reader<'a>)> {
+    let (shape, start) = (Shape::read(input, limit)?, input.clone());
+    if shape.length > 0 {
+        if needs_packing(coder, shape) {
+            Shape::read(input, shape.length)?;
+            input.section()?;
+        }
+        input.section()?;
+    }
+    Ok((shape, start))
+}
+
 fn decode_within(steps: &[Step], shape: Shape, limit: usize, input: &mut Reader) -> Result<Sequence> {
     let Some(step) = steps.first().filter(|_| shape.length > 0) else { return shape.checked(Vec::new()) };
     let used = needs_packing(step, shape).then(|| read_packing(input, shape.length)).transpose()?;
@@ -100,10 +113,14 @@ fn decode_within(steps: &[Step], shape: Shape, limit: usize, input: &mut Reader)
     let mut symbols = match step.stage.work {
         Work::Code(coder) => coder.decode(input.section()?, given, &step.settings)?,
         Work::Transform(transform) => {
-            let side_count = input.size(MAX_SIDES)?;
-            let mut next = |steps| decode_within(steps, Shape::read(input, limit)?, limit, input);
-            let sides = (0..side_count).map(|_| next(&steps[steps.len() - 1..])).collect::<Result<_>>()?;
-            transform.inverse(Output { sides, main: next(&steps[1..])? }, given, &step.settings)?
+            // The sides wait until the later stages have proved themselves. Otherwise a few bytes
+            // could ask for the longest sides of every stage at once.
+            let coder = &steps[steps.len() - 1..];
+            let waiting =
+                (0..input.size(MAX_SIDES)?).map(|_| pass_side(&coder[0], limit, input)).collect::<Result<Vec<_>>>()?;
+            let main = decode_within(&steps[1..], Shape::read(input, limit)?, limit, input)?;
+            let sides = waiting.into_iter().map(|(shape, mut side)| decode_within(coder, shape, limit, &mut side));
+            transform.inverse(Output { sides: sides.collect::<Result<_>>()?, main }, given, &step.settings)?
         }
     };
     if let Some(used) = used {

@@ -98,3 +98,42 @@ pub fn wrapped(text: &str, width: usize) -> String {
     }
     out
 }
+
+/// The sentences of `text` in a random order, each with a number of its own, up to about `length` bytes.
+pub fn shuffled(text: &str, length: usize, seed: u64) -> Vec<u8> {
+    let (sentences, mut random) = (text.split_inclusive(". ").collect::<Vec<_>>(), Rng::with_seed(seed));
+    let mut out = Vec::new();
+    while out.len() < length {
+        out.extend(format!("{} {}", random.u16(..), pick(&mut random, &sentences)).bytes());
+    }
+    out
+}
+
+/// A ustar archive of these files.
+pub fn tar(members: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    let mut archive = Vec::new();
+    for (number, member) in members.iter().map(AsRef::as_ref).enumerate() {
+        let name = format!("dopisy/{number}.txt");
+        let fields =
+            format!("{name:\0<100}0000644\x000001750\x000001750\0{:011o}\x0014000000000\0        0", member.len());
+        let mut header = format!("{fields:\0<257}{:\0<255}", "ustar\x0000").into_bytes();
+        let sum: u32 = header.iter().map(|&byte| u32::from(byte)).sum();
+        header[148..155].copy_from_slice(format!("{sum:06o}\0").as_bytes());
+        archive.extend(header.iter().chain(member));
+        archive.resize(archive.len().next_multiple_of(512), 0);
+    }
+    [archive, vec![0; 1024]].concat()
+}
+
+/// The kind and method of each stream that holds content, in all blocks.
+pub fn streams(file: &[u8]) -> Vec<(&'static str, Option<slabik::Method>)> {
+    let all = slabik::list(file).unwrap().into_iter().flat_map(|block| block.streams);
+    all.filter(|stream| !["recipe", "layers", "headers"].contains(&stream.kind))
+        .map(|stream| (stream.kind, stream.method))
+        .collect()
+}
+
+/// The size of `bytes` with no options, once they have come back.
+pub fn size(bytes: &[u8]) -> usize {
+    round_trip(bytes, &Options::new()).len()
+}

@@ -7,7 +7,8 @@ use slabik::stats::{Settings, Survey};
 use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder, Unit};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-pub const TARGETS: [&str; 8] = ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset"];
+pub const TARGETS: [&str; 10] =
+    ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces"];
 
 fn limits() -> DecodeOptions {
     DecodeOptions::new().threads(1).output_limit(1 << 15)
@@ -60,7 +61,7 @@ fn body(input: &[u8], firsts: impl Fn(u8) -> u8) {
     if let [low, high, first, rest @ ..] = input {
         let lengths = [usize::from(u16::from_le_bytes([*low, *high])), 1 + rest.len()].map(varint).concat();
         assert_no_panic(slabik::decompress(
-            &[b"\xf5S\x01", &lengths[..], &[0; 4], &[firsts(*first)], rest].concat(),
+            &[b"\xf5S\x02", &lengths[..], &[0; 4], &[firsts(*first)], rest].concat(),
             &limits(),
         ));
     }
@@ -74,6 +75,19 @@ fn text(input: &[u8], markup: Markup) {
     let mut survey = Survey::new(&Settings::new().markup(markup).units([]).language(slabik::Language::Neutral));
     survey.add(input).unwrap();
     assert_eq!(survey.finish().bytes, input.len() as u64);
+}
+
+/// Compresses `input`, in which each record that says `ustar` becomes a tar header that passes its checksum.
+fn pieces(input: &[u8]) {
+    let mut bytes = input.to_vec();
+    for header in bytes.as_chunks_mut::<512>().0.iter_mut().filter(|record| record[257..].starts_with(b"ustar")) {
+        header[148..156].fill(b' ');
+        let sum: u32 = header.iter().map(|&byte| u32::from(byte)).sum();
+        header[148..155].copy_from_slice(format!("{sum:06o}\0").as_bytes());
+    }
+    let options = Options::new().method(Method::Tree).block_size([1 << 20, 1536][input.len() % 2]).threads(1);
+    let file = slabik::compress(&bytes, &options).unwrap();
+    assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == bytes);
 }
 
 /// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
@@ -111,6 +125,8 @@ pub fn run(target: &str, input: &[u8]) {
         ("xml", _) => text(input, Markup::Xml),
         ("charset", [0, rest @ ..]) => body(rest, |first| first & 2 | 0x10),
         ("charset", _) => text(input, Markup::Text),
+        ("recipe", _) => body(input, |_| 0x80),
+        ("pieces", _) => pieces(input),
         _ => assert!(TARGETS.contains(&target), "the targets are {TARGETS:?}"),
     }
 }
@@ -119,7 +135,7 @@ pub fn run(target: &str, input: &[u8]) {
 pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
     let Ok(original) = slabik::decompress(file, &limits()) else { return Vec::new() };
     let block = slabik::list(file).unwrap().remove(0);
-    let body = skip_varints(file, 3, 2).filter(|_| file[2] == 1 && block.method.is_some()).map(|at| &file[at + 4..]);
+    let body = skip_varints(file, 3, 2).filter(|_| file[2] < 0x80 && block.method.is_some()).map(|at| &file[at + 4..]);
     let with_length = body.map(|body| [&(original.len() as u16).to_le_bytes(), body].concat());
     let layered = |layer: u8| {
         with_length
@@ -129,6 +145,8 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
             .collect::<Vec<_>>()
     };
     match (target, body) {
+        ("recipe", Some([0x80, ..])) => Vec::from_iter(with_length),
+        ("pieces", Some([0x80, ..])) => vec![original],
         ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
         ("table", Some([2, _, rest @ ..])) => {
             Vec::from_iter(skip_varints(rest, 0, 2).map(|at| [&rest[..1], &rest[at..at + block.table_length]].concat()))
@@ -137,7 +155,7 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
         ("xml", _) if block.markup == Markup::Xml => [layered(0x20), vec![original]].concat(),
         ("charset", _) if block.encoding.is_some() => [layered(0x10), vec![original]].concat(),
         _ if block.method.is_some_and(|method| method.name() == target) => {
-            Vec::from_iter(with_length.filter(|seed| seed[2] & 0x30 == 0))
+            Vec::from_iter(with_length.filter(|seed| seed[2] & 0xb0 == 0))
         }
         _ => Vec::new(),
     }

@@ -11,7 +11,7 @@ use crate::tally::Tally;
 use anyhow::{Context, Result, bail, ensure};
 use slabik::{Decoder, Encoder, Recovery, SeekableDecoder};
 use std::fs::{File, Metadata};
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 /// The name that the output gets from the input at `path`.
@@ -52,23 +52,47 @@ fn compress(invocation: &Invocation, source: &mut Watched, output: &mut Output, 
     Ok(written)
 }
 
-fn decompress(invocation: &Invocation, mut file: &File, source: &mut Watched, output: impl Write) -> Result<u64> {
-    let (mut output, options) = (Tally::new(output, false), &invocation.decode_options);
-    let args = &invocation.args;
+/// `error`, with the `offset` in the compressed input that it was met at, if the fault lies there.
+fn located(error: slabik::Error, offset: Option<u64>) -> anyhow::Error {
+    use slabik::Error::{Checksum, Damaged, Truncated, Unsupported};
+    match (&error, offset) {
+        (Checksum { .. } | Damaged(_) | Truncated | Unsupported { .. }, Some(offset @ 1..)) => {
+            anyhow::Error::from(error).context(format!("in the part at byte {offset}"))
+        }
+        _ => error.into(),
+    }
+}
+
+fn decode(mut decoder: Decoder<impl Read>, output: impl Write + Send) -> Result<u64> {
+    decoder.copy_to(output).map_err(|error| located(error, decoder.error_offset()))
+}
+
+fn copy(reader: impl BufRead, output: impl Write) -> io::Result<u64> {
+    let mut output = Tally::new(output, false);
+    output.copy_from(reader).map(|()| output.bytes)
+}
+
+fn decompress(
+    invocation: &Invocation,
+    mut file: &File,
+    source: &mut Watched,
+    output: impl Write + Send,
+) -> Result<u64> {
+    let (args, options) = (&invocation.args, &invocation.decode_options);
     match args.range.clone() {
         None if args.stdout && args.force && !args.test => match sniff(source)? {
-            (true, whole) => output.copy_from(Decoder::new(whole, options))?,
-            (false, whole) => output.copy_from(BufReader::with_capacity(1 << 16, whole))?,
+            (true, whole) => decode(Decoder::new(whole, options), output),
+            (false, whole) => Ok(copy(BufReader::with_capacity(1 << 16, whole), output)?),
         },
-        None => output.copy_from(Decoder::new(source, options))?,
+        None => decode(Decoder::new(source, options), output),
         Some(range) if file.metadata()?.is_file() && file.stream_position()? == 0 => {
             let mut original = SeekableDecoder::new(file, options)?;
             original.seek(SeekFrom::Start(range.start))?;
-            output.copy_from(original.take(range.end - range.start))?;
+            let copied = copy(original.by_ref().take(range.end - range.start), output);
+            copied.map_err(|error| located(error.into(), original.error_offset()))
         }
-        Some(range) => output.copy_from(Decoder::with_range(source, options, range))?,
+        Some(range) => decode(Decoder::with_range(source, options, range), output),
     }
-    Ok(output.bytes)
 }
 
 fn recover(invocation: &Invocation, mut file: &File, output: &mut Output) -> Result<Recovery> {
@@ -99,7 +123,7 @@ fn report_losses(name: &str, recovery: Recovery) -> Result<()> {
         recovery.recovered,
         if recovery.lost.is_empty() { ", and none is lost" } else { "" }
     );
-    recovery.fault.map_or(Ok(()), |fault| bail!("{fault}; {outcome}"))
+    recovery.fault.map_or(Ok(()), |fault| bail!("{:#}; {outcome}", located(fault, recovery.fault_offset)))
 }
 
 /// Deletes the input at `path`, unless it is no longer as it was `before` it was read.

@@ -94,7 +94,6 @@ fn start(args: Args) -> Result<bool> {
 
 fn main() -> ExitCode {
     allocator::configure();
-    crash::catch_aborts();
     let args = usage::parse();
     let outcome = crash::guarded(args.verbose > 1, || start(args));
     match outcome.inspect_err(invocation::print_error) {

@@ -1,7 +1,7 @@
 //! A progress bar for long work, on a terminal only.
 
 use crate::invocation::Invocation;
-use crate::system::{SMALL_STACK, crash, streams};
+use crate::system::{SMALL_STACK, streams};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -18,8 +18,7 @@ pub struct Bar {
 
 impl Bar {
     pub fn new(total: Option<u64>, template: &str, invocation: &Invocation) -> Self {
-        let (bar, is_wanted) =
-            (ProgressBar::hidden(), invocation.args.quiet == 0 && streams::messages_go_to_terminal());
+        let (bar, is_wanted) = (ProgressBar::hidden(), invocation.args.quiet == 0 && io::stderr().is_terminal());
         if is_wanted {
             total.into_iter().for_each(|total| bar.set_length(total));
             bar.set_style(
@@ -34,9 +33,6 @@ impl Bar {
     }
 
     pub fn set_position(&self, position: u64) {
-        if self.is_wanted {
-            crash::unmute();
-        }
         if self.is_wanted && self.bar.is_hidden() && self.started.elapsed() > DELAY {
             self.bar.set_draw_target(indicatif::ProgressDrawTarget::stderr());
         }
@@ -59,15 +55,6 @@ impl Bar {
 
     pub fn say(&self, line: String) {
         self.bar.suspend(|| streams::say(line));
-    }
-}
-
-impl Drop for Bar {
-    fn drop(&mut self) {
-        // The bar is about to clear its line.
-        if self.is_wanted {
-            crash::unmute();
-        }
     }
 }
 

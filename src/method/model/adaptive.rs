@@ -106,5 +106,8 @@ pub fn decode(mut input: Reader, length: usize, counters: &mut Counters) -> Resu
     };
     let alphabet = Alphabet::read(&mut input, length)?;
     let count = input.size(alphabet.max_symbols(length))?;
+    if alphabet.len() == 1 {
+        return alphabet.spell_only_symbol(count, length);
+    }
     alphabet.spell(&code(&mut Decoder::new(input.rest()), &alphabet, &[], count, length, counters)?, length)
 }

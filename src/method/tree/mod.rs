@@ -69,26 +69,33 @@ fn on_parts<S: Symbol, T: Send>(symbols: &mut [S], cores: Cores, work: impl Fn(u
 }
 
 /// The size of narrow `symbols` at the least effort, before they are sorted and after.
-pub fn trial_sizes(mut symbols: Vec<u8>, alphabet: &Alphabet) -> (usize, usize) {
+pub fn trial_sizes(mut symbols: Vec<u8>, alphabet: &Alphabet) -> Result<(usize, usize)> {
     let weights = alphabet.weights();
     let unsorted = encode_part::<_, 0>(&mut symbols, &weights).len();
-    sort(&mut symbols);
-    (unsorted, encode_part::<_, 0>(&mut symbols, &weights).len())
+    sort(&mut symbols)?;
+    Ok((unsorted, encode_part::<_, 0>(&mut symbols, &weights).len()))
 }
 
-fn encode_symbols<S: Symbol>(alphabet: &Alphabet, symbols: &mut [S], setting: u8, cores: Cores, out: &mut Vec<u8>) {
+fn encode_symbols<S: Symbol>(
+    alphabet: &Alphabet,
+    symbols: &mut [S],
+    setting: u8,
+    cores: Cores,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     out.push(setting);
     let ((), rows) = cores.join(|| alphabet.write(out), || (setting & UNSORTED == 0).then(|| sort(symbols)));
     put_size(out, symbols.len());
-    rows.iter().for_each(|rows| rows.write(out));
+    rows.transpose()?.iter().for_each(|rows| rows.write(out));
     let (weights, effort) = (alphabet.weights(), setting & !UNSORTED);
     for part in on_parts(symbols, cores, |_, part| at_effort!(effort, encode_part(part, &weights))) {
         put_section(out, &part);
     }
+    Ok(())
 }
 
 /// `setting` is the effort, with [`UNSORTED`] if that is wanted.
-pub fn encode(alphabet: &Alphabet, symbols: Symbols, setting: u8, cores: Cores, out: &mut Vec<u8>) {
+pub fn encode(alphabet: &Alphabet, symbols: Symbols, setting: u8, cores: Cores, out: &mut Vec<u8>) -> Result<()> {
     debug_assert!(setting & !UNSORTED <= MAX_EFFORT);
     match symbols {
         Symbols::Narrow(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores, out),
@@ -108,6 +115,9 @@ fn decode_symbols<S: Symbol>(
         ((setting & UNSORTED == 0).then(|| Rows::read(input, count)).transpose()?, setting & !UNSORTED);
     let parts = [input.section()?, if count < MIN_HALVED { &[] } else { input.section()? }];
     check(input.rest().is_empty(), "a block has bytes left over")?;
+    if alphabet.len() == 1 {
+        return alphabet.spell_only_symbol(count, length);
+    }
     let (mut symbols, weights) = (bytemuck::zeroed_vec::<S>(count), alphabet.weights());
     let decode = |index: usize, part: &mut [S]| at_effort!(effort, decode_part(parts[index], part, &weights));
     on_parts(&mut symbols, cores, decode).into_iter().collect::<Result<()>>()?;
@@ -143,7 +153,8 @@ mod tests {
     fn unsorted_blocks_keep_their_format() {
         let text = b"abrakadabra, abrakadabra";
         let ((alphabet, numbers), mut coded) = (Alphabet::of_bytes(text), Vec::new());
-        encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), UNSORTED, Cores::One, &mut coded);
+        encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), UNSORTED, Cores::One, &mut coded)
+            .unwrap();
         assert_eq!(
             coded.escape_ascii().to_string(),
             r"\x10\x07\x0c\xff\xf8\x08\xb4\xd4\xeb\xa7\xc4\x15+\xe7\x81\x18\n\x90\xa5\x02\x046?\xaf\xed&\xc6"

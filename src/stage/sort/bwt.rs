@@ -9,7 +9,7 @@ pub struct Bwt;
 
 impl Transform for Bwt {
     fn forward(&self, mut input: Sequence, _: &[u32]) -> Output {
-        let rows = sort_wide(&mut input.symbols, input.alphabet);
+        let rows = sort_wide(&mut input.symbols, input.alphabet).unwrap_or_else(|error| error.unwind());
         input.with_sides([Sequence::of_amounts(rows.into_vec())])
     }
 

@@ -1,30 +1,13 @@
 //! The standard streams, and other descriptors that the command was started with, as files.
 
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, IsTerminal, Write};
-use std::sync::OnceLock;
+use std::io::{self, Write};
 
 pub use platform::{inherited_output, standard_input, standard_output};
 
-/// Standard error under another descriptor, which still works while the first is muted.
-static MESSAGES: OnceLock<Option<File>> = OnceLock::new();
-
-pub fn messages() -> Option<&'static File> {
-    MESSAGES.get_or_init(|| platform::errors().ok()).as_ref()
-}
-
-pub fn messages_go_to_terminal() -> bool {
-    messages().is_some_and(File::is_terminal)
-}
-
 /// Prints a line on standard error, which may be closed.
 pub fn say(line: impl Display) {
-    let line = format!("{line}\n");
-    let _ = match messages() {
-        Some(mut file) => file.write_all(line.as_bytes()),
-        None => io::stderr().write_all(line.as_bytes()),
-    };
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 #[cfg(unix)]
@@ -74,10 +57,6 @@ mod platform {
     pub fn standard_output() -> io::Result<File> {
         inherited_output(libc::STDOUT_FILENO)
     }
-
-    pub fn errors() -> io::Result<File> {
-        inherited_output(libc::STDERR_FILENO)
-    }
 }
 
 #[cfg(windows)]
@@ -100,9 +79,5 @@ mod platform {
 
     pub fn standard_output() -> io::Result<File> {
         as_file(io::stdout())
-    }
-
-    pub fn errors() -> io::Result<File> {
-        as_file(io::stderr())
     }
 }

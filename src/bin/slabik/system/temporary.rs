@@ -19,7 +19,6 @@ fn existing() -> Existing {
 /// Removes them all, for a program that is ending. No more appear while the result is held.
 ///
 /// The wait for the list is bounded, since the thread that is ending may be the one that holds it.
-#[cfg_attr(not(unix), allow(dead_code))]
 pub fn remove_all() -> Option<Existing> {
     for _ in 0..2000 {
         if let Ok(paths) = EXISTING.try_lock() {
