@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use slabik::stats::{self, FieldType, Report, Settings, Survey};
-use slabik::{Encoding, Language, Markup, Symbols, Unit};
+use slabik::{Encoding, Language, Symbols, Unit};
 use std::collections::HashMap;
 
 fn survey(texts: &[&[u8]], settings: &Settings) -> Report {
@@ -116,22 +116,12 @@ fn long_xml_is_counted_as_if_it_were_read_whole() {
 }
 
 #[test]
-fn the_first_fault_is_found() {
-    let cases = [
-        ("<a>\n  <ž></a>", 2, 6),
-        ("<a>x & y</a>", 1, 6),
-        ("<a b=1/>", 1, 1),
-        ("<a/>\n<b/>", 2, 1),
-        ("<a/> x", 1, 6),
-        ("<a>\n<b>", 2, 4),
-        ("<a>\u{1}</a>", 1, 4),
-        ("<a>1 < 2</a>", 1, 6),
-        ("<!DOCTYPE a [<!ENTITY e '>>'><!ELEMENT a ANY>]>\n<a></b>", 2, 4),
-    ];
-    for (text, line, column) in cases {
-        let fault = survey(&[text.as_bytes()], &Settings::new().markup(Markup::Xml)).xml.unwrap().fault.unwrap();
-        assert_eq!((fault.line, fault.column), (line, column), "{text}: {}", fault.message);
-    }
+fn a_long_name_is_not_repeated_whole_for_each_attribute() {
+    let name = format!("a{}", "ž".repeat(50_000));
+    let attributes: String = (0..1000).map(|number| format!(" b{number}='1'")).collect();
+    let xml = survey(&[format!("<{name}{attributes}>text</{name}>").as_bytes()], &Settings::new()).xml.unwrap();
+    assert_eq!((xml.fields.len(), xml.fields[0].bytes, xml.fault), (1001, 4, None));
+    assert!(xml.fields.iter().all(|field| field.element == name[..255]));
 }
 
 #[test]

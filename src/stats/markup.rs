@@ -2,10 +2,19 @@
 
 use super::report::Field;
 use crate::alphabet::Interner;
+use crate::text::chars::is_continuation;
 use crate::text::xml::encoding::fields::Sample;
 use crate::text::xml::encoding::outline::is_void;
 use crate::text::xml::format::{MAX_FIELDS, Path, Recent};
 use crate::text::xml::scanner::{Kind, Scanner};
+
+/// Each attribute's field repeats its element's name, so a long one would cost the square of the tag's length.
+const MAX_NAME_BYTES: usize = 256;
+
+fn clipped(name: &[u8]) -> &[u8] {
+    let end = (0..=MAX_NAME_BYTES).rfind(|&end| name.get(end).is_none_or(|&byte| !is_continuation(byte)));
+    &name[..end.unwrap_or(MAX_NAME_BYTES).min(name.len())]
+}
 
 #[derive(Default)]
 struct Counts {
@@ -51,10 +60,11 @@ impl Fields {
             let inner = &text[token.inner];
             match token.kind {
                 Kind::Start | Kind::Empty => {
-                    let element = self.count(inner);
+                    let name = clipped(inner);
+                    let element = self.count(name);
                     for attribute in &scanner.attributes {
                         key.clear();
-                        key.extend(inner.iter().chain(b" ").chain(&text[attribute.name.clone()]));
+                        key.extend(name.iter().chain(b" ").chain(&text[attribute.name.clone()]));
                         let field = self.count(&key);
                         self.add_value(field, &text[attribute.value.clone()]);
                     }
@@ -63,7 +73,7 @@ impl Fields {
                         self.path.push(element as u32);
                     }
                 }
-                Kind::End => self.path.close(|&open| self.names.get(open) == inner),
+                Kind::End => self.path.close(|&open| self.names.get(open) == clipped(inner)),
                 Kind::Text | Kind::CharacterData if !inner.trim_ascii().is_empty() && inner != b"<" => {
                     if let Some(&element) = self.path.open.last() {
                         self.add_value(element as usize, inner);

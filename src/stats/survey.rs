@@ -7,7 +7,7 @@ use super::reader::{Piece, TextReader};
 use super::report::{Compressed, Fault, Report, UnitReport, XmlReport};
 use super::settings::Settings;
 use super::vocabulary::{Vocabulary, WordTotals};
-use super::well_formed::Checker;
+use super::well_formed::{Checker, Chunks};
 use crate::choice::{Encoding, Language, Markup, Method, Unit};
 use crate::cpu::Cores;
 use crate::error::Result;
@@ -42,13 +42,21 @@ pub struct Survey {
     fault: Option<Fault>,
 }
 
-/// Keeps a copy of what is read, if it has somewhere to.
-struct Tee<'a, R>(R, Option<&'a RefCell<Vec<u8>>>);
+/// The bytes as they were saved, for those who want them and have not taken them yet.
+struct Copies {
+    to_compress: Option<Vec<u8>>,
+    to_check: Option<Chunks>,
+}
+
+/// Copies what is read.
+struct Tee<'a, R>(R, &'a RefCell<Copies>);
 
 impl<R: Read> Read for Tee<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        self.1.iter().for_each(|copy| copy.borrow_mut().extend_from_slice(&buffer[..count]));
+        let Copies { to_compress, to_check } = &mut *self.1.borrow_mut();
+        to_compress.iter_mut().for_each(|bytes| bytes.extend_from_slice(&buffer[..count]));
+        to_check.iter_mut().for_each(|chunks| chunks.push(buffer[..count].to_vec()));
         Ok(count)
     }
 }
@@ -74,21 +82,29 @@ impl Survey {
 
     /// Reads one text to its end, in any encoding that slabik detects.
     pub fn add(&mut self, reader: impl Read) -> Result<()> {
-        let saved = RefCell::default();
-        let reader = Tee(reader, self.settings.compresses.then_some(&saved));
-        let mut text = TextReader::new(reader, &self.settings)?;
+        let to_compress = self.settings.compresses.then(Vec::new);
+        let copies = RefCell::new(Copies { to_compress, to_check: Some(Chunks::new()) });
+        let mut text = TextReader::new(Tee(reader, &copies), &self.settings)?;
         let (language, markup) = (text.language, text.markup);
         let options = Options::new().method(Method::Mtf).language(language).markup(markup).cut(self.settings.cut);
         let needs_checking = markup == Markup::Xml && self.fault.is_none();
-        let mut checker = needs_checking.then(|| Checker::new(self.texts.len() as u64));
+        let checker =
+            needs_checking.then(|| Checker::start(self.texts.len() as u64, self.settings.encoding)).transpose()?;
         let mut spare = vec![Vec::new(); self.censuses.len()];
         self.fields.start_text();
 
         let outcome = text.for_each_piece(|piece| {
+            let Copies { to_compress, to_check } = &mut *copies.borrow_mut();
+            if let (Some(chunks), Some(checker)) = (to_check.take(), &checker) {
+                *to_check = checker.add(chunks).then(Chunks::new);
+            }
             self.cut_while_counting(piece, language, markup, &mut spare);
-            checker.iter_mut().for_each(|checker| checker.add(piece));
-            let has_block = piece.is_last || saved.borrow().len() >= options.block_size;
-            if self.settings.compresses && has_block { self.compress(&saved.take(), &options) } else { Ok(()) }
+            match to_compress {
+                Some(block) if piece.is_last || block.len() >= options.block_size => {
+                    self.compress(&std::mem::take(block), &options)
+                }
+                _ => Ok(()),
+            }
         });
 
         self.count_the_rest();

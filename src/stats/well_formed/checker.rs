@@ -1,0 +1,39 @@
+//! Checking a document on a thread of its own, which waits wherever the bytes run out.
+
+use super::decoder::Decoder;
+use super::document::first_fault;
+use crate::choice::Encoding;
+use crate::stats::report::Fault;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::thread::{self, JoinHandle};
+use std::{io, panic};
+
+/// Bytes as they were read, cut anywhere.
+pub type Chunks = Vec<Vec<u8>>;
+
+pub struct Checker {
+    sender: SyncSender<Chunks>,
+    thread: JoinHandle<Option<Fault>>,
+}
+
+impl Checker {
+    /// Starts on the survey's `text`th text. An `encoding` overrules what the document says of itself.
+    pub fn start(text: u64, encoding: Option<Encoding>) -> io::Result<Self> {
+        let (sender, receiver) = sync_channel::<Chunks>(1);
+        let check = move || {
+            let decoder = Decoder::new(Box::new(receiver.into_iter().flatten()), encoding);
+            first_fault(decoder).map(|fault| Fault { text, ..fault })
+        };
+        Ok(Self { sender, thread: thread::Builder::new().spawn(check)? })
+    }
+
+    /// Returns whether more is wanted, which it is not after a fault.
+    pub fn add(&self, chunks: Chunks) -> bool {
+        self.sender.send(chunks).is_ok()
+    }
+
+    pub fn finish(self) -> Option<Fault> {
+        drop(self.sender);
+        self.thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+}

@@ -1,0 +1,22 @@
+//! Finding where a document first breaks XML 1.0 (fifth edition), in linear time and bounded memory.
+//!
+//! It is a descent parser that pulls the bytes as they were saved. It never recurses, builds no tree and opens nothing.
+//! Numbers in brackets are the specification's productions, and "WFC" names a well-formedness constraint.
+
+mod attributes;
+mod chars;
+mod charset;
+mod checker;
+mod content;
+mod decoder;
+mod definitions;
+mod doctype;
+mod document;
+mod entities;
+mod input;
+mod open_elements;
+mod place;
+mod tokens;
+mod xml_declaration;
+
+pub use checker::{Checker, Chunks};
