@@ -294,6 +294,7 @@ fn the_verdict_does_not_depend_on_how_the_stream_is_cut() {
         declared("ISO-8859-2", b"<\xe8>\r\n\xf8</\xe8>"),
         declared("Shift_JIS", b"<a>\x83]]></a>"),
         b"<?xml version='1.0' encoding='latin2' \xe8?><a/>".to_vec(),
+        b"\xef\xbb\xbf<?xml version='1.0' encoding='utf-8'?><a>\xe8</a>".to_vec(),
         utf8(&format!("<{0}a></{0}b>", "až".repeat(300))),
     ];
     for text in texts {

@@ -1,6 +1,6 @@
 //! Turning a document's bytes into characters, by the rules of section 4.3.3.
 
-use super::chars::{describe, find_illegal};
+use super::chars::find_illegal;
 use super::charset::{ByteOrder, Charset, UpperHalf};
 use crate::choice::Encoding;
 use encoding_rs::DecoderResult;
@@ -8,7 +8,8 @@ use encoding_rs::DecoderResult;
 /// Why no more characters come.
 pub enum End {
     Complete,
-    Fault(String),
+    IllegalCharacter(char),
+    InvalidBytes,
     /// The rest is in an encoding that cannot be checked.
     Opaque,
 }
@@ -130,14 +131,15 @@ impl Decoder {
         Ok(())
     }
 
-    fn invalid_bytes(&self) -> End {
+    /// The message for [`End::InvalidBytes`].
+    pub fn describe_invalid_bytes(&self) -> String {
         let reason = match self.source {
             Source::Caller => "the encoding that was given",
             Source::Mark => "which the byte-order mark shows",
             Source::FirstBytes => "and no other encoding is declared",
             Source::Declaration => "the declared encoding",
         };
-        End::Fault(format!("bytes that are not {}, {reason}", self.name))
+        format!("bytes that are not {}, {reason}", self.name)
     }
 
     /// Appends some legal characters to `text`, possibly none. It must not be called again once it returns an end.
@@ -156,9 +158,9 @@ impl Decoder {
         let taken = self.codec.decode(&self.bytes[..length], is_last, text);
         if let Some((offset, character)) = find_illegal(&text[start..]) {
             text.truncate(start + offset);
-            return Some(End::Fault(format!("the character {} is not allowed", describe(character))));
+            return Some(End::IllegalCharacter(character));
         }
-        let Some(taken) = taken else { return Some(self.invalid_bytes()) };
+        let Some(taken) = taken else { return Some(End::InvalidBytes) };
         self.bytes.drain(..taken);
         is_last.then_some(End::Complete)
     }

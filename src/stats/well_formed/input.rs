@@ -224,10 +224,12 @@ impl Input {
 
     /// The parser takes what cannot be decoded for the end. If it got that far, its `outcome` does not count.
     pub fn verdict(self, outcome: Parsed) -> Option<Box<Fault>> {
-        match self.end.filter(|_| self.has_met_end) {
-            Some(End::Fault(message)) => Some(self.start.after(&self.text).fault(message)),
-            Some(End::Opaque) => None,
-            Some(End::Complete) | None => outcome.err(),
-        }
+        let message = match self.end.filter(|_| self.has_met_end) {
+            Some(End::IllegalCharacter(character)) => format!("the character {} is not allowed", describe(character)),
+            Some(End::InvalidBytes) => self.decoder.describe_invalid_bytes(),
+            Some(End::Opaque) => return None,
+            Some(End::Complete) | None => return outcome.err(),
+        };
+        Some(self.start.after(&self.text).fault(message))
     }
 }
