@@ -356,4 +356,8 @@ fn entities_are_checked_without_being_expanded() {
 fn what_is_beyond_a_limit_is_no_fault() {
     let entities: String = (0..140_000).map(|number| format!("<!ENTITY e{number} ''>")).collect();
     assert_eq!(fault_of(format!("<!DOCTYPE a [{entities}]><a>&e139999;</a>")), None);
+
+    let name = "n".repeat(250);
+    let (starts, ends) = (format!("<{name}>").repeat(70_000), format!("</{name}>").repeat(70_000));
+    assert_case(&format!("<a>{starts}{ends}▸</b>"), "expected `</a>`", utf8);
 }
