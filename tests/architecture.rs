@@ -1,4 +1,4 @@
-//! The imports of the source keep to the table in docs/architecture.md.
+//! The imports of the source keep to the table in docs/architecture.md, and its comments to the docs.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -137,4 +137,22 @@ fn no_files_import_each_other() {
         }
         assert!(left.is_empty(), "{:?}", left.keys());
     }
+}
+
+#[test]
+fn comments_point_to_sections_that_exist() {
+    fn check(path: &Path, root: &Path) -> usize {
+        if path.is_dir() {
+            return path.read_dir().unwrap().map(|entry| check(&entry.unwrap().path(), root)).sum();
+        }
+        let source = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
+        let pointers = source.split("(docs/").skip(1).filter_map(|rest| rest.split_once("\")")?.0.split_once(", \""));
+        let check_pointer = |(page, section): &(&str, &str)| {
+            let text = std::fs::read_to_string(root.join("docs").join(page)).unwrap();
+            assert!(text.contains(&format!("# {section}\n")), "{}: {page} has no {section}", path.display());
+        };
+        pointers.filter(|(page, _)| !page.contains(')')).inspect(check_pointer).count()
+    }
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    assert!(check(&root.join("src"), root) > 20);
 }

@@ -53,7 +53,8 @@ fn one_language_stays_one_stream() {
 
 #[test]
 fn the_start_of_a_long_text_gets_the_model() {
-    let text = CZECH.to_owned() + &"Vlak má ještě deset minut zpoždění.\n".repeat(100_000);
+    // Just under 4 MiB, so that the model has little to do.
+    let text = CZECH.to_owned() + &"Vlak má ještě deset minut zpoždění.\n".repeat(99_600);
     let file = round_trip(text.as_bytes(), &Options::new());
     assert_eq!(streams(&file), [("text-cs", Some(Model)), ("text-cs", Some(Tree))]);
 }

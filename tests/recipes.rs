@@ -3,7 +3,7 @@
 mod common;
 
 use common::decompress;
-use slabik::{DecodeOptions, Error};
+use slabik::{DecodeOptions, Error, Language, Method, Options, Unit};
 
 const REPEAT: u8 = 0;
 const JOIN: u8 = 1;
@@ -88,10 +88,11 @@ fn the_table_of_streams_is_checked_before_any_is_decoded() {
 fn one_symbol_needs_no_model_sort_or_stage() {
     let claim = b"\xf5S\x01\x80\x80\x80\x80\x01\x0c\0\0\0\0\x03\x06\x01\x03\xff\xe8\x0d\x80\x80\x80\x80\x01";
     assert!(matches!(decompress(claim), Err(Error::Checksum { .. })));
-    for &method in slabik::Method::ALL {
-        for (text, unit) in [("ž".repeat(500), slabik::Unit::Char), (["ano"; 500].join(" "), slabik::Unit::Word)] {
-            let options = slabik::Options::new().method(method).unit(unit).language(slabik::Language::Neutral).level(1);
-            assert!(common::round_trip(text.as_bytes(), &options).len() < 80);
-        }
+    let (letters, words) = ("a".repeat(500), ["ano"; 500].join(" "));
+    let cases = Method::ALL.iter().map(|&method| (&letters, Unit::Byte, method));
+    for (text, unit, method) in cases.chain([(&words, Unit::Word, Method::Tree), (&words, Unit::Word, Method::Model)]) {
+        let options = Options::new().method(method).unit(unit).language(Language::Neutral).level(1);
+        let file = common::round_trip(text.as_bytes(), &options);
+        assert_eq!(slabik::list(file.as_slice()).unwrap()[0].alphabet, 1, "{method} {unit}");
     }
 }

@@ -125,13 +125,13 @@ pub fn languages(bench: &Bench) {
 }
 
 pub fn lengths(bench: &Bench) {
-    // Each is 10% more than the one two before it.
-    let lengths: Vec<_> = (0..43).map(|step| (900_000.0 * 1.1f64.powf(f64::from(step) / 2.0)) as usize).collect();
+    // From 0.9 to 6 MB, with one step from the 2 MiB at which the model starts to fade.
+    let lengths: Vec<_> = (-9..=11).map(|step| (f64::from(2 << 20) * 1.1f64.powi(step)) as usize).collect();
     println!("\n| text | 1.6 MB, of `--best` | most growth for 10% more text | from bytes |\n|---|--:|--:|--:|");
     for file in [bench.files("prose", ""), bench.files("xml", "enwiki")].concat() {
         let size = |options, length| size(bench, options, &start_of(&file, length)) as f64;
         let sizes: Vec<_> = lengths.iter().map(|&length| size("-T2", length)).collect();
-        let growths = sizes.windows(3).map(|sizes| sizes[2] / sizes[0] - 1.0).zip(&lengths);
+        let growths = sizes.windows(2).map(|sizes| sizes[1] / sizes[0] - 1.0).zip(&lengths);
         let (growth, length) = growths.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
         let (name, of_best) = (file.file_name().unwrap().display(), size("", 1_600_000) / size("--best", 1_600_000));
         println!("| {name} | {of_best:.3} | {:.1}% | {length} |", 100.0 * growth);

@@ -113,6 +113,11 @@ impl Survey {
         outcome
     }
 
+    /// How many texts it has counted. One that failed counts too, if any of it was taken in.
+    pub fn texts(&self) -> u64 {
+        self.texts.len() as u64
+    }
+
     /// Cuts `piece` while a second thread counts the last one, whose symbols move to `spare`.
     fn cut_while_counting(&mut self, piece: Piece, language: Language, markup: Markup, spare: &mut [Vec<u32>]) {
         for (census, symbols) in self.censuses.iter_mut().zip(&mut *spare) {

@@ -1,4 +1,4 @@
-//! One text made of the sentences of several (docs/format.md, "Interleave layer").
+//! One text made of the sentences of several (docs/format-layers.md, "Interleave layer").
 //!
 //! Each input shows where its sentences end, so only whose turn it is has to be coded.
 

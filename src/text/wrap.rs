@@ -1,4 +1,4 @@
-//! Undoing word wrap (docs/format.md, "Wrap layer").
+//! Undoing word wrap (docs/format-layers.md, "Wrap layer").
 //!
 //! In wrapped text a line break stands where a space would, and hides which words follow
 //! which. Such breaks become spaces, and are coded apart from how full their lines are.

@@ -1,4 +1,4 @@
-//! An archive from its packed headers and its members (docs/format.md, "Tar layer").
+//! An archive from its packed headers and its members (docs/format-layers.md, "Tar layer").
 
 use super::header::RECORD;
 use super::packing::Packing;

@@ -1,4 +1,4 @@
-//! Headers as their differences from earlier ones (docs/format.md, "Tar layer").
+//! Headers as their differences from earlier ones (docs/format-layers.md, "Tar layer").
 
 use super::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum, digits, is_extension, octal};
 use crate::error::{Result, check};
