@@ -2,9 +2,20 @@
 
 use crate::error::Error;
 
+/// Whether two names are the same but for case and punctuation.
+fn are_alike(one: &str, other: &str) -> bool {
+    let is_kept = |character: &char| !"-_ .:".contains(*character);
+    let [one, other] = [one, other].map(|name| name.chars().filter(is_kept).flat_map(char::to_lowercase));
+    one.eq(other)
+}
+
 /// Declares an enum whose variants have names on the command line.
+///
+/// A variant with a list of aliases is read by any of its names, in any case and with any punctuation.
 macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)+ }) => {
+    ($(#[$doc:meta])* $name:ident, $what:literal {
+        $($(#[$variant_doc:meta])* $variant:ident = $text:literal $([$($alias:literal),*])?,)+
+    }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -34,7 +45,12 @@ macro_rules! choice {
             type Err = Error;
 
             fn from_str(name: &str) -> Result<Self, Error> {
-                Self::ALL.iter().copied().find(|value| value.name() == name).ok_or_else(|| {
+                let is_named = |value: &Self| match value {
+                    $(Self::$variant => {
+                        name == $text $(|| are_alike(name, $text) $(|| are_alike(name, $alias))*)?
+                    })+
+                };
+                Self::ALL.iter().copied().find(is_named).ok_or_else(|| {
                     let names = [$($text),+].join(", ");
                     Error::InvalidOption(format!("unknown {} `{name}`; choose from {names}", $what))
                 })
@@ -127,19 +143,57 @@ choice! {
 
 choice! {
     /// How characters are saved as bytes.
+    ///
+    /// [`str::parse`] also reads the usual aliases, such as `cp1250`, `Latin2` and `UTF8`.
     Encoding, "encoding" {
         /// UTF-8, and so ASCII.
-        Utf8 = "utf-8",
+        Utf8 = "utf-8" ["ascii", "us-ascii", "cp65001"],
         /// Windows-1250.
-        Windows1250 = "windows-1250",
+        Windows1250 = "windows-1250" ["cp1250", "win1250", "x-cp1250", "1250"],
         /// ISO 8859-2, or Latin-2.
-        Latin2 = "iso-8859-2",
+        Latin2 = "iso-8859-2" ["latin2", "l2", "iso-latin-2", "8859-2"],
         /// UTF-16, low byte first.
-        Utf16Le = "utf-16le",
+        Utf16Le = "utf-16le" ["utf-16", "ucs-2", "ucs-2le"],
         /// UTF-16, high byte first.
-        Utf16Be = "utf-16be",
+        Utf16Be = "utf-16be" ["ucs-2be"],
         /// Not text in any encoding that slabik knows.
-        Binary = "binary",
+        Binary = "binary" [],
+        /// Code page 852, Central European for DOS.
+        Cp852 = "cp852" ["ibm852", "dos852", "pc-latin-2", "852"],
+        /// Mac OS Central European.
+        MacCentralEuropean = "mac-central-european" ["mac-ce", "x-mac-ce", "mac-centraleurope", "mac-latin2", "cp10029"],
+        /// The Kamenický brothers' code page, Czech and Slovak for DOS.
+        Kamenicky = "kamenicky" ["kamenický", "keybcs2", "cp895", "895"],
+        /// UTF-32, low byte first.
+        Utf32Le = "utf-32le" ["utf-32", "ucs-4le"],
+        /// UTF-32, high byte first.
+        Utf32Be = "utf-32be" ["ucs-4", "ucs-4be"],
+        /// Windows-1252, Western.
+        Windows1252 = "windows-1252" ["cp1252", "win1252", "x-cp1252", "1252"],
+        /// ISO 8859-1, or Latin-1.
+        Latin1 = "iso-8859-1" ["latin1", "l1", "iso-latin-1", "8859-1"],
+        /// ISO 8859-15, or Latin-9.
+        Latin9 = "iso-8859-15" ["latin9", "l9", "iso-latin-9", "8859-15"],
+        /// Code page 850, Western for DOS.
+        Cp850 = "cp850" ["ibm850", "dos850", "850"],
+        /// Mac OS Roman.
+        MacRoman = "mac-roman" ["macintosh", "mac", "x-mac-roman", "cp10000"],
+        /// Windows-1251, Cyrillic.
+        Windows1251 = "windows-1251" ["cp1251", "win1251", "x-cp1251", "1251"],
+        /// KOI8-R, Russian.
+        Koi8R = "koi8-r" ["koi8", "cp20866"],
+        /// KOI8-U, Ukrainian.
+        Koi8U = "koi8-u" ["cp21866"],
+        /// ISO 8859-5, Cyrillic.
+        IsoCyrillic = "iso-8859-5" ["cyrillic", "8859-5"],
+        /// Code page 866, Cyrillic for DOS.
+        Cp866 = "cp866" ["ibm866", "dos866", "866"],
+        /// Mac OS Cyrillic.
+        MacCyrillic = "mac-cyrillic" ["x-mac-cyrillic", "x-mac-ukrainian", "cp10007"],
+        /// Windows-1253, Greek.
+        Windows1253 = "windows-1253" ["cp1253", "win1253", "x-cp1253", "1253"],
+        /// ISO 8859-7, Greek.
+        IsoGreek = "iso-8859-7" ["greek", "elot-928", "8859-7"],
     }
 }
 

@@ -2,11 +2,11 @@
 
 use super::settings::Settings;
 use crate::choice::{Encoding, Language, Markup};
+use crate::detect::encoding::Converter;
+use crate::detect::language;
 use crate::detect::markup::is_markup;
-use crate::detect::{encoding, language};
 use crate::error::Result;
-use crate::text::chars::{KINDS, Kind, is_continuation};
-use crate::text::charset;
+use crate::text::chars::{KINDS, Kind};
 use crate::text::symbols::split_markup;
 use crate::text::words::words;
 use crate::text::xml::scanner::{self, Scanner};
@@ -36,32 +36,16 @@ impl<'a> Piece<'a> {
 
 pub struct TextReader<R> {
     reader: R,
+    /// The encoding of the most bytes so far.
     pub encoding: Encoding,
     pub language: Language,
     pub markup: Markup,
     /// Bytes read so far.
     pub bytes: u64,
-    /// Read and not yet converted; converted and not yet given out.
-    raw: Vec<u8>,
+    converter: Converter,
+    /// Converted and not yet given out.
     text: Vec<u8>,
     is_at_end: bool,
-}
-
-/// The length of the part of `raw` that converts alike whatever follows it.
-fn convertible(raw: &[u8], encoding: Encoding) -> usize {
-    // A cut may fall before a character, unless that is a mark or a line feed.
-    let is_start = |at: usize| match encoding {
-        Encoding::Utf16Le | Encoding::Utf16Be => {
-            let unit = if encoding == Encoding::Utf16Le { u16::from_le_bytes } else { u16::from_be_bytes }([
-                raw[at],
-                raw[at + 1],
-            ]);
-            at.is_multiple_of(2) && !matches!(unit, 10 | 0x300..0x370 | 0xdc00..0xe000)
-        }
-        Encoding::Utf8 => raw[at] != b'\n' && raw[at] != 0xcc && !is_continuation(raw[at]),
-        _ => raw[at] != b'\n',
-    };
-    (1..raw.len().saturating_sub(1)).rev().take(4096).find(|&at| is_start(at)).unwrap_or(raw.len() & !1)
 }
 
 /// The length of the part of `text` that is cut into the same words whatever follows it.
@@ -100,20 +84,17 @@ impl<R: Read> TextReader<R> {
     /// Reads the start of the text, and detects from it whatever is not given.
     pub fn new(reader: R, settings: &Settings) -> Result<Self> {
         let Settings { language, markup, .. } = *settings;
-        let (raw, text) = (Vec::new(), Vec::new());
         let mut this = Self {
             reader,
             encoding: Encoding::Utf8,
             language: Language::Neutral,
             markup: Markup::Text,
             bytes: 0,
-            raw,
-            text,
+            converter: Converter::new(settings.encoding),
+            text: Vec::new(),
             is_at_end: false,
         };
         this.read()?;
-        this.encoding = settings.encoding.unwrap_or_else(|| encoding::detect(&this.raw));
-        this.convert(true);
         let is_text = this.encoding != Encoding::Binary;
         this.language =
             language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
@@ -123,16 +104,12 @@ impl<R: Read> TextReader<R> {
     }
 
     fn read(&mut self) -> Result<()> {
-        let count = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw)?;
+        let count = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.converter.raw)?;
         self.bytes += count as u64;
         self.is_at_end = count < CHUNK;
+        self.converter.convert(self.is_at_end, &mut self.text);
+        self.encoding = self.converter.encoding();
         Ok(())
-    }
-
-    fn convert(&mut self, is_start: bool) {
-        let end = if self.is_at_end { self.raw.len() } else { convertible(&self.raw, self.encoding) };
-        self.text.extend_from_slice(&charset::to_plain(&self.raw[..end], self.encoding, is_start));
-        self.raw.drain(..end);
     }
 
     /// Gives `take` each piece in turn.
@@ -145,7 +122,6 @@ impl<R: Read> TextReader<R> {
             repeated = usize::from(self.markup == Markup::Xml && self.text[..end].ends_with(b"<"));
             self.text.drain(..end - repeated);
             self.read()?;
-            self.convert(false);
         }
         take(Piece { text: &self.text, repeated, is_last: true })
     }

@@ -1,13 +1,12 @@
 //! Watching a text pass through the stages of a pipeline.
 
 use super::figures::entropy;
-use crate::detect::encoding;
+use crate::detect::encoding::{self, Hint};
 use crate::error::Result;
 use crate::options::Options;
 use crate::plan::classic;
 use crate::stage::pipeline::Step;
 use crate::stage::{Output, Sequence};
-use crate::text::charset;
 
 /// Longer sequences are reported without their symbols.
 const MAX_SHOWN: usize = 256;
@@ -56,10 +55,7 @@ fn describe(stage: String, is_side: bool, sequence: &Sequence) -> StageReport {
 /// `bytes` are taken as one block of plain text. Symbols are numbered in the order of their
 /// spellings.
 pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
-    let mut text = Vec::new();
-    for region in encoding::regions(bytes, options.encoding) {
-        text.extend_from_slice(&charset::to_plain(&bytes[region.range], region.encoding, true));
-    }
+    let text = encoding::plain_text(bytes, &encoding::parts(bytes, options.encoding, Hint::default()));
     let (parsed, unit, pipeline) = classic::parse(&text, options)?;
     let (mut reports, spellings) = (vec![describe(unit.to_string(), false, &parsed.sequence)], parsed.entries.clone());
     let mut observe = |step: &Step, output: &Output| {

@@ -13,10 +13,10 @@ mod source;
 mod vocabulary;
 
 use crate::choice::Encoding;
-use crate::detect::{self, language};
+use crate::detect::encoding::{self, Hint};
+use crate::detect::language;
 use crate::error::{Error, Result};
 use crate::method::model::Lexicon;
-use crate::text::charset;
 use corpus::Corpus;
 use fastrand::Rng;
 use learner::Learner;
@@ -82,16 +82,15 @@ impl Trainer {
 
     /// Adds a document, in any encoding that slabik detects, to the source of that name.
     ///
-    /// Returns false, and adds nothing, if it is not text.
+    /// Binary data within it is left out. Returns false, and adds nothing, if most of it is not text.
     pub fn document(&mut self, source: &str, document: &[u8]) -> bool {
-        let encoding = detect::encoding::detect(document);
-        if encoding != Encoding::Binary {
-            self.sources
-                .entry(source.to_owned())
-                .or_default()
-                .push(charset::to_plain(document, encoding, true).into_owned());
+        let mut parts = encoding::parts(document, None, Hint::default());
+        parts.retain(|part| part.encoding != Encoding::Binary);
+        let is_text = 2 * parts.iter().map(|part| part.range.len()).sum::<usize>() >= document.len();
+        if is_text {
+            self.sources.entry(source.to_owned()).or_default().push(encoding::plain_text(document, &parts));
         }
-        encoding != Encoding::Binary
+        is_text
     }
 
     /// Makes each byte of a source count `weight` times, instead of once.

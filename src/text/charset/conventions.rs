@@ -1,4 +1,4 @@
-//! Conventions of spelling that most of a text follows: CRLF, and accents apart from their letters.
+//! Conventions of spelling that most of a text follows: CRLF, lone CR, and accents apart from their letters.
 //!
 //! Removing one leaves a list of the places that did not follow it.
 
@@ -28,6 +28,10 @@ impl Exceptions {
     /// Whether listing the exceptions costs less than the convention does.
     pub fn are_few(&self) -> bool {
         self.kept > 0 && self.gaps.len() <= 1 + self.kept / 8
+    }
+
+    pub fn are_outnumbered(&self) -> bool {
+        self.gaps.len() < self.kept
     }
 
     pub fn is_unused(&self) -> bool {
@@ -80,6 +84,24 @@ pub fn restore_returns(text: &[u8], exceptions: &Exceptions, limit: usize) -> Re
     }
     out.extend_from_slice(&text[start..]);
     Ok(out)
+}
+
+pub fn remove_lone_returns(text: &[u8]) -> (Vec<u8>, Exceptions) {
+    let (mut out, mut exceptions) = (text.to_vec(), Exceptions::default());
+    for end in memchr::memchr2_iter(b'\r', b'\n', text) {
+        exceptions.note(text[end] == b'\r');
+        out[end] = b'\n';
+    }
+    (out, exceptions)
+}
+
+pub fn restore_lone_returns(text: &mut [u8], exceptions: &Exceptions) {
+    let mut is_return = exceptions.verdicts();
+    for byte in text {
+        if *byte == b'\n' && is_return() {
+            *byte = b'\r';
+        }
+    }
 }
 
 /// Appends the canonical decomposition of a Latin or Cyrillic letter, if it has one.
