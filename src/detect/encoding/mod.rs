@@ -28,8 +28,8 @@ use tally::Tally;
 const MAX_REGIONS: usize = 512;
 /// So few bytes that are not UTF-8 are strays in a text that otherwise is.
 const MAX_STRAYS: usize = 2;
-/// So short a stretch of UTF-8 is a stray within a text in a code page.
-const MAX_STRAY_WORD: usize = 16;
+/// So short a stretch of UTF-8 is a stray within a code page, as is one of binary data within a wide text.
+const MAX_STRAY_WORD: usize = 32;
 const SAMPLE_WINDOWS: usize = 16;
 const WINDOW: usize = 2048;
 
@@ -43,20 +43,25 @@ fn falls_into_step(bytes: &[u8], start: usize, text: &Region) -> bool {
 /// Joins stray bytes to the text that they lie in.
 fn without_strays(bytes: &[u8], parts: &[Region]) -> Vec<Region> {
     let page = |encoding: Option<Encoding>| encoding.filter(|&encoding| upper_half(encoding).is_some());
+    let is_scrap =
+        |part: &Region| part.range.len() < if part.encoding == Encoding::Binary { MAX_STRAY_WORD } else { 4 };
     let parts = relabel(parts, |before, part, after| {
         let is_word = part.encoding == Encoding::Utf8 && part.range.len() <= MAX_STRAY_WORD;
         let around = page(before).or(page(after.map(|after| after.encoding)));
         around.filter(|_| is_word && before.is_some() && after.is_some()).unwrap_or(part.encoding)
     });
     relabel(&parts, |before, part, after| match after {
-        Some(text) if part.range.len() < 4 && unit_length(text.encoding) > 1 => {
+        Some(text) if unit_length(text.encoding) > 1 && is_scrap(part) => {
             let is_inside = before.is_none_or(|before| before == text.encoding);
             if is_inside && falls_into_step(bytes, part.range.start, text) { text.encoding } else { part.encoding }
         }
         _ => {
             let is_beside_utf8 = [before, after.map(|after| after.encoding)].contains(&Some(Encoding::Utf8));
             let is_page = upper_half(part.encoding).is_some();
-            let is_stray = is_page && is_beside_utf8 && has_few_high_bytes(&bytes[part.range.clone()], MAX_STRAYS);
+            // A stray within a character makes its bytes strays too.
+            let is_within_line = !matches!(bytes[..part.range.start].last(), None | Some(b'\n' | b'\r'));
+            let limit = if is_within_line && before == Some(Encoding::Utf8) { MAX_STRAYS + 3 } else { MAX_STRAYS };
+            let is_stray = is_page && is_beside_utf8 && has_few_high_bytes(&bytes[part.range.clone()], limit);
             if is_stray { Encoding::Utf8 } else { part.encoding }
         }
     })

@@ -16,6 +16,33 @@ const MIN_ASCII: usize = 1024;
 const MAX_CHANCE_BYTES: usize = 12;
 /// A run of bytes that no page reads is a blemish in its text if it is no longer.
 const MAX_BLEMISH: usize = 32;
+/// So much of a text beside binary data may be that data, and has no say in the choice of a page.
+const NOISY_EDGE: usize = 24;
+
+/// Gives the page beside them to lines that no page reads, if they are mostly ASCII: names, formulas and the like.
+fn forgive_odd_lines(bytes: &[u8], lines: &[Range<usize>], pages: &mut [Encoding]) {
+    let mut start = 0;
+    while let Some(&page) = pages.get(start) {
+        let end = start + pages[start..].iter().take_while(|&&other| other == page).count();
+        if page == Encoding::Binary
+            && let Some(&beside) = pages[..start].last().or(pages.get(end))
+        {
+            let run = &bytes[lines[start].start..lines[end - 1].end];
+            if has_few_high_bytes(run, run.len() / 3) {
+                pages[start..end].fill(beside);
+            }
+        }
+        start = end;
+    }
+}
+
+/// Whether all that `page` would make of `text` is one invisible character, apart from any word or number.
+fn is_blank_stray(text: &[u8], page: Encoding) -> bool {
+    let mut words = high_words(text);
+    let (Some(&[byte]), None, Some(upper)) = (words.next(), words.next(), upper_half(page)) else { return false };
+    let is_in_number = text.array_windows().any(|&[before, found]| found == byte && before.is_ascii_digit());
+    !is_in_number && matches!(upper[usize::from(byte - 128)], '\u{80}'..='\u{a0}' | '\u{ad}')
+}
 
 /// Whether `text`, which is valid UTF-8, is likelier to be that than a text in `page`.
 fn is_really_utf8(text: &[u8], page: Encoding) -> bool {
@@ -64,7 +91,7 @@ impl Narrow {
     }
 
     /// Adds the regions of the `text` within `bytes`.
-    pub fn read(&mut self, bytes: &[u8], text: Range<usize>, regions: &mut Vec<Region>) {
+    pub fn read(&mut self, bytes: &[u8], text: Range<usize>, precedes_data: bool, regions: &mut Vec<Region>) {
         let own = &bytes[text.clone()];
         let stretches = if !is_cut_utf8(own) {
             stretches(bytes, text.clone())
@@ -73,9 +100,22 @@ impl Narrow {
         } else {
             return extend(regions, text.end, Encoding::Utf8);
         };
-        let lines: Vec<_> = stretches.iter().filter(|line| !line.is_utf8).map(|line| line.range.clone()).collect();
+        let follows_data = regions.last().is_some_and(|last| last.encoding == Encoding::Binary);
+        let edge = NOISY_EDGE.min(own.len() / 4);
+        let (first, last) =
+            (text.start + edge * usize::from(follows_data), text.end - edge * usize::from(precedes_data));
+        let lines = stretches.iter().filter(|line| !line.is_utf8);
+        let lines: Vec<_> =
+            lines.map(|line| line.range.start.clamp(first, last)..line.range.end.clamp(first, last)).collect();
+        let before = if follows_data && own.len() < MIN_ASCII { Some(Encoding::Binary) } else { self.page };
         let chooser = self.chooser.get_or_insert_with(|| Box::new(Chooser::new()));
-        let pages = chooser.choose(bytes, &lines, declared(own), self.page);
+        let mut pages = chooser.choose(bytes, &lines, declared(own), before);
+        forgive_odd_lines(bytes, &lines, &mut pages);
+        if let [page] = pages[..]
+            && is_blank_stray(own, page)
+        {
+            return extend(regions, text.end, Encoding::Utf8);
+        }
         let found = relabel(&join(bytes, text.clone(), &stretches, &pages), |before, region, after| {
             let length = region.range.len();
             let is_blemish = region.encoding == Encoding::Binary

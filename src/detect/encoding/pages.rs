@@ -13,6 +13,8 @@ const DECLARED: u32 = 28 * BIT;
 const AS_BEFORE: u32 = 12 * BIT;
 /// The most that a line can say against a page if it is words in none, such as a list of letters.
 const MAX_GIBBERISH: u32 = 16 * BIT;
+/// The most that a line can say against a page that reads it as the best one does, but is for other languages.
+const MAX_ALIKE: u32 = 4 * BIT;
 /// So many lines are scored at the start, and behind each that the leading page does not read best.
 const LINES_IN_DOUBT: usize = 4;
 /// A line is scored at least this often.
@@ -25,6 +27,12 @@ const NOVEL: i16 = 1024;
 
 fn cheapest(costs: &Costs) -> usize {
     (0..costs.len()).min_by_key(|&page| costs[page]).unwrap_or(UNKNOWN)
+}
+
+fn reads_alike(line: &[u8], one: usize, other: usize) -> bool {
+    let pages = upper_half(PAGES[one].encoding).zip(upper_half(PAGES[other].encoding));
+    let mut indexes = line.iter().filter_map(|byte| byte.checked_sub(128)).map(usize::from);
+    pages.is_some_and(|(one, other)| indexes.all(|index| one[index] == other[index]))
 }
 
 /// A line that was scored.
@@ -56,10 +64,14 @@ impl Chooser {
     fn score(&mut self, line: &[u8]) -> Costs {
         self.scored_bytes += line.len();
         let costs = page_costs(line);
-        let least = costs[cheapest(&costs)];
+        let best = cheapest(&costs);
+        let least = costs[best];
         let high_bytes = line.iter().filter(|byte| !byte.is_ascii()).count() as u32;
         let limit = if costs[UNKNOWN] < least + high_bytes * BIT { MAX_GIBBERISH } else { u32::MAX };
-        costs.map(|cost| (cost - least).min(limit))
+        std::array::from_fn(|page| {
+            let cost = (costs[page] - least).min(limit);
+            if cost > MAX_ALIKE && reads_alike(line, page, best) { MAX_ALIKE } else { cost }
+        })
     }
 
     /// Notes that `page` reads the bytes of `line` well.
@@ -74,7 +86,8 @@ impl Chooser {
 
     /// Scores the lines that are worth it, and adds their costs to the `totals` of the best paths.
     fn search(&mut self, bytes: &[u8], lines: &[Range<usize>], totals: &mut Costs) -> Vec<Step> {
-        let (mut steps, mut leader) = (Vec::new(), cheapest(totals));
+        let (mut steps, mut leader) = (Vec::<Step>::new(), cheapest(totals));
+        let mut has_switched = [false; UNKNOWN + 1];
         let (mut doubt, mut next_check) = (LINES_IN_DOUBT, 0);
         for (index, range) in lines.iter().enumerate() {
             let line = &bytes[range.clone()];
@@ -87,20 +100,26 @@ impl Chooser {
                 continue;
             }
             let by_switch = totals[leader] + SWITCH;
-            steps.push(Step { line: index, leader, switched: totals.map(|total| total > by_switch) });
+            // Lines that were passed over suit the leader, so a tentative switch before them is made again behind them.
+            let follows_skip = steps.last().is_some_and(|last| last.line + 1 < index);
+            let is_stale = |page: usize| follows_skip && has_switched[page] && totals[page] > by_switch - SWITCH / 2;
+            let switched = std::array::from_fn(|page| totals[page] >= by_switch || is_stale(page));
+            steps.push(Step { line: index, leader, switched });
+            has_switched = std::array::from_fn(|page| has_switched[page] || switched[page]);
             let (costs, least) = (self.score(line), totals[leader]);
-            *totals = std::array::from_fn(|page| totals[page].min(by_switch) - least + costs[page]);
+            *totals =
+                std::array::from_fn(|page| if switched[page] { by_switch } else { totals[page] } - least + costs[page]);
             let was_leader = std::mem::replace(&mut leader, cheapest(totals));
-            if costs[leader] <= 4 * BIT {
+            if costs[leader] <= MAX_ALIKE {
                 self.accept(leader, line);
             }
-            doubt = if costs[was_leader] <= 4 * BIT { doubt.saturating_sub(1) } else { LINES_IN_DOUBT };
+            doubt = if costs[was_leader] <= MAX_ALIKE { doubt.saturating_sub(1) } else { LINES_IN_DOUBT };
             next_check = range.end + CHECK_EVERY;
         }
         steps
     }
 
-    /// How many of the last `lines`, which were not scored, already read better in page `new` than in `old`.
+    /// How many of the last `lines` already read better in page `new` than in `old`.
     fn lines_before_switch(&mut self, bytes: &[u8], lines: &[Range<usize>], old: usize, new: usize) -> usize {
         let (mut gain, mut best_gain, mut best_count) = (0, 0, 0);
         for (count, range) in (1..).zip(lines.iter().rev().take(64)) {
@@ -132,10 +151,9 @@ impl Chooser {
         let steps = self.search(bytes, lines, &mut totals);
         let mut chosen = vec![Encoding::Binary; lines.len()];
         let (mut page, mut end) = (cheapest(&totals), lines.len());
-        for [previous, step] in steps.array_windows().rev() {
-            if step.switched[page] {
-                let skipped = &lines[previous.line + 1..step.line];
-                let start = step.line - self.lines_before_switch(bytes, skipped, step.leader, page);
+        for step in steps.iter().rev() {
+            if step.line < end && step.switched[page] {
+                let start = step.line - self.lines_before_switch(bytes, &lines[..step.line], step.leader, page);
                 chosen[start..end].fill(PAGES[page].encoding);
                 (page, end) = (step.leader, start);
             }

@@ -23,9 +23,11 @@ pub fn parts(bytes: &[u8], given: Option<Encoding>, hint: Hint) -> Vec<Region> {
         return parts;
     }
     let mut narrow = Narrow::new(hint.page);
-    for span in spans::spans(bytes, hint.wide) {
+    let mut spans = spans::spans(bytes, hint.wide).into_iter().peekable();
+    while let Some(span) = spans.next() {
+        let precedes_data = spans.peek().is_some_and(|next| next.encoding == Encoding::Binary);
         match span.encoding {
-            spans::NARROW => narrow.read(bytes, span.range, &mut parts),
+            spans::NARROW => narrow.read(bytes, span.range, precedes_data, &mut parts),
             encoding => extend(&mut parts, span.range.end, encoding),
         }
     }

@@ -99,6 +99,12 @@ fn is_short_text(bytes: &[u8]) -> bool {
     bytes.len() <= MAX_LOOKAHEAD && controls() <= bytes.len().div_ceil(4).min(16) && runs() <= 1 + bytes.len() / PROBE
 }
 
+/// Whether `bytes` are a few lines with many control characters, as in the log of a terminal.
+fn is_mostly_ascii(bytes: &[u8]) -> bool {
+    let plain = || bytes.iter().filter(|&&byte| byte.is_ascii() && !is_control(byte)).count();
+    bytes.len() <= 4 * MAX_LOOKAHEAD && plain() * 4 >= bytes.len() * 3
+}
+
 /// The encoding that a `gap` of binary data takes from what is around it.
 fn fill(gap: &[u8], before: Option<Encoding>, after: Option<Encoding>) -> Encoding {
     let around = before.or(after).filter(|&around| after.is_none_or(|after| after == around));
@@ -110,6 +116,7 @@ fn fill(gap: &[u8], before: Option<Encoding>, after: Option<Encoding>) -> Encodi
         }
         Some(around) if gap.len() < 4 => around,
         Some(around) if gap.len() <= MAX_GAP && (around == NARROW || gap.contains(&0)) => around,
+        Some(NARROW) if before == after && is_mostly_ascii(gap) => NARROW,
         _ if is_short_text(gap) => NARROW,
         _ => Encoding::Binary,
     }

@@ -85,7 +85,7 @@ fn a_change_of_page_is_found_deep_in_a_long_text() {
 
 #[test]
 fn text_is_found_within_noise() {
-    let mut random = Rng::with_seed(1);
+    let (mut random, mut errors) = (Rng::with_seed(1), Vec::new());
     for turn in 0..300 {
         let encoding = CENTRAL[turn % CENTRAL.len()];
         let text = saved(&CZECH.chars().skip(random.usize(..900)).take(400).collect::<String>(), encoding);
@@ -95,9 +95,11 @@ fn text_is_found_within_noise() {
         let [(_, Encoding::Binary), (range, guess), (_, Encoding::Binary)] = &found[..] else {
             panic!("{encoding} at {start}: {found:?}")
         };
-        assert_eq!(*guess, encoding);
-        assert!(range.start.abs_diff(start) <= 64 && range.end.abs_diff(start + text.len()) <= 64, "{found:?} {start}");
+        // Related pages may read so short a text alike.
+        assert_eq!(to_utf8(&text, *guess), to_utf8(&text, encoding), "{encoding} as {guess}");
+        errors.extend([range.start.abs_diff(start), range.end.abs_diff(start + text.len())]);
     }
+    assert!(errors.iter().all(|&error| error < 128) && errors.iter().sum::<usize>() < 8 * errors.len(), "{errors:?}");
 }
 
 #[test]
@@ -124,6 +126,13 @@ fn strays_do_not_split_a_text() {
         bytes.splice(at..at, stray.clone());
         assert_eq!(found(&bytes), [(0..bytes.len(), encoding)], "{stray:?} at {at}");
     }
+}
+
+#[test]
+fn a_lone_byte_shows_a_page_only_if_it_reads_as_something() {
+    assert_one_region(b"Line 12 \xff!", Encoding::Utf8);
+    assert_one_region(b"Viz \xa7 12.", Encoding::Windows1250);
+    assert_one_region(b"Cena je 12\xa0000.", Encoding::Windows1250);
 }
 
 #[test]

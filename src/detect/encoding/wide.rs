@@ -94,9 +94,11 @@ fn is_seed(bytes: &[u8], at: usize, min_units: usize, encoding: Encoding) -> boo
 /// Whether `text` has words, which a table of small numbers has not.
 fn has_words(bytes: &[u8], text: &Region) -> bool {
     let sample = || units(bytes, text.range.clone(), text.encoding).take(4 * SAMPLE_UNITS);
-    let spaces = sample().filter(|unit| matches!(unit, 9 | 10 | 13 | 32)).count();
-    let letters = sample().filter(|unit| matches!(unit, 0x20..0x7f)).count();
-    (spaces * 32).max(letters * 2) >= sample().count() || text.range.len() == bytes.len()
+    let share = |test: fn(u32) -> bool| 100 * sample().filter(|&unit| test(unit)).count() / sample().count().max(1);
+    let is_prose = || share(|unit| unit == 32) >= 4 && share(|unit| matches!(unit, 0x41..0x7b | 0xc0..)) >= 40;
+    text.range.len() == bytes.len()
+        || share(|unit| matches!(unit, 9 | 10 | 13 | 0x20..0x7f | 0x3000..0xa000)) >= 75
+        || is_prose()
 }
 
 /// Picks one of the readings of the same bytes: text in one byte order is nearly text in the other, a byte apart.
@@ -172,8 +174,9 @@ pub fn around(bytes: &[u8], at: usize, last: Option<&Region>) -> Option<Region> 
     let min_units = if at == last.map_or(0, |last| last.range.end) { 2 } else { SEED_UNITS };
     let starts =
         ENCODINGS.into_iter().flat_map(|encoding| (at..at + unit_length(encoding)).map(move |at| (at, encoding)));
+    let (_, seed) = starts.clone().find(|&(start, encoding)| is_seed(bytes, start, min_units, encoding))?;
     let rivals = starts
-        .filter(|&(start, encoding)| is_seed(bytes, start, min_units, encoding))
+        .filter(|&(start, encoding)| unit_length(encoding) == unit_length(seed) && start < bytes.len())
         .map(|(start, encoding)| grow(bytes, start, floor(last, encoding), encoding))
         .filter(|rival| rival.range.end > at + unit_length(rival.encoding));
     let text = likeliest(bytes, rivals.collect(), last)?;
