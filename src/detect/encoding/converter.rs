@@ -18,7 +18,8 @@ fn is_seam(raw: &[u8], at: usize, encoding: Encoding) -> bool {
         Encoding::Utf8 => is_continuation(raw[at]) || raw[at] == 0xcc || raw[at..].starts_with("\u{ad}".as_bytes()),
         _ => matches!(unit, 0xad | 0x300..0x370 | 0xdc00..0xe000),
     };
-    !is_attached && !(unit == 10 && unit_at(raw, at - unit_length(encoding), encoding) == Some(13))
+    let is_within_crlf = unit == 10 && unit_at(raw, at - unit_length(encoding), encoding) == Some(13);
+    !is_attached && !is_within_crlf
 }
 
 /// The last good place within `part` to stop converting, from `floor` up to `limit`.

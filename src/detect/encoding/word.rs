@@ -42,7 +42,8 @@ fn sign_bits(sign: char, last: Last) -> u32 {
 /// The bits of a letter's case, and of its standing right behind a sign.
 fn letter_bits(is_capital: bool, last: Last, follows_word: bool) -> u32 {
     match (last, is_capital) {
-        (Last::Small, true) | (Last::Capital, false) => 10,
+        (Last::Small, true) => 14,
+        (Last::Capital, false) => 10,
         (Last::Initial, true) => 3,
         (Last::Nothing, true) => 2,
         (Last::Sign(sign), _) => {
