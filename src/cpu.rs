@@ -1,7 +1,5 @@
 //! What the processor offers: vector instructions and prefetching.
 
-pub use crate::cores::Cores;
-
 /// The feature `scalar` leaves only the portable code, to test it alone.
 #[cfg(target_arch = "x86_64")]
 #[inline]

@@ -59,17 +59,3 @@ impl Undo for Join {
         Ok(inputs.concat())
     }
 }
-
-impl Undo for Form {
-    fn input_lengths(&self) -> Vec<usize> {
-        vec![self.text_length]
-    }
-
-    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
-        self.restore(crate::layer::only_input(inputs), length)
-    }
-
-    fn encoding(&self) -> Option<crate::choice::Encoding> {
-        Some(Form::encoding(self))
-    }
-}

@@ -8,6 +8,7 @@ use crate::detect::encoding;
 use crate::detect::markup::is_markup;
 use crate::options::Options;
 use crate::text::chars::{KINDS, Kind, is_continuation};
+use crate::text::charset::{unit_at, unit_length};
 use crate::text::xml::scanner::{self, Scanner};
 
 /// Where the last of the outermost elements that end in `text` does so, with its line.
@@ -64,16 +65,16 @@ pub fn line_end_before(text: &[u8], limit: usize) -> usize {
 }
 
 /// The length of the part of `bytes` that ends best: with a record, a line, a word or at least
-/// a character. At most an eighth is left over.
+/// a character. At most about an eighth is left over.
 fn text_end(bytes: &[u8], encoding: Encoding, is_xml: bool) -> usize {
-    let start = (bytes.len() - bytes.len() / 8) & !1;
+    let start = (bytes.len() - bytes.len() / 8) & !3;
     let tail = &bytes[start..];
     let end = match encoding {
         Encoding::Binary => None,
-        Encoding::Utf16Le | Encoding::Utf16Be => {
-            let order = if encoding == Encoding::Utf16Le { u16::from_le_bytes } else { u16::from_be_bytes };
-            let after = |test: fn(u16) -> bool| {
-                tail.as_chunks().0.iter().rposition(|&pair| test(order(pair))).map(|at| 2 * at + 2)
+        _ if unit_length(encoding) > 1 => {
+            let after = |test: fn(u32) -> bool| {
+                let mut starts = (0..tail.len()).step_by(unit_length(encoding));
+                starts.rfind(|&at| unit_at(tail, at, encoding).is_some_and(test)).map(|at| at + unit_length(encoding))
             };
             after(|unit| unit == 10)
                 .or_else(|| after(|unit| unit == 32))

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use super::vocabulary::{Vocabulary, WordTotals};
 use super::well_formed::{Checker, Chunks};
 use crate::choice::{Encoding, Language, Markup, Method, Unit};
-use crate::cpu::Cores;
+use crate::cores::Cores;
 use crate::error::Result;
 use crate::method::model::Lexicon;
 use crate::options::Options;

@@ -5,6 +5,7 @@ use super::hyphens;
 use super::transcode::{from_utf8, to_utf8};
 use crate::choice::Encoding;
 use crate::error::{Error, Result, check};
+use crate::layer::{Undo, only_input};
 use crate::text::sample;
 use crate::wire::{Reader, put_section, put_size, put_varint};
 use memchr::memmem;
@@ -105,7 +106,7 @@ pub struct Form {
     accents: Option<Exceptions>,
     /// The coded places of soft hyphens.
     hyphens: Option<Vec<u8>>,
-    pub text_length: usize,
+    text_length: usize,
 }
 
 /// Removes a convention if its `sign` is in a sample of `text`, and that `pays`.
@@ -158,10 +159,6 @@ impl Form {
         let form = Self { encoding, has_mark, returns, lone_returns, accents, hyphens, text_length: text.len() };
         let differs = encoding != Encoding::Utf8 || has_mark || form.lists().next().is_some() || form.hyphens.is_some();
         (text, differs.then_some(form))
-    }
-
-    pub fn encoding(&self) -> Encoding {
-        self.encoding
     }
 
     /// Gives back the `length` bytes that `text` was.
@@ -229,5 +226,19 @@ impl Form {
         let lone_returns = list(extension & HAS_LONE_RETURNS != 0)?;
         let hyphens = (extension & HAS_HYPHENS != 0).then(|| input.section().map(<[u8]>::to_vec)).transpose()?;
         Ok(Self { encoding, has_mark: flags & HAS_MARK != 0, returns, lone_returns, accents, hyphens, text_length })
+    }
+}
+
+impl Undo for Form {
+    fn input_lengths(&self) -> Vec<usize> {
+        vec![self.text_length]
+    }
+
+    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
+        self.restore(only_input(inputs), length)
+    }
+
+    fn encoding(&self) -> Option<Encoding> {
+        Some(self.encoding)
     }
 }
