@@ -58,3 +58,11 @@ fn the_start_of_a_long_text_gets_the_model() {
     let file = round_trip(text.as_bytes(), &Options::new());
     assert_eq!(streams(&file), [("text-cs", Some(Model)), ("text-cs", Some(Tree))]);
 }
+
+#[test]
+fn a_document_of_xml_within_plain_text() {
+    let parts = [shuffled(CZECH, 30_000, 1), b"\n".to_vec(), XML.into(), shuffled(ENGLISH, 30_000, 2)];
+    let file = round_trip(&parts.concat(), &Options::new());
+    assert_eq!(slabik::list(file.as_slice()).unwrap()[0].markup, slabik::Markup::Xml);
+    assert_near_parts(&parts.each_ref().map(Vec::as_slice), &parts.concat(), 103);
+}

@@ -6,6 +6,8 @@ use crate::method::model::Counters;
 
 /// The program, and the tables whose size does not follow the block's.
 pub const FIXED: u64 = 12 << 20;
+/// The part of that which is in memory before any work starts.
+pub const PROGRAM: u64 = 8 << 20;
 
 /// About the most that one block of `length` bytes takes, either way. No method means stored.
 pub fn for_block(method: Option<Method>, length: usize) -> u64 {
@@ -42,6 +44,6 @@ pub fn shortage(bytes: u64) -> Error {
 
 /// Fails if the system would not give so many bytes, where a failed allocation would abort.
 pub fn check_available(bytes: u64) -> Result<()> {
-    // The program itself is in memory already, and a small block may get by with less than is said.
-    if bytes < 2 * FIXED || is_available(bytes - FIXED) { Ok(()) } else { Err(shortage(bytes)) }
+    // A small block may get by with less than is said.
+    if bytes < 4 * FIXED || is_available(bytes - PROGRAM) { Ok(()) } else { Err(shortage(bytes)) }
 }

@@ -3,7 +3,11 @@
 use crate::choice::Encoding;
 use crate::text::sample;
 use crate::text::xml::scanner::{Kind, Scanner};
+use memchr::memmem;
+use std::ops::Range;
 
+/// Neither a document nor the plain text beside it is worth taking apart below this length.
+const MIN_PART: usize = 2048;
 /// How much of a text's start is searched for its first token.
 const MAX_HEAD: usize = 1 << 16;
 
@@ -51,4 +55,43 @@ pub fn is_markup(text: &[u8], encoding: Encoding) -> bool {
         Some(Kind::Text) | None => tags >= 8 && tags * 200 >= sampled,
         Some(_) => tags > 0 || starts_nested(head),
     }
+}
+
+/// Whether `text` has a tag in about every 200 bytes.
+fn is_dense(text: &[u8]) -> bool {
+    let count = |window| memchr::memchr_iter(b'<', window).count();
+    let (tags, sampled) =
+        sample(text, 16, 1024).fold((0, 0), |sum, window| (sum.0 + count(window), sum.1 + window.len()));
+    tags * 200 >= sampled
+}
+
+/// Where the markup in `text` lies: all of it, or a long document with plain text before or behind.
+pub fn markup_span(text: &[u8], encoding: Encoding) -> Option<Range<usize>> {
+    let whole = is_markup(text, encoding).then_some(0..text.len());
+    let min_part = MIN_PART.max(text.len() / 20);
+    if encoding == Encoding::Binary || text.len() < 2 * min_part {
+        return whole;
+    }
+    let is_plain =
+        |part: &[u8]| part.len() >= min_part && !part.trim_ascii_start().starts_with(b"<") && !is_dense(part);
+    let is_declared = |&at: &usize| text[at..].starts_with(b"<?xml") || text[at..].starts_with(b"<!DOCTYPE");
+    let declared = || memmem::find_iter(text, b"\n<").map(|at| at + 1).find(is_declared);
+    let starts_plain = !text.trim_ascii_start().starts_with(b"<");
+    let start = starts_plain.then(declared).flatten().filter(|&start| is_plain(&text[..start]));
+    let start = start.or(whole.as_ref().map(|_| 0))?;
+
+    let last_tag = start + memmem::rfind(&text[start..], b"</").unwrap_or(0);
+    let end = memchr::memchr(b'\n', &text[last_tag..]).map_or(text.len(), |length| last_tag + length + 1);
+    let span = start..if is_plain(&text[end..]) { end } else { text.len() };
+    if span.len() >= min_part && is_dense(&text[span.clone()]) { Some(span) } else { whole }
+}
+
+#[test]
+fn a_document_is_found_within_plain_text() {
+    let (plain, document) = ("Jen text.\n".repeat(300), format!("<?xml?>\n<a>{}</a>\n", "<b>1</b>".repeat(300)));
+    let span = |parts: &[&str]| markup_span(parts.concat().as_bytes(), Encoding::Utf8);
+    assert_eq!(span(&[&plain, &document, &plain]), Some(3000..3000 + document.len()));
+    assert_eq!(span(&[&document, &plain]), Some(0..document.len()));
+    assert_eq!(span(&[&document, "Konec."]), Some(0..document.len() + 6));
+    assert_eq!(span(&[&plain, "<?xml?>\n<a></a>\n", &plain]), None);
 }

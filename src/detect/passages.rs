@@ -121,17 +121,33 @@ impl Judge {
         turns
     }
 
-    /// Czech, Slovak, English and none, each with its share of `text` in thousandths, by a sample of so many windows.
-    pub fn shares(&mut self, text: &[u8], windows: usize) -> [(Language, usize); 4] {
-        let mut bytes = [0; 4];
+    /// What so many windows of `text` show.
+    pub fn survey(&mut self, text: &[u8], windows: usize) -> Survey {
+        let (mut sampled, mut prevailing) = ([0u64; 4], Vec::new());
         for window in sample(text, windows, 1024) {
+            let mut bytes = [0; 4];
             for (sentence, turn) in sentences(window).zip(self.turns(window, &LANGUAGES)) {
-                bytes[usize::from(turn)] += sentence.len();
+                bytes[usize::from(turn)] += sentence.len() as u64;
             }
+            sampled = std::array::from_fn(|index| sampled[index] + bytes[index]);
+            prevailing.extend((0..bytes.len()).max_by_key(|&index| bytes[index]));
         }
-        let total: usize = bytes.iter().sum();
-        std::array::from_fn(|index| (LANGUAGES[index], 1000 * bytes[index] / total.max(1)))
+        // A table or a list is no change.
+        prevailing.retain(|&index| index != NEUTRAL);
+        prevailing.dedup();
+        let scaled = |bytes: u64| (bytes * text.len() as u64 / sampled.iter().sum::<u64>().max(1)) as usize;
+        Survey {
+            bytes: std::array::from_fn(|index| (LANGUAGES[index], scaled(sampled[index]))),
+            changes: prevailing.len().saturating_sub(1),
+        }
     }
+}
+
+pub struct Survey {
+    /// Czech, Slovak, English and none, each with about how many bytes are in it.
+    pub bytes: [(Language, usize); 4],
+    /// How often the language changes from one window to the next.
+    pub changes: usize,
 }
 
 /// The share of `text`, in hundredths, that is letters and single spaces. Prose has over 90, and code about 65.

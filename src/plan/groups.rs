@@ -37,7 +37,7 @@ pub enum Scope {
 }
 
 impl Scope {
-    /// One block of several.
+    /// One block of several, or a part of a dump.
     pub const LARGE: Self = Self::Within(usize::MAX);
 
     /// For a member of an archive whose text has `length` bytes.

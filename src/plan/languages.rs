@@ -4,7 +4,7 @@ use super::groups::Scope;
 use super::levels::MIN_LARGE;
 use crate::choice::Language;
 use crate::detect::language;
-use crate::detect::passages::{Judge, prose_share};
+use crate::detect::passages::{Judge, Survey, prose_share};
 use crate::text::interleave::{self, Interleaving, sentences};
 use crate::text::sample;
 use crate::wire::Reader;
@@ -25,6 +25,8 @@ pub struct Division {
     /// That of the interleave layer.
     pub header: Vec<u8>,
     pub parts: Vec<(Language, Vec<u8>)>,
+    /// The scope of those parts.
+    pub scope: Scope,
 }
 
 /// Keeps what it has found out about words from one file to the next.
@@ -38,12 +40,27 @@ fn is_enough(language: Language, bytes: usize, scope: Scope, length: usize) -> b
     let thousandths = match (language, scope) {
         // There it would get the fast method, which does worse on a few lines than any lexicon.
         (Language::Neutral, Scope::Folder) => 400,
+        (_, Scope::LARGE) => 200,
         (Language::Neutral, _) if length > MIN_LARGE => 200,
         (Language::Neutral, _) => 50,
         _ if length > MIN_LARGE => 50,
         _ => 15,
     };
     bytes >= MIN_PASSAGE && 1000 * bytes as u64 >= thousandths * length as u64
+}
+
+/// The languages that a sample of a text of `length` shows enough of.
+fn worthwhile(survey: Survey, scope: Scope, length: usize) -> Vec<Language> {
+    let mut found = Vec::from(survey.bytes);
+    // Czech and Slovak sort well together, so they are parted only for a lexicon, or in like shares.
+    let (czech, slovak) = (found[0].1, found[1].1);
+    let is_sorted = scope == Scope::LARGE || scope != Scope::Folder && czech.min(slovak) >= MIN_LARGE;
+    if is_sorted && 3 * czech.min(slovak) < czech + slovak {
+        found.remove(usize::from(slovak < czech));
+        found[0].1 = czech + slovak;
+    }
+    found.retain(|&(language, bytes)| is_enough(language, bytes, scope, length));
+    found.into_iter().map(|(language, _)| language).collect()
 }
 
 impl Linguist {
@@ -55,24 +72,13 @@ impl Linguist {
         self.by_all_lexicons.get_or_insert_with(|| Judge::by_lexicons(Language::ALL))
     }
 
-    /// The languages that a sample shows enough of.
-    fn sampled_languages(&mut self, text: &[u8], scope: Scope) -> Vec<Language> {
-        let shares = self.by_votes.shares(text, (text.len() >> 13).clamp(16, 64));
-        let mut found =
-            Vec::from(shares.map(|(language, share)| (language, (share as u64 * text.len() as u64 / 1000) as usize)));
-        // Czech and Slovak sort well together, so they are parted only for the sake of a lexicon.
-        let (czech, slovak) = (found[0].1, found[1].1);
-        if scope == Scope::LARGE || scope != Scope::Folder && czech.min(slovak) >= MIN_LARGE {
-            found.remove(usize::from(slovak < czech));
-            found[0].1 = czech + slovak;
-        }
-        found.retain(|&(language, bytes)| is_enough(language, bytes, scope, text.len()));
-        found.into_iter().map(|(language, _)| language).collect()
-    }
-
     /// `text` divided by language, if it has enough of more than one.
     pub fn divide(&mut self, text: &[u8], scope: Scope) -> Option<Division> {
-        let mut languages = self.sampled_languages(text, scope);
+        let survey = self.by_votes.survey(text, (text.len() >> 13).clamp(16, 64));
+        // A long text with passages here and there is a dump, which wants speed; two books joined are not.
+        let is_dump = text.len() > MAX_WEIGHED && scope != Scope::Folder && survey.changes > 2;
+        let scope = if is_dump { Scope::LARGE } else { scope };
+        let mut languages = worthwhile(survey, scope, text.len());
         if languages.len() < 2 {
             return None;
         }
@@ -88,9 +94,17 @@ impl Linguist {
             sentences(text).zip(&turns).for_each(|(sentence, &turn)| bytes[usize::from(turn)] += sentence.len());
             let rare =
                 (0..languages.len()).filter(|&place| !is_enough(languages[place], bytes[place], scope, text.len()));
-            match rare.min_by_key(|&place| bytes[place]) {
-                Some(rarest) => _ = languages.remove(rarest),
-                None => return separate(text, &turns, languages),
+            if let Some(rarest) = rare.min_by_key(|&place| bytes[place]) {
+                languages.remove(rarest);
+                continue;
+            }
+            let division = separate(text, &turns, &languages, scope)?;
+            // Code shares its names with its English comments.
+            let is_code =
+                |(language, part): &(Language, Vec<u8>)| *language == Language::Neutral && !may_be_prose(part);
+            match division.parts.iter().position(is_code).filter(|_| languages.contains(&Language::English)) {
+                Some(code) => _ = languages.remove(code),
+                None => return Some(division),
             }
         }
         None
@@ -118,10 +132,12 @@ pub fn may_be_prose(text: &[u8]) -> bool {
 }
 
 /// `None` if the layer does not give the text back.
-fn separate(text: &[u8], turns: &[u8], languages: Vec<Language>) -> Option<Division> {
+fn separate(text: &[u8], turns: &[u8], languages: &[Language], scope: Scope) -> Option<Division> {
     let (header, parts) = interleave::separate(text, turns, languages.len());
     let merged = Interleaving::read(&mut Reader::new(&header), text.len()).and_then(|layer| layer.merge(&parts));
-    merged
-        .is_ok_and(|merged| merged == text)
-        .then(|| Division { header, parts: languages.into_iter().zip(parts).collect() })
+    merged.is_ok_and(|merged| merged == text).then(|| Division {
+        header,
+        parts: languages.iter().copied().zip(parts).collect(),
+        scope,
+    })
 }

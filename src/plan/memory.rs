@@ -1,7 +1,7 @@
 //! Fitting compression into a limit on memory: the caller's, and the system's.
 
 use super::levels::{Level, MAX_DOCUMENT};
-use crate::body::memory::{FOR_THREAD, for_block, is_available, shortage};
+use crate::body::memory::{FOR_THREAD, PROGRAM, for_block, is_available, shortage};
 use crate::choice::Method;
 use crate::error::{Error, Result};
 use crate::options::{MIN_BLOCK_SIZE, Options};
@@ -53,8 +53,8 @@ pub fn fit(options: &Options) -> Result<Options> {
     let for_threads = |threads: usize| threads as u64 * one + if threads > 1 { threads as u64 * FOR_THREAD } else { 0 };
     let available = granted(for_threads(fitted.threads));
     fitted.threads = (1..=fitted.threads).rfind(|&threads| for_threads(threads) <= available).unwrap_or(1);
-    if fitted.threads == 1 && !is_available(one) {
-        lower_block_size(&mut fitted, granted(one)).map_err(shortage)?;
+    if fitted.threads == 1 && !is_available(one - PROGRAM) {
+        lower_block_size(&mut fitted, granted(one - PROGRAM) + PROGRAM).map_err(shortage)?;
     }
     debug_assert!(fitted.threads > 0);
     Ok(fitted)

@@ -10,12 +10,13 @@ use crate::container::tar::scan::{Archive, Entry};
 use crate::container::tar::{self, scan};
 use crate::detect::encoding::{self, Region};
 use crate::detect::margin::find_margin;
-use crate::detect::markup::is_markup;
+use crate::detect::markup::{is_markup, markup_span};
 use crate::detect::{language, noise};
 use crate::text::charset::{self, Form};
 use crate::text::wrap;
 use ahash::AHashMap;
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// An archive within so many others stays closed.
 const MAX_NESTING: usize = 4;
@@ -112,25 +113,44 @@ impl<'a> Pieces<'a> {
     fn region(&mut self, bytes: &'a [u8], encoding: Encoding, scope: Scope) -> Node {
         let (text, form) = Form::remove(bytes, encoding);
         let scope = if scope == Scope::Folder { Scope::of_member(text.len()) } else { scope };
-        let is_xml = match self.job.options.markup {
-            Some(markup) => markup == Markup::Xml,
-            None => self.job.level.simplifies && is_markup(&text, encoding),
-        };
         let is_binary = encoding == Encoding::Binary;
-        let node = if is_xml {
-            self.groups.add(Class::Xml { is_binary }, scope, text)
-        } else if is_binary {
-            self.binary(text, scope)
-        } else if scope == Scope::Folder {
-            self.prose(text, scope)
-        } else {
-            // The regions of one file are judged together, however often its encoding changes.
-            self.groups.add(Class::Prose, scope, text)
+        let xml = Class::Xml { is_binary };
+        let node = match self.markup_span(&text, encoding) {
+            Some(span) if span.len() < text.len() => {
+                let [before, document, behind] =
+                    [0..span.start, span.clone(), span.end..text.len()].map(|range| part_of(&text, range));
+                Node::join(vec![
+                    self.plain(before, scope),
+                    self.groups.add(xml, scope, document),
+                    self.plain(behind, scope),
+                ])
+            }
+            Some(_) => self.groups.add(xml, scope, text),
+            None if is_binary => self.binary(text, scope),
+            None => self.plain(text, scope),
         };
         let Some(form) = form else { return node };
         let mut header = Vec::new();
         form.write(&mut header);
         Node::layer(layers::CHARSET, header, vec![node], bytes.len())
+    }
+
+    fn markup_span(&self, text: &[u8], encoding: Encoding) -> Option<Range<usize>> {
+        let is_markup = match self.job.options.markup {
+            Some(markup) => markup == Markup::Xml,
+            None if self.job.divides => return markup_span(text, encoding),
+            None => self.job.level.simplifies && is_markup(text, encoding),
+        };
+        is_markup.then_some(0..text.len())
+    }
+
+    fn plain(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
+        // The regions of one file are judged together, however often its encoding changes.
+        if scope == Scope::Folder && !text.is_empty() {
+            self.prose(text, scope)
+        } else {
+            self.groups.add(Class::Prose, scope, text)
+        }
     }
 
     pub fn binary(&mut self, bytes: Cow<'a, [u8]>, scope: Scope) -> Node {
@@ -149,8 +169,10 @@ impl<'a> Pieces<'a> {
         if may_divide && let Some(division) = self.linguist.divide(&text, scope) {
             let length = text.len();
             drop(text);
-            let parts =
-                division.parts.into_iter().map(|(language, part)| self.unwrapped(part.into(), Some(language), scope));
+            let parts = division
+                .parts
+                .into_iter()
+                .map(|(language, part)| self.unwrapped(part.into(), Some(language), division.scope));
             return Node::layer(layers::INTERLEAVE, division.header, parts.collect(), length);
         }
         self.one_language(text, scope)
@@ -174,6 +196,13 @@ impl<'a> Pieces<'a> {
         };
         let (header, length) = (wrap::unwrap(text.to_mut(), margin), text.len());
         Node::layer(layers::WRAP, header, vec![self.groups.add(Class::Text(language), scope, text)], length)
+    }
+}
+
+fn part_of<'a>(text: &Cow<'a, [u8]>, range: Range<usize>) -> Cow<'a, [u8]> {
+    match text {
+        Cow::Borrowed(text) => text[range].into(),
+        Cow::Owned(text) => text[range].to_vec().into(),
     }
 }
 
