@@ -91,11 +91,14 @@ impl<R: Read> Decoder<R> {
     pub fn copy_to(&mut self, mut writer: impl Write + Send) -> Result<u64> {
         let mut written = 0;
         if self.options.threads > 1 && self.error_offset.is_none() && is_available(2 * FOR_THREAD) {
-            written += write_out(std::mem::take(&mut self.current), &mut writer)?;
+            written += io::copy(&mut self.current, &mut writer)?;
+            self.current = Cursor::default();
             written += self.copy_beside_reading(&mut writer)?;
         }
         while !self.fill_buf()?.is_empty() {
-            written += write_out(std::mem::take(&mut self.current), &mut writer)?;
+            // A block that was not written is lost, so nothing behind it may be given out.
+            let outcome = write_out(std::mem::take(&mut self.current), &mut writer);
+            written += outcome.inspect_err(|_| self.error_offset = Some(self.parser.part_start))?;
         }
         Ok(written)
     }

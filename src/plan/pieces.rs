@@ -89,11 +89,8 @@ impl<'a> Pieces<'a> {
     }
 
     fn regions(&self, bytes: &[u8]) -> Vec<Region> {
-        let given = self.job.options.encoding;
-        let found = encoding::regions(
-            bytes,
-            if self.job.divides { given } else { given.or_else(|| Some(encoding::detect(bytes))) },
-        );
+        let undivided = || (!self.job.divides).then(|| encoding::detect(bytes));
+        let found = encoding::regions(bytes, self.job.options.encoding.or_else(undivided));
         let binary: usize =
             found.iter().filter(|region| region.encoding == Encoding::Binary).map(|region| region.range.len()).sum();
         let mut regions: Vec<Region> = Vec::new();

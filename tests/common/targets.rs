@@ -145,7 +145,7 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
             .collect::<Vec<_>>()
     };
     match (target, body) {
-        ("recipe", Some([0x80, ..])) => Vec::from_iter(with_length),
+        ("recipe", Some([0x80, ..])) if block.lexicon.is_none() => Vec::from_iter(with_length),
         ("pieces", Some([0x80, ..])) => vec![original],
         ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
         ("table", Some([2, _, rest @ ..])) => {
