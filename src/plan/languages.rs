@@ -1,7 +1,7 @@
 //! Deciding whether a text is worth dividing by language, and which lexicon fits a short file.
 
 use super::groups::Scope;
-use super::levels::MIN_LARGE;
+use super::levels::{MAX_DOCUMENT, MIN_LARGE};
 use crate::choice::Language;
 use crate::detect::language;
 use crate::detect::passages::{Judge, Survey, prose_share};
@@ -18,7 +18,8 @@ const MAX_UNTOLD: usize = 400;
 
 /// The least share of letters and spaces, in hundredths, in a file that gets a lexicon.
 const MIN_PROSE: usize = 65;
-const MIN_ENGLISH_PROSE: usize = 82;
+/// The same for English, whose words code has too.
+const MIN_CLEAR_PROSE: usize = 82;
 
 /// A text as its sentences in each language.
 pub struct Division {
@@ -74,6 +75,11 @@ impl Linguist {
 
     /// `text` divided by language, if it has enough of more than one.
     pub fn divide(&mut self, text: &[u8], scope: Scope) -> Option<Division> {
+        // The lines of markup or of a table share much across languages. Only a document is also tried whole.
+        let is_document = matches!(scope, Scope::Alone | Scope::Within(..=MAX_DOCUMENT)) && text.len() <= MAX_DOCUMENT;
+        if !is_document && !is_clearly_prose(text) {
+            return None;
+        }
         let survey = self.by_votes.survey(text, (text.len() >> 13).clamp(16, 64));
         // A long text with passages here and there is a dump, which wants speed; two books joined are not.
         let is_dump = text.len() > MAX_WEIGHED && scope != Scope::Folder && survey.changes > 2;
@@ -118,17 +124,17 @@ impl Linguist {
             _ => self.by_all_lexicons().language_of(&sample(text, 4, 1024).collect::<Vec<_>>().concat()),
         });
         // Code has English words too.
-        if language == Language::English && prose_share(text) < MIN_ENGLISH_PROSE {
-            Language::Neutral
-        } else {
-            language
-        }
+        if language == Language::English && !is_clearly_prose(text) { Language::Neutral } else { language }
     }
+}
+
+pub fn is_clearly_prose(text: &[u8]) -> bool {
+    prose_share(text) >= MIN_CLEAR_PROSE
 }
 
 /// Whether a short file may be prose at all. That is told far sooner than its language.
 pub fn may_be_prose(text: &[u8]) -> bool {
-    prose_share(text) >= if text.is_ascii() { MIN_ENGLISH_PROSE } else { MIN_PROSE }
+    prose_share(text) >= if text.is_ascii() { MIN_CLEAR_PROSE } else { MIN_PROSE }
 }
 
 /// `None` if the layer does not give the text back.

@@ -49,14 +49,15 @@ fn attempt(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<A
     if let Some(body) = draft.to_short() {
         return Ok(Some(Attempt { body, is_doubtful: false }));
     }
-    let is_doubtful = job.is_whole && is_doubtful(&draft, bytes.len());
+    let is_doubtful = job.is_whole && is_doubtful(&draft, bytes);
     let body = draft.to_long(|recipe| trials::code_recipe(recipe, job, workspace))?;
     Ok(body.map(|body| Attempt { body, is_doubtful }))
 }
 
-/// Few bytes may not repay several streams. And what is in no known language may share much with the rest.
-fn is_doubtful(draft: &Draft, length: usize) -> bool {
+/// Few bytes may not repay several streams. And what is not prose in a known language may share much with the rest.
+fn is_doubtful(draft: &Draft, bytes: &[u8]) -> bool {
     let is_unknown = |kind: Kind| kind == Kind::BINARY || kind == Kind::of_text(Language::Neutral);
     let is_archive = draft.kinds().any(|kind| kind == Kind::HEADERS);
-    !is_archive && length <= if draft.kinds().any(is_unknown) { MAX_DOCUMENT } else { MAX_TRIFLE }
+    let is_known_prose = !draft.kinds().any(is_unknown) && languages::is_clearly_prose(bytes);
+    !is_archive && bytes.len() <= if is_known_prose { MAX_TRIFLE } else { MAX_DOCUMENT }
 }
