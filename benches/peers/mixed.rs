@@ -128,7 +128,7 @@ pub fn lengths(bench: &Bench) {
     // From 0.9 to 6 MB, with one step from the 2 MiB at which the model starts to fade.
     let lengths: Vec<_> = (-9..=11).map(|step| (f64::from(2 << 20) * 1.1f64.powi(step)) as usize).collect();
     println!("\n| text | 1.6 MB, of `--best` | most growth for 10% more text | from bytes |\n|---|--:|--:|--:|");
-    for file in [bench.files("prose", ""), bench.files("xml", "enwiki")].concat() {
+    for file in bench.files("prose", "") {
         let size = |options, length| size(bench, options, &start_of(&file, length)) as f64;
         let sizes: Vec<_> = lengths.iter().map(|&length| size("-T2", length)).collect();
         let growths = sizes.windows(2).map(|sizes| sizes[1] / sizes[0] - 1.0).zip(&lengths);
