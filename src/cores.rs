@@ -71,7 +71,8 @@ pub enum Cores<'a> {
     Shared(&'a Pool),
 }
 
-fn result_of<T>(helper: ScopedJoinHandle<T>) -> T {
+/// Waits for a thread, and passes its panic on.
+pub fn result_of<T>(helper: ScopedJoinHandle<T>) -> T {
     helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::round_trip;
+use common::{round_trip, size};
 use fastrand::Rng;
 use slabik::stats::{Settings, Survey};
 use slabik::{Encoding, Options, Unit};
@@ -73,10 +73,6 @@ fn reported(bytes: &[u8]) -> Encoding {
     let mut survey = Survey::new(&Settings::new().units([Unit::Byte]));
     survey.add(bytes).unwrap();
     survey.finish().encoding
-}
-
-fn size(bytes: &[u8]) -> usize {
-    round_trip(bytes, &Options::new()).len()
 }
 
 const CZECH_ENCODINGS: [Encoding; 9] = [

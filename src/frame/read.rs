@@ -4,7 +4,7 @@ use super::block::{Block, MIN_THREADED};
 use super::parser::{Input, Parser, Part};
 use super::workers::{Queue, Ticket, Workers};
 use crate::body::memory::{FOR_THREAD, is_available};
-use crate::cores::{Cores, Pool};
+use crate::cores::{Cores, Pool, result_of};
 use crate::error::{Error, Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
@@ -122,7 +122,7 @@ impl<R: Read> Decoder<R> {
                 }
             }
             workers.close();
-            Some(writing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            Some(result_of(writing))
         });
         outcome.unwrap_or(Ok(0)).map_err(|(offset, error)| {
             self.error_offset = Some(offset);

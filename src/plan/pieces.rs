@@ -93,18 +93,14 @@ impl<'a> Pieces<'a> {
         let found = encoding::regions(bytes, self.job.options.encoding.or_else(undivided));
         let binary: usize =
             found.iter().filter(|region| region.encoding == Encoding::Binary).map(|region| region.range.len()).sum();
-        let mut regions: Vec<Region> = Vec::new();
-        for mut region in found {
+        encoding::relabel(&found, |_, region, _| {
             // The names and messages of a program gain nothing from a stream of their own.
             if binary > region.range.len() && !is_worth_taking_out(&bytes[region.range.clone()], region.encoding) {
-                region.encoding = Encoding::Binary;
+                Encoding::Binary
+            } else {
+                region.encoding
             }
-            match regions.last_mut() {
-                Some(last) if last.encoding == region.encoding => last.range.end = region.range.end,
-                _ => regions.push(region),
-            }
-        }
-        regions
+        })
     }
 
     fn region(&mut self, bytes: &'a [u8], encoding: Encoding, scope: Scope) -> Node {

@@ -1,6 +1,7 @@
 //! What the method `mtf` makes of a text.
 
 use super::report::Compressed;
+use crate::cores::lock;
 use crate::error::Result;
 use crate::frame::{list, write_whole};
 use crate::method::model::Workspace;
@@ -9,7 +10,7 @@ use crate::stage::pipeline::Step;
 use crate::stage::rank::mtf::MoveToFront;
 use crate::stage::{Output, Transform};
 use crate::wire::bit_length;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 impl Compressed {
     /// Adds one block of a text, as it is saved. The ranks are taken from the same sort as the size.
@@ -19,7 +20,7 @@ impl Compressed {
             if step.stage.name != "bwt" {
                 return;
             }
-            let mut counts = counts.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut counts = lock(&counts);
             for rank in MoveToFront::Always.forward(sorted.main.clone(), &[]).main.symbols {
                 let size = bit_length(rank.into()) as usize;
                 if counts.len() <= size {

@@ -16,12 +16,12 @@ mod word;
 
 pub use converter::Converter;
 pub use parts::{Hint, parts, plain_text};
-pub use region::Region;
+pub use region::{Region, relabel};
 
 use crate::choice::Encoding;
 use crate::text::charset::{to_utf8, unit_length, upper_half};
 use crate::text::sample;
-use region::{has_few_high_bytes, relabel};
+use region::has_few_high_bytes;
 use tally::Tally;
 
 /// Beyond this many regions, the shortest join their neighbours.
