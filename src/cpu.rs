@@ -41,11 +41,11 @@ pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
 /// Asks for `value` to be brought into the cache.
 #[inline(always)]
 #[allow(unsafe_code, reason = "the models wait on memory for a third of their time without it")]
-pub fn prefetch<T>(value: &T) {
+pub fn prefetch<T>(value: *const T) {
     #[cfg(all(target_arch = "x86_64", not(feature = "scalar")))]
     // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(value).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(value.cast());
     }
     let _ = value;
 }

@@ -8,7 +8,7 @@ use crate::stage::pipeline::Pipeline;
 
 pub const MIN_BLOCK_SIZE: usize = 1 << 10;
 
-fn threads_or_cores(threads: usize) -> usize {
+pub fn threads_or_cores(threads: usize) -> usize {
     if threads > 0 { threads.min(1 << 16) } else { std::thread::available_parallelism().map_or(1, usize::from) }
 }
 

@@ -27,6 +27,12 @@ impl<T: Pod> Scratch<T> {
         }
         Self::Small(vec![T::zeroed(); length])
     }
+
+    /// For an array of which little will be used: its pages are cleared one by one, as they are touched.
+    pub fn untouched(length: usize) -> Self {
+        let bytes = length * size_of::<T>();
+        MmapMut::map_anon(bytes).map_or_else(|_| Self::zeroed(length), |map| Self::Mapped { map, bytes })
+    }
 }
 
 impl<T> Default for Scratch<T> {

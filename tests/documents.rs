@@ -67,7 +67,7 @@ fn binary_data_goes_without_a_lexicon() {
 #[test]
 fn built_in_lexicons_are_whole_and_never_change() {
     for (name, id) in [("cs-1", 0x2826_98b8), ("sk-1", 0x4b75_7a03), ("en-1", 0x50e1_dbdc)] {
-        let file = std::fs::read(format!("{}/lexicons/{name}.lex", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let file = std::fs::read(format!("{}/lexicons/generation-1/{name}.lex", env!("CARGO_MANIFEST_DIR"))).unwrap();
         assert_eq!(Lexicon::from_bytes(file).unwrap().id(), id, "{name}");
     }
 }
@@ -119,6 +119,31 @@ fn a_trained_lexicon_helps_and_is_needed() {
     for bytes in [&damaged, &lexicon.as_bytes()[..5000], b"", CZECH.as_bytes()] {
         assert!(matches!(Lexicon::from_bytes(bytes), Err(Error::BadLexicon(_))));
     }
+}
+
+fn trained(trainer: &mut Trainer) -> Lexicon {
+    (0..20).for_each(|seed| assert!(trainer.document("reports", report(seed).as_bytes())));
+    trainer.train(|_| Ok(())).unwrap().lexicon
+}
+
+#[test]
+fn training_goes_on_from_a_lexicon_with_what_that_knows() {
+    let first = trained(Trainer::new().symbols(900).threads(2).time(Duration::from_secs(2)));
+    let untrained = trained(Trainer::new().time(Duration::ZERO));
+    let second = trained(Trainer::new().start_from(first.clone()).threads(3).time(Duration::ZERO));
+    let pruned = trained(Trainer::new().start_from(first.clone()).symbols(512).time(Duration::ZERO));
+    assert!(pruned.as_bytes().len() <= second.as_bytes().len());
+    let [first, untrained, second, pruned] = [first, untrained, second, pruned].map(|lexicon| {
+        let file = slabik::compress(report(99).as_bytes(), &Options::new().lexicon(lexicon.clone())).unwrap();
+        assert_eq!(slabik::decompress(&file, &DecodeOptions::new().lexicon(lexicon)).unwrap(), report(99).as_bytes());
+        file.len()
+    });
+    assert!(second.abs_diff(first) <= 2 && pruned < untrained, "{first} {untrained} {second} {pruned}");
+
+    let old = Lexicon::from_bytes(include_bytes!("golden/own.lex")).unwrap();
+    let mut trainer = Trainer::new();
+    trainer.start_from(old).document("letters", CZECH.repeat(4).as_bytes());
+    assert!(trainer.train(|_| Ok(())).unwrap_err().to_string().contains("version 1"));
 }
 
 #[test]

@@ -27,13 +27,19 @@ pub struct Interner {
 
 impl Default for Interner {
     fn default() -> Self {
-        let hasher = ahash::RandomState::new();
-        let seeds = (hasher.hash_one(1u8), hasher.hash_one(2u8) | 1 << 63);
-        Self { slots: vec![Slot::default(); 64], strings: Strings::default(), hasher, seeds }
+        Self::with_capacity(0)
     }
 }
 
 impl Interner {
+    /// With room for so many strings.
+    pub fn with_capacity(strings: usize) -> Self {
+        let hasher = ahash::RandomState::new();
+        let seeds = (hasher.hash_one(1u8), hasher.hash_one(2u8) | 1 << 63);
+        let slots = vec![Slot::default(); (2 * strings).next_power_of_two().max(64)];
+        Self { slots, strings: Strings::default(), hasher, seeds }
+    }
+
     /// The key of the first `length` bytes of `text`.
     #[inline(always)]
     fn key(&self, text: &[u8], length: usize) -> Key {
@@ -77,7 +83,13 @@ impl Interner {
 
     #[inline]
     pub fn find(&self, string: &[u8]) -> Option<u32> {
-        self.probe(self.key(string, string.len()), string).ok()
+        self.find_prefix(string, string.len())
+    }
+
+    /// Finds the first `length` bytes of `text`. The bytes behind them allow one wide load.
+    #[inline(always)]
+    pub fn find_prefix(&self, text: &[u8], length: usize) -> Option<u32> {
+        self.probe(self.key(text, length), &text[..length]).ok()
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use super::memory;
 use crate::choice::Language;
 use crate::cores::Cores;
 use crate::error::{Error, Result};
-use crate::method::model::{Lexicon, Workspace, adaptive};
+use crate::method::model::{Lexicon, Setting, Workspace, adaptive, built_in};
 use crate::method::{mtf, tree};
 use crate::stage::pipeline::Pipeline;
 use crate::wire::Reader;
@@ -50,7 +50,7 @@ impl Stream<'_> {
     pub fn lexicon(&self) -> Result<Option<u32>> {
         Ok(match self.coding {
             Coding::OwnLexicon => Some(u32::from_le_bytes(Reader::new(&self.coded).array()?)),
-            Coding::BuiltIn(number) => Some(Lexicon::built_in(number)?.id()),
+            Coding::BuiltIn(number) => Some(built_in::lexicon(number)?.id()),
             _ => None,
         })
     }
@@ -75,8 +75,15 @@ impl Stream<'_> {
         let length = length.max(self.length);
         match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded))) {
             Some(Ok(sorted)) => memory::for_decoding_tree(length, sorted),
-            _ => memory::for_block(self.coding.method(), length),
+            _ => memory::for_block(self.coding.method(), length) + self.further_memory(),
         }
+    }
+
+    /// What a lexicon of the second generation takes beyond one of the first.
+    fn further_memory(&self) -> u64 {
+        let is_newer = matches!(self.coding, Coding::BuiltIn(number) if !built_in::is_first_generation(number));
+        let setting = is_newer.then(|| Setting::of(&self.coded, self.length).ok()).flatten();
+        setting.map_or(0, |setting| setting.further_memory(self.length))
     }
 
     /// `lexicons` are those that are not built in.
@@ -91,9 +98,9 @@ impl Stream<'_> {
                 let needed = u32::from_le_bytes(coded.array()?);
                 let missing = Error::MissingLexicon { needed, found: lexicons.last().map(Lexicon::id) };
                 let lexicon = lexicons.iter().find(|lexicon| lexicon.id() == needed).ok_or(missing)?;
-                lexicon.decode(coded.rest(), length, counters)?
+                lexicon.decode(coded.rest(), length, cores, counters)?
             }
-            Coding::BuiltIn(number) => Lexicon::built_in(number)?.decode(coded.rest(), length, counters)?,
+            Coding::BuiltIn(number) => built_in::lexicon(number)?.decode(coded.rest(), length, cores, counters)?,
         };
         debug_assert_eq!(bytes.len(), length);
         Ok(bytes)

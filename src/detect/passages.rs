@@ -6,7 +6,7 @@
 use super::language::{MAX_VOTE, votes};
 use crate::alphabet::Interner;
 use crate::choice::{Class, Language};
-use crate::method::model::Lexicon;
+use crate::method::model::{Lexicon, built_in};
 use crate::text::case::{push_mapped, to_small};
 use crate::text::interleave::sentences;
 use crate::text::sample;
@@ -48,8 +48,8 @@ impl Judge {
     /// It reads only the lexicons of `languages`, and must be asked about no others.
     pub fn by_lexicons(languages: &[Language]) -> Self {
         let lexicon = |index: usize| {
-            let number = Lexicon::number_for(LANGUAGES[index]).filter(|_| languages.contains(&LANGUAGES[index]));
-            Lexicon::built_in(number?).ok()
+            let number = built_in::first_number_for(LANGUAGES[index]).filter(|_| languages.contains(&LANGUAGES[index]));
+            built_in::lexicon(number?).ok()
         };
         Self { lexicons: Some(std::array::from_fn(lexicon)), ..Self::by_votes() }
     }

@@ -5,7 +5,7 @@ use super::parser::{Input, Parser};
 use crate::body::{Body, Coding, Kind, Stream, layers};
 use crate::choice::{Encoding, Markup, Method};
 use crate::error::{Result, guarded};
-use crate::method::model::Lexicon;
+use crate::method::model::built_in;
 use crate::options::DecodeOptions;
 use crate::stage::pipeline::Pipeline;
 use std::io::Read;
@@ -63,7 +63,7 @@ pub struct StreamInfo {
 fn describe_stream(stream: &Stream) -> Result<StreamInfo> {
     // A short body names no kind, but a built-in lexicon tells it.
     let kind = match stream.coding {
-        Coding::BuiltIn(number) if stream.kind == Kind::DATA => Kind::of_text(Lexicon::language_of(number)),
+        Coding::BuiltIn(number) if stream.kind == Kind::DATA => Kind::of_text(built_in::language_of(number)),
         _ => stream.kind,
     };
     Ok(StreamInfo {

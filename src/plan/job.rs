@@ -1,5 +1,6 @@
 //! A block to compress, and its circumstances.
 
+use super::lanes::largest_setting;
 use super::levels::Level;
 use crate::body::memory;
 use crate::choice::Method;
@@ -35,7 +36,16 @@ impl<'a> Job<'a> {
 
     /// Whether `model` on so many bytes fits the memory limit, beside the rest of the block and a copy of that.
     pub(super) fn has_room_to_model(&self, length: usize) -> bool {
+        self.has_room(length, 0)
+    }
+
+    /// The same with a lexicon of the newest generation.
+    pub(super) fn has_room_for_newest(&self, length: usize) -> bool {
+        self.has_room(length, largest_setting(self.level.lexicon_effort).further_memory(length))
+    }
+
+    fn has_room(&self, length: usize, further: u64) -> bool {
         let needed = memory::for_block(Some(Method::Model), length) + 3 * self.length.saturating_sub(length) as u64;
-        self.options.memory_limit.is_none_or(|limit| needed <= limit)
+        self.options.memory_limit.is_none_or(|limit| needed + further <= limit)
     }
 }

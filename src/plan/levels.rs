@@ -34,6 +34,18 @@ pub struct Level {
     pub models_large: bool,
     /// How `model` reads larger input, at this level or when it is asked for.
     pub large_model: LargeModel,
+    pub lexicon_effort: Effort,
+}
+
+/// How a lexicon codes a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Several parts at once, for speed.
+    Divided,
+    /// From start to end.
+    InOrder,
+    /// That, with more contexts and a network that learns.
+    Thorough,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,18 +58,19 @@ pub enum LargeModel {
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = {
+    use Effort::{Divided, InOrder, Thorough};
     use LargeModel::{AllContexts, FewContexts, Lexicon};
     [
-        //    simplifies  words  effort  documents  large
-        level(false,      16,    0,      false,     false, Lexicon),
-        level(true,       4,     0,      false,     false, Lexicon),
-        level(true,       4,     1,      false,     false, Lexicon),
-        level(true,       4,     2,      true,      false, Lexicon),
-        level(true,       4,     3,      true,      false, Lexicon),
-        level(true,       4,     4,      true,      false, Lexicon),
-        level(true,       4,     4,      true,      true,  FewContexts),
-        level(true,       4,     4,      true,      true,  AllContexts),
-        level(true,       4,     4,      true,      true,  Lexicon),
+        //    simplifies  words  effort  documents  large  its model    lexicon
+        level(false,      16,    0,      false,     false, Lexicon,     Divided),
+        level(true,       4,     0,      false,     false, Lexicon,     Divided),
+        level(true,       4,     1,      false,     false, Lexicon,     Divided),
+        level(true,       4,     2,      true,      false, Lexicon,     Divided),
+        level(true,       4,     3,      true,      false, Lexicon,     Divided),
+        level(true,       4,     4,      true,      false, Lexicon,     InOrder),
+        level(true,       4,     4,      true,      true,  FewContexts, InOrder),
+        level(true,       4,     4,      true,      true,  AllContexts, InOrder),
+        level(true,       4,     4,      true,      true,  Lexicon,     Thorough),
     ]
 };
 
@@ -68,8 +81,9 @@ const fn level(
     models_documents: bool,
     models_large: bool,
     large_model: LargeModel,
+    lexicon_effort: Effort,
 ) -> Level {
-    Level { simplifies, min_word_count, tree_effort, models_documents, models_large, large_model }
+    Level { simplifies, min_word_count, tree_effort, models_documents, models_large, large_model, lexicon_effort }
 }
 
 impl Level {

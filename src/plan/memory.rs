@@ -1,5 +1,6 @@
 //! Fitting compression into a limit on memory: the caller's, and the system's.
 
+use super::lanes::largest_setting;
 use super::levels::{Level, MAX_DOCUMENT};
 use crate::body::memory::{FOR_THREAD, PROGRAM, for_block, is_available, shortage};
 use crate::choice::Method;
@@ -15,7 +16,9 @@ fn for_large(options: &Options, block_size: usize) -> u64 {
 /// The most that one thread takes: in a short block, a document's `model` takes more than sorting.
 fn for_thread(options: &Options) -> u64 {
     let gets_model = Level::of(options).models_documents && options.implied_method().is_none();
-    let document = for_block(Some(Method::Model), options.block_size.min(MAX_DOCUMENT)) + 3 * options.block_size as u64;
+    let (length, setting) = (options.block_size.min(MAX_DOCUMENT), largest_setting(Level::of(options).lexicon_effort));
+    let document =
+        for_block(Some(Method::Model), length) + setting.further_memory(length) + 3 * options.block_size as u64;
     let document = document.min(options.memory_limit.unwrap_or(u64::MAX));
     for_large(options, options.block_size).max(if gets_model { document } else { 0 })
 }

@@ -5,6 +5,7 @@ pub mod classic;
 mod cutting;
 mod groups;
 mod job;
+mod lanes;
 mod languages;
 mod levels;
 pub mod memory;

@@ -4,6 +4,7 @@ use super::classic;
 use super::cutting::{self, Cutting};
 use super::groups::Class;
 use super::job::Job;
+use super::lanes;
 use super::levels::{LargeModel, MAX_TRIFLE};
 use crate::body::limits::MAX_MODELLED_RECIPE;
 use crate::body::{Coding, Kind, Stream};
@@ -11,7 +12,7 @@ use crate::choice::{Language, Method, Unit};
 use crate::detect::{language, noise};
 use crate::error::Result;
 use crate::method::compact::{Alphabet, Symbols};
-use crate::method::model::{Lexicon, Workspace, adaptive};
+use crate::method::model::{Lexicon, Workspace, adaptive, built_in};
 use crate::method::tree;
 use crate::options::Options;
 use crate::stage::Output;
@@ -44,6 +45,8 @@ struct Trial<'a> {
     is_document: bool,
     /// The languages that it may be in, the likeliest first.
     languages: Vec<Language>,
+    /// A lexicon has tokens for most of its words.
+    is_in_lexicon: bool,
     best: Option<(Coding, Vec<u8>)>,
 }
 
@@ -64,7 +67,7 @@ pub fn code(
     let (kind, length) = (kind_of(class, languages.first()), bytes.len());
     let is_document = matches!(treatment, Treatment::Document | Treatment::Modelled);
     let is_binary = !matches!(class, Class::Text(_));
-    let mut trial = Trial { job, length, is_binary, is_document, languages, best: None };
+    let mut trial = Trial { job, length, is_binary, is_document, languages, is_in_lexicon: false, best: None };
     // A part of a block can be stored by itself, where the method was not asked for.
     let may_be_stored =
         job.options.implied_method().is_none() && (length <= MAX_TRIFLE || treatment == Treatment::Noise);
@@ -118,9 +121,9 @@ impl Trial<'_> {
         }
     }
 
-    /// Whether the best coding so far takes at most so many bits for each byte.
-    fn best_is_within(&self, bits: usize) -> bool {
-        self.best.as_ref().is_some_and(|(_, best)| best.len() * 8 <= self.length * bits)
+    /// What the best coding so far takes for each byte.
+    fn bits_per_byte(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |(_, best)| 8.0 * best.len() as f64 / self.length as f64)
     }
 
     fn run(&mut self, bytes: Cow<[u8]>, treatment: Treatment, workspace: &mut Workspace) -> Result<()> {
@@ -132,7 +135,9 @@ impl Trial<'_> {
             None if wants_model && self.job.has_room_to_model(self.length) => {
                 self.offer_models(&bytes, workspace)?;
                 // Sorting never wins on a few lines, nor on a short text that a model did well on.
-                let cannot_win = self.length < 1 << 14 && self.best_is_within(4);
+                // Nor does it on a lexicon's own language, unless that repeats itself over and over.
+                let cannot_win = self.length < 1 << 14 && self.bits_per_byte() <= 4.0
+                    || self.is_in_lexicon && (0.5..=3.0).contains(&self.bits_per_byte());
                 if treatment != Treatment::Modelled && !cannot_win {
                     self.offer_trees(bytes)?;
                 }
@@ -203,32 +208,43 @@ impl Trial<'_> {
             }
             _ => &self.languages,
         };
-        languages.iter().copied().filter_map(Lexicon::number_for).collect()
+        let number =
+            if self.job.has_room_for_newest(self.length) { built_in::number_for } else { built_in::first_number_for };
+        languages.iter().copied().filter_map(number).collect()
+    }
+
+    fn encode_with(&self, lexicon: &Lexicon, tokens: &[u16], workspace: &mut Workspace) -> Vec<u8> {
+        let setting = lanes::setting(tokens, self.job.level.lexicon_effort);
+        lexicon.encode(tokens, self.length, setting, self.job.cores, &mut workspace.counters)
     }
 
     fn offer_models(&mut self, text: &[u8], workspace: &mut Workspace) -> Result<()> {
         if let Some(lexicon) = self.job.options.lexicon.as_ref().filter(|_| !self.is_binary) {
             let tokens = lexicon.tokenize(text, workspace);
-            let coded = lexicon.encode(&tokens, text.len(), &mut workspace.counters);
+            let coded = self.encode_with(lexicon, &tokens, workspace);
             self.offer(Coding::OwnLexicon, [&lexicon.id().to_le_bytes()[..], &coded].concat());
             return Ok(());
         }
         let mut fits_lexicon = false;
         for number in self.lexicons() {
-            let lexicon = Lexicon::built_in(number)?;
+            let lexicon = built_in::lexicon(number)?;
             let tokens = lexicon.tokenize(text, workspace);
             // Text that a lexicon has to spell out is slow, and gains little from it.
             if text.len() < 1 << 14 || tokens.len() * 10 <= text.len() * 6 {
+                self.is_in_lexicon |= tokens.len() * 3 <= text.len();
                 fits_lexicon |= tokens.len() * 2 <= text.len();
-                self.offer(Coding::BuiltIn(number), lexicon.encode(&tokens, text.len(), &mut workspace.counters));
+                self.offer(Coding::BuiltIn(number), self.encode_with(lexicon, &tokens, workspace));
             }
         }
-        if !fits_lexicon || self.is_document && !self.best_is_within(3) {
+        if !fits_lexicon || self.is_document && self.bits_per_byte() > 3.0 {
             let unit = self.units(self.is_document).pop().unwrap_or(Unit::Byte);
             let (alphabet, symbols) = cutting::cut(text.into(), self.cutting(unit));
-            let is_quick = self.job.level.large_model == LargeModel::FewContexts && !self.is_document;
+            let setting = adaptive::Setting {
+                has_few_contexts: self.job.level.large_model == LargeModel::FewContexts && !self.is_document,
+                run_grade: if unit == Unit::Byte { 3 } else { 2 },
+            };
             let mut coded = Vec::new();
-            adaptive::encode(&alphabet, symbols, text.len(), is_quick, &mut workspace.counters, &mut coded);
+            adaptive::encode(&alphabet, symbols, text.len(), setting, &mut workspace.counters, &mut coded);
             self.offer(Coding::Adaptive, coded);
         }
         Ok(())

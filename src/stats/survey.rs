@@ -11,7 +11,7 @@ use super::well_formed::{Checker, Chunks};
 use crate::choice::{Encoding, Language, Markup, Method, Unit};
 use crate::cores::Cores;
 use crate::error::Result;
-use crate::method::model::Lexicon;
+use crate::method::model::{Lexicon, built_in};
 use crate::options::Options;
 use crate::text::symbols::Splitter;
 use std::cell::RefCell;
@@ -203,7 +203,7 @@ impl Survey {
     pub fn finish(mut self) -> Report {
         let counts = std::mem::take(&mut self.counts);
         let language = self.prevailing(Language::ALL, |text| text.language).unwrap_or(Language::Neutral);
-        let lexicon = Lexicon::number_for(language).and_then(|number| Lexicon::built_in(number).ok());
+        let lexicon = built_in::newest(language);
         let (totals, units) = Cores::Two.join(|| self.word_totals(lexicon), || self.unit_reports(counts));
         let ratio = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
         let has_xml = self.texts.iter().any(|text| text.markup == Markup::Xml);

@@ -9,9 +9,10 @@ use ndarray::{Array1, Array2, Axis};
 const MIN_SHARE: f32 = 0.3;
 
 /// The tokens in leaf order, each with its depth. Row `t` of `contexts` describes token `t`.
-pub fn arrange(contexts: &Array2<f32>, weights: &[f32]) -> Vec<(u32, u8)> {
+/// The root has the tokens from `first_right` on to its right.
+pub fn arrange(contexts: &Array2<f32>, weights: &[f32], first_right: usize) -> Vec<(u32, u8)> {
     let mut leaves = Vec::with_capacity(weights.len());
-    let mut pending = vec![((0..weights.len()).collect::<Vec<_>>(), 0)];
+    let mut pending = vec![(Vec::from_iter(first_right..weights.len()), 1), (Vec::from_iter(0..first_right), 1)];
     while let Some((mut tokens, depth)) = pending.pop() {
         if let [token] = tokens[..] {
             leaves.push((token as u32, depth));

@@ -20,21 +20,32 @@ impl Corpus {
         self.sources.iter().map(|source| source.weight * source.text.len() as f64).sum()
     }
 
-    fn pick_source(&self, random: &mut Rng, with_held_out: bool) -> &Source {
-        let share = |source: &Source| {
-            if with_held_out || !source.is_held_out { source.weight * source.text.len() as f64 } else { 0.0 }
-        };
-        let mut point = random.f64() * self.sources.iter().map(share).sum::<f64>();
-        let chosen = self.sources.iter().find(|source| {
+    /// A source, each as likely as its `share` says, unless all shares are 0.
+    fn pick_source(&self, random: &mut Rng, share: impl Fn(&Source) -> f64) -> Option<&Source> {
+        let mut point = random.f64() * self.sources.iter().map(&share).sum::<f64>();
+        self.sources.iter().find(|source| {
             point -= share(source);
             point < 0.0
-        });
-        chosen.unwrap_or(&self.sources[0])
+        })
     }
 
     /// About `length` bytes from the start of a line or a sentence, as someone might have typed them.
     pub fn passage(&self, random: &mut Rng, length: usize, with_held_out: bool) -> Vec<u8> {
-        let text = &self.pick_source(random, with_held_out).text;
+        let share = |source: &Source| {
+            if with_held_out || !source.is_held_out { source.weight * source.text.len() as f64 } else { 0.0 }
+        };
+        let source = self.pick_source(random, share).unwrap_or(&self.sources[0]);
+        self.passage_of(&source.text, random, length)
+    }
+
+    /// The same from a source that counts less than once, if there is a long one.
+    pub fn little_learned(&self, random: &mut Rng, length: usize) -> Option<Vec<u8>> {
+        let source =
+            self.pick_source(random, |source| f64::from(source.weight < 1.0 && source.text.len() > 4 * length))?;
+        Some(self.passage_of(&source.text, random, length))
+    }
+
+    fn passage_of(&self, text: &[u8], random: &mut Rng, length: usize) -> Vec<u8> {
         let point = random.usize(..text.len());
         let before = &text[point.saturating_sub(length / 2)..point];
         let after_line = memchr::memrchr(b'\n', before).map(|at| at + 1);

@@ -1,42 +1,47 @@
 //! Making a lexicon from documents (docs/lexicons.md).
 
+mod batch;
+mod calibrate;
 mod cluster;
 mod corpus;
+mod dictionary;
 mod fit;
+mod kin;
+mod layer;
 mod learner;
-mod lstm;
+mod matrix;
 mod modernize;
+mod network;
 mod optimizer;
 mod product;
+mod prune;
 mod quantize;
+mod restore;
+mod schedule;
 mod source;
+mod spelling;
+mod unseen;
 mod vocabulary;
 
 use crate::choice::Encoding;
+use crate::cores::Cores;
 use crate::detect::encoding::{self, Hint};
 use crate::detect::language;
 use crate::error::{Error, Result};
 use crate::method::model::Lexicon;
+use crate::method::model::v2::model::MAX_TOKENS;
+use crate::options::threads_or_cores;
 use corpus::Corpus;
 use fastrand::Rng;
 use learner::Learner;
 use modernize::Modernizer;
-use source::Source;
+pub use schedule::Progress;
+use schedule::Schedule;
 use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+use unseen::Documents;
 
-/// When the tree is rebuilt, as a share of the training.
-const REARRANGE_AT: f64 = 0.06;
-/// When the held-out sources have served for validation, and join the rest.
-const VALIDATE_AT: f64 = 0.4;
-/// More passes over a corpus than this only learn it by heart.
-const MAX_PASSES: f64 = 16.0;
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(60);
 const MIN_TEXT_BYTES: usize = 4096;
-/// The most text that is never trained on.
-const MAX_UNSEEN_BYTES: usize = 240_000;
-/// Unseen text is taken in pieces no longer than a typical document.
-const PIECE_BYTES: usize = 6000;
 
 /// Makes a [`Lexicon`] from documents in any language.
 #[derive(Debug, Default)]
@@ -48,20 +53,8 @@ pub struct Trainer {
     symbols: Option<usize>,
     time: Option<Duration>,
     checkpoint: Option<Vec<u8>>,
-}
-
-/// Where the training stands.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Progress<'a> {
-    /// The share that is done, from 0 to 1.
-    pub done: f64,
-    /// The recent cost of the training text.
-    pub bits_per_symbol: f64,
-    /// Once: the network's cost, in bits a byte, on the held-out sources before it has seen them.
-    pub validation: Option<f64>,
-    /// About once a minute: bytes for [`Trainer::resume`]. Only this version can read them.
-    pub checkpoint: Option<&'a [u8]>,
+    base: Option<Lexicon>,
+    threads: usize,
 }
 
 /// What training gives.
@@ -123,6 +116,21 @@ impl Trainer {
         self
     }
 
+    /// How many threads to use; 0, the default, is one for each core.
+    pub fn threads(&mut self, threads: usize) -> &mut Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Starts from what `lexicon` knows instead of from nothing. Its alphabet stays, but for
+    /// the least used symbols if fewer are asked for.
+    ///
+    /// Lexicons of version 1, which release 1.0 made, cannot be started from.
+    pub fn start_from(&mut self, lexicon: Lexicon) -> &mut Self {
+        self.base = Some(lexicon);
+        self
+    }
+
     /// Goes on from a [`Progress::checkpoint`] of a run with the same documents and settings.
     pub fn resume(&mut self, checkpoint: &[u8]) -> &mut Self {
         self.checkpoint = Some(checkpoint.to_vec());
@@ -147,101 +155,70 @@ impl Trainer {
         if self.symbols.is_some_and(|symbols| !(512..=1 << 16).contains(&symbols)) {
             return invalid("a lexicon has from 512 to 65536 symbols".into());
         }
+        if self.base.as_ref().is_some_and(|base| base.version_2().is_none()) {
+            return invalid("training cannot start from a lexicon of version 1".into());
+        }
         Ok(())
     }
 
     /// The text to learn from, and pieces of it that are set aside for good.
     fn divide(&self) -> (Corpus, Vec<&[u8]>) {
-        let gives_unseen = |name: &String| self.held_out.is_empty() || self.held_out.contains(name);
-        let total = |all: bool| -> usize {
-            self.sources.iter().filter(|(name, _)| all || gives_unseen(name)).flat_map(|s| s.1).map(Vec::len).sum()
-        };
-        let wanted = MAX_UNSEEN_BYTES.min(total(true) / 10).min(total(false) / 5);
-        let piece_bytes = PIECE_BYTES.min(wanted / 2).max(1);
-        let (mut sources, mut unseen) = (Vec::new(), Vec::new());
-        let (mut passed, mut taken) = (0, 0);
-        for (name, documents) in &self.sources {
-            let mut text = Vec::new();
-            for document in documents {
-                for piece in pieces(document, piece_bytes) {
-                    passed += piece.len() * usize::from(gives_unseen(name));
-                    if gives_unseen(name) && (taken + piece.len() / 2) * total(false) < passed * wanted {
-                        taken += piece.len();
-                        unseen.push(piece);
-                    } else {
-                        text.extend_from_slice(piece);
-                    }
-                }
-                text.push(b'\n');
-            }
-            let weight = self.weights.get(name).copied().unwrap_or(1.0);
-            sources.push(Source { text, weight, is_held_out: self.held_out.contains(name) });
-        }
+        let documents = self.sources.iter().map(|(name, texts)| Documents {
+            texts,
+            weight: self.weights.get(name).copied().unwrap_or(1.0),
+            is_held_out: self.held_out.contains(name),
+        });
+        let (sources, unseen) = unseen::divide(&documents.collect::<Vec<_>>());
         let modernizer = (!self.word_frequencies.is_empty()).then(|| Modernizer::new(&sources, &self.word_frequencies));
         (Corpus { sources, modernizer }, unseen)
     }
 
     fn start(&self, corpus: &Corpus) -> Result<Learner> {
-        if let Some(checkpoint) = &self.checkpoint {
-            return Learner::resume(checkpoint, Rng::with_seed(crc32fast::hash(checkpoint).into()));
-        }
         let mut random = Rng::with_seed(1);
+        if let Some(checkpoint) = &self.checkpoint {
+            return Learner::resume(checkpoint, &mut random);
+        }
+        if let Some(base) = self.base.as_ref().and_then(Lexicon::version_2) {
+            let mut learner = Learner::restore(base)?;
+            if let Some(symbols) = self.symbols {
+                learner.prune(prune::keep_most_used(base.tokens, base.tree, corpus, symbols, &mut random)?)?;
+            }
+            return Ok(learner);
+        }
         let bytes: usize = corpus.sources.iter().map(|source| source.text.len()).sum();
-        let symbols = self.symbols.unwrap_or((bytes / 400).clamp(512, 12_288));
+        let symbols = self.symbols.unwrap_or((bytes / 400).clamp(512, 16_384)).min(MAX_TOKENS);
         let language = language::detect(&corpus.passage(&mut random, 16_000, true));
         let cells = match bytes {
-            ..500_000 => 128,
-            500_000..5_000_000 => 256,
-            _ => 512,
+            ..500_000 => 64,
+            500_000..5_000_000 => 96,
+            // Any more would be slower than documents can afford.
+            _ => 160,
         };
-        Ok(Learner::new(vocabulary::choose(corpus, language, symbols, &mut random)?, cells, random))
+        Learner::new(vocabulary::choose(corpus, language, symbols, &mut random)?, cells, &mut random)
     }
 
-    /// Trains on one thread, calling `report` often. An error from `report` ends the training.
-    pub fn train(&self, mut report: impl FnMut(&Progress) -> std::io::Result<()>) -> Result<Trained> {
+    /// Trains, calling `report` often on this thread. An error from `report` ends the training.
+    pub fn train(&self, report: impl FnMut(&Progress) -> std::io::Result<()>) -> Result<Trained> {
         self.check_settings()?;
         let (corpus, unseen) = self.divide();
         let mut learner = self.start(&corpus)?;
+        let schedule = Schedule {
+            corpus: &corpus,
+            unseen: &unseen,
+            word_list: &self.word_frequencies,
+            time: self.time.unwrap_or(Duration::from_secs(300)),
+            threads: threads_or_cores(self.threads),
+            is_tuning: self.base.is_some(),
+        };
+        schedule.run(&mut learner, report)?;
 
-        let budget = self.time.unwrap_or(Duration::from_secs(300)).as_secs_f64().max(1e-3);
-        // A token covers about three bytes.
-        let max_tokens = (MAX_PASSES * corpus.weighted_bytes() / 3.0).max(2e5);
-        let (started, resumed_at) = (Instant::now(), learner.progress);
-        let mut saved = started;
-        let (mut batches, mut fed, mut bits_per_symbol) = (0, 0, 0.0);
-        while learner.progress < 1.0 {
-            let before = learner.progress;
-            let pace = (f64::from(batches + 1) / 50.0).min(1.0) * ((1.0 - before) / 0.8).clamp(0.01, 1.0);
-            let (bits, tokens) = learner.learn(&corpus, before >= VALIDATE_AT, pace as f32);
-            (batches, fed) = (batches + 1, fed + tokens);
-            bits_per_symbol += (bits / tokens.max(1) as f64 - bits_per_symbol) / f64::from(batches.min(100));
-            learner.progress = resumed_at + (started.elapsed().as_secs_f64() / budget).max(fed as f64 / max_tokens);
-
-            let passes = |mark: f64| before < mark && mark <= learner.progress;
-            let (rearranges, validates) = (passes(REARRANGE_AT), passes(VALIDATE_AT) && !self.held_out.is_empty());
-            if rearranges {
-                learner.rearrange(&corpus, batches as usize / 2 + 1)?;
-            }
-            let validation = validates.then(|| learner.validate(unseen.iter().copied()));
-            let is_due = saved.elapsed() >= CHECKPOINT_EVERY || learner.progress >= 1.0;
-            let checkpoint = is_due.then(|| learner.save()).inspect(|_| saved = Instant::now());
-            let done = learner.progress.min(1.0);
-            report(&Progress { done, bits_per_symbol, validation, checkpoint: checkpoint.as_deref() })?;
-        }
         // Most of it calibrates the lexicon's mixer; the rest is left to measure it.
-        let (teaching, measuring): (Vec<_>, Vec<_>) = unseen.iter().enumerate().partition(|(index, _)| index % 4 != 1);
-        let texts =
-            |numbered: Vec<(usize, &&[u8])>| numbered.into_iter().map(|(_, text)| text.to_vec()).collect::<Vec<_>>();
-        Ok(Trained { lexicon: fit::finish(&learner, &texts(teaching))?, unseen: texts(measuring) })
+        let every_fourth = |is_wanted: bool| {
+            let numbered = unseen.iter().enumerate().filter(|(index, _)| (index % 4 == 1) == is_wanted);
+            numbered.map(|(_, text)| text.to_vec()).collect::<Vec<_>>()
+        };
+        let cores = if schedule.threads > 1 { Cores::Two } else { Cores::One };
+        let lexicon = fit::finish(&learner, &corpus, every_fourth(false), self.base.as_ref(), cores)?;
+        Ok(Trained { lexicon, unseen: every_fourth(true) })
     }
-}
-
-/// Cuts a document into pieces of at most `limit` bytes, at line ends or spaces where it can.
-fn pieces(mut document: &[u8], limit: usize) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let length = document.get(..limit).filter(|_| document.len() > limit).map_or(document.len(), |window| {
-            memchr::memrchr(b'\n', window).or_else(|| memchr::memrchr(b' ', window)).map_or(limit, |at| at + 1)
-        });
-        document.split_off(..length).filter(|piece| !piece.is_empty())
-    })
 }

@@ -1,63 +1,108 @@
 //! Weights together with what it takes to descend their gradient.
 
-use fastrand::Rng;
-use ndarray::Array2;
+use super::matrix::{Matrix, add_scaled, dot};
 
-pub struct Parameter {
-    pub value: Array2<f32>,
-    pub gradient: Array2<f32>,
-    momentum: Array2<f32>,
-    variance: Array2<f32>,
-    /// Steps taken by each row.
-    steps: Vec<i32>,
+const VARIANCE_INERTIA: f32 = 0.99;
+
+/// Weights of which each batch uses all. They learn by AdamW.
+pub struct Dense {
+    pub value: Matrix,
+    momentum: Vec<f32>,
+    variance: Vec<f32>,
+    steps: i32,
 }
 
-impl Parameter {
-    pub fn new(value: Array2<f32>) -> Self {
-        let zeros = Array2::zeros(value.dim());
-        let steps = vec![0; value.nrows()];
-        Self { value, gradient: zeros.clone(), momentum: zeros.clone(), variance: zeros, steps }
+impl Dense {
+    pub fn new(value: Matrix) -> Self {
+        let zeros = vec![0.0; value.values.len()];
+        Self { value, momentum: zeros.clone(), variance: zeros, steps: 0 }
     }
 
-    pub fn random(rows: usize, columns: usize, limit: f32, random: &mut Rng) -> Self {
-        Self::new(Array2::from_shape_simple_fn((rows, columns), || (2.0 * random.f32() - 1.0) * limit))
-    }
-
-    /// One step of AdamW on a row, whose gradient is then cleared.
-    pub fn step_row(&mut self, row: usize, rate: f32, inertia: f32, decay: f32) {
-        const VARIANCE_INERTIA: f32 = 0.99;
-        self.steps[row] = (self.steps[row] + 1).min(1000);
-        let warm_rate =
-            rate * (1.0 - VARIANCE_INERTIA.powi(self.steps[row])).sqrt() / (1.0 - inertia.powi(self.steps[row]));
-        let values = row_mut(&mut self.value, row).iter_mut().zip(row_mut(&mut self.gradient, row));
-        let moments = row_mut(&mut self.momentum, row).iter_mut().zip(row_mut(&mut self.variance, row));
-        for ((value, gradient), (momentum, variance)) in values.zip(moments) {
+    /// One step, with the gradient's norm cut down to `max_norm`.
+    pub fn step(&mut self, gradient: &[f32], rate: f32, decay: f32, max_norm: f32) {
+        const INERTIA: f32 = 0.9;
+        let clip = (max_norm / dot(gradient, gradient).sqrt()).min(1.0);
+        self.steps = (self.steps + 1).min(1000);
+        let warm_rate = rate * (1.0 - VARIANCE_INERTIA.powi(self.steps)).sqrt() / (1.0 - INERTIA.powi(self.steps));
+        let moments = self.momentum.iter_mut().zip(&mut self.variance);
+        for ((value, gradient), (momentum, variance)) in self.value.values.iter_mut().zip(gradient).zip(moments) {
+            let gradient = gradient * clip;
             // The tiny terms keep idle weights' moments out of the slow subnormal range.
-            *momentum = inertia * *momentum + (1.0 - inertia) * *gradient + 1e-20;
-            *variance = VARIANCE_INERTIA * *variance + (1.0 - VARIANCE_INERTIA) * *gradient * *gradient + 1e-12;
+            *momentum = INERTIA * *momentum + (1.0 - INERTIA) * gradient + 1e-20;
+            *variance = VARIANCE_INERTIA * *variance + (1.0 - VARIANCE_INERTIA) * gradient * gradient + 1e-12;
             *value -= warm_rate * *momentum / (variance.sqrt() + 1e-3) + rate * decay * *value;
-            *gradient = 0.0;
         }
-    }
-
-    /// One step on every row, with the gradient's norm cut down to `max_norm`.
-    pub fn step(&mut self, rate: f32, decay: f32, max_norm: f32) {
-        let norm = self.gradient.iter().map(|g| g * g).sum::<f32>().sqrt();
-        if norm > max_norm {
-            self.gradient *= max_norm / norm;
-        }
-        (0..self.value.nrows()).for_each(|row| self.step_row(row, rate, 0.9, decay));
     }
 }
 
-#[inline]
-pub fn row(matrix: &Array2<f32>, index: usize) -> &[f32] {
-    let width = matrix.ncols();
-    &matrix.as_slice().expect("matrices are row-major")[index * width..][..width]
+/// The gradient of the few rows that a batch has used.
+pub struct RowGradients {
+    /// For each row, 0 or its place in `rows` plus 1.
+    places: Vec<u32>,
+    rows: Vec<u32>,
+    sums: Matrix,
 }
 
-#[inline]
-pub fn row_mut(matrix: &mut Array2<f32>, index: usize) -> &mut [f32] {
-    let width = matrix.ncols();
-    &mut matrix.as_slice_mut().expect("matrices are row-major")[index * width..][..width]
+impl RowGradients {
+    pub fn new(of: &Sparse) -> Self {
+        Self { places: vec![0; of.value.height()], rows: Vec::new(), sums: Matrix::zeros(0, of.value.width) }
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [f32] {
+        if self.places[row] == 0 {
+            self.rows.push(row as u32);
+            self.places[row] = self.rows.len() as u32;
+            self.sums.values.resize(self.rows.len() * self.sums.width, 0.0);
+        }
+        self.sums.row_mut(self.places[row] as usize - 1)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &[f32])> {
+        self.rows.iter().map(|&row| row as usize).zip(self.sums.values.chunks_exact(self.sums.width))
+    }
+
+    pub fn clear(&mut self) {
+        self.rows.drain(..).for_each(|row| self.places[row as usize] = 0);
+        self.sums.values.clear();
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        for (row, gradient) in other.iter() {
+            add_scaled(self.row_mut(row), 1.0, gradient);
+        }
+    }
+}
+
+/// Weights of which a batch uses few rows. Each row steps by its own recent gradients (RMSProp).
+pub struct Sparse {
+    pub value: Matrix,
+    /// For each row, the mean square of its gradient, and the weight of that mean so far.
+    variances: Vec<[f32; 2]>,
+    /// What all rows are still to be multiplied by.
+    pending_decay: f32,
+}
+
+impl Sparse {
+    pub fn new(value: Matrix) -> Self {
+        Self { variances: vec![[0.0; 2]; value.height()], value, pending_decay: 1.0 }
+    }
+
+    /// One step. Rows decay whether they were used or not, so a rare one cannot learn its few uses by heart.
+    pub fn step(&mut self, gradients: &RowGradients, rate: f32, decay: f32) {
+        for (row, gradient) in gradients.iter() {
+            let squares =
+                if gradient.len() < 16 { gradient.iter().map(|g| g * g).sum() } else { dot(gradient, gradient) };
+            let [variance, weight] = &mut self.variances[row];
+            *variance += (1.0 - VARIANCE_INERTIA) * (squares / gradient.len() as f32 - *variance);
+            *weight += (1.0 - VARIANCE_INERTIA) * (1.0 - *weight);
+            add_scaled(self.value.row_mut(row), -rate / ((*variance / *weight).sqrt() + 1e-3), gradient);
+        }
+        self.pending_decay *= 1.0 - decay;
+        if self.pending_decay < 0.995 {
+            // The tiny term keeps idle rows out of the slow subnormal range.
+            self.value.values.iter_mut().for_each(|value| *value = *value * self.pending_decay + 1e-20);
+            self.pending_decay = 1.0;
+        }
+    }
 }

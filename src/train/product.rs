@@ -1,129 +1,201 @@
-//! Matrix products for training, in 16-bit floats where the processor has them.
+//! Matrix products for training, in 16-bit integers: twice as fast as in floating point.
+//!
+//! Each row of the left side and each column of the right is scaled to the same length, so
+//! that no sum can overflow.
 
-use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use super::matrix::dot;
+use crate::cpu::accelerated;
 
-/// The right-hand side of many products. Both its dimensions are multiples of 32.
-pub enum Factor {
-    Plain(Array2<f32>),
-    #[cfg(target_arch = "x86_64")]
-    Packed(bf16::Panels),
+/// A product is made in tiles of so many rows and columns.
+pub const ROWS: usize = 4;
+const COLUMNS: usize = 16;
+const LENGTH: f32 = 32_000.0;
+
+type Pair = [i16; 2];
+type Tile = [[i32; COLUMNS]; ROWS];
+
+/// Vectors of the same even length, in panels of `WIDTH` that are interleaved by pairs.
+#[derive(Default)]
+pub struct Panels<const WIDTH: usize> {
+    pairs: Vec<[Pair; WIDTH]>,
+    /// What 1 stands for in each vector.
+    units: Vec<f32>,
+    /// The pairs in a vector.
+    depth: usize,
 }
 
-impl Factor {
-    pub fn new(matrix: ArrayView2<f32>) -> Self {
-        let matrix = matrix.as_standard_layout();
-        #[cfg(target_arch = "x86_64")]
-        if let Some(panels) = bf16::Panels::new(matrix.view()) {
-            return Self::Packed(panels);
-        }
-        Self::Plain(matrix.into_owned())
+pub type Left = Panels<ROWS>;
+pub type Right = Panels<COLUMNS>;
+
+/// Rounds by an addition, which the compiler turns into vector code where it would not a cast.
+#[inline(always)]
+fn round(value: f32) -> i16 {
+    (value + 12_582_912.0).to_bits() as i16
+}
+
+fn unit(squares: f32) -> f32 {
+    squares.sqrt().max(1e-12) / LENGTH
+}
+
+impl<const WIDTH: usize> Panels<WIDTH> {
+    fn resize(&mut self, vectors: usize, length: usize) {
+        debug_assert!(vectors.is_multiple_of(WIDTH) && length.is_multiple_of(2));
+        self.depth = length / 2;
+        self.pairs.resize(vectors / WIDTH * self.depth, [[0; 2]; WIDTH]);
+        self.units.clear();
+        self.units.resize(vectors, 0.0);
     }
 
-    /// `out = left × self`. The rows of `left` are a multiple of 8.
-    pub fn times(&self, left: ArrayView2<f32>, mut out: ArrayViewMut2<f32>) {
-        match self {
-            Self::Plain(right) => general_mat_mul(1.0, &left, right, 0.0, &mut out),
-            #[cfg(target_arch = "x86_64")]
-            Self::Packed(right) => right.times(left, out),
-        }
+    /// Takes the rows of a matrix that is `width` wide.
+    pub fn set_rows(&mut self, matrix: &[f32], width: usize) -> &Self {
+        self.resize(matrix.len() / width, width);
+        let mut rounded = vec![0; width];
+        accelerated(
+            #[inline(always)]
+            || {
+                for (index, row) in matrix.chunks_exact(width).enumerate() {
+                    self.units[index] = unit(dot(row, row));
+                    let scale = self.units[index].recip();
+                    rounded.iter_mut().zip(row).for_each(|(rounded, value)| *rounded = round(value * scale));
+                    let panel = &mut self.pairs[index / WIDTH * self.depth..];
+                    panel.iter_mut().zip(rounded.as_chunks().0).for_each(|(pairs, &pair)| pairs[index % WIDTH] = pair);
+                }
+            },
+        );
+        self
+    }
+
+    /// Takes the columns of a matrix that is `width` wide.
+    pub fn set_columns(&mut self, matrix: &[f32], width: usize) -> &Self {
+        /// So many rows at a time are written to each panel, which keeps the writes together.
+        const BAND: usize = 16;
+        self.resize(width, matrix.len() / width);
+        accelerated(
+            #[inline(always)]
+            || {
+                for row in matrix.chunks_exact(width) {
+                    self.units.iter_mut().zip(row).for_each(|(squares, value)| *squares += value * value);
+                }
+                self.units.iter_mut().for_each(|squares| *squares = unit(*squares));
+                let scales: Vec<_> = self.units.iter().map(|unit| unit.recip()).collect();
+                let mut rounded = vec![0u32; BAND / 2 * width];
+                for (band, rows) in matrix.chunks(BAND * width).enumerate() {
+                    for (rows, pairs) in rows.chunks_exact(2 * width).zip(rounded.chunks_exact_mut(width)) {
+                        let values = rows[..width].iter().zip(&rows[width..]).zip(&scales);
+                        for (pair, ((upper, lower), scale)) in pairs.iter_mut().zip(values) {
+                            *pair = bytemuck::cast([round(upper * scale), round(lower * scale)]);
+                        }
+                    }
+                    let rounded: &[Pair] = bytemuck::cast_slice(&rounded);
+                    for (index, panel) in self.pairs.chunks_exact_mut(self.depth).enumerate() {
+                        for (pairs, row) in panel[band * BAND / 2..].iter_mut().zip(rounded.chunks_exact(width)) {
+                            *pairs = row.as_chunks().0[index];
+                        }
+                    }
+                }
+            },
+        );
+        self
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code, reason = "AVX-512 BF16 about doubles the speed of training")]
-mod bf16 {
-    use ndarray::{ArrayView2, ArrayViewMut2};
-    use std::arch::x86_64::*;
-    use std::mem::transmute;
-
-    const ROWS: usize = 8;
-    const COLUMNS: usize = 32;
-
-    /// 32 columns of two adjacent rows, interleaved.
-    #[derive(Clone, Copy)]
-    #[repr(align(64))]
-    struct Pairs([u32; COLUMNS]);
-
-    /// A matrix in panels of 32 columns. One exists only if the processor can multiply by it.
-    pub struct Panels {
-        pairs: Vec<Pairs>,
-        height: usize,
-    }
-
-    #[inline]
-    fn pair(low: f32, high: f32) -> u32 {
-        low.to_bits().wrapping_add(0x8000) >> 16 | high.to_bits().wrapping_add(0x8000) & 0xffff_0000
-    }
-
-    impl Panels {
-        pub fn new(matrix: ArrayView2<f32>) -> Option<Self> {
-            if !(crate::cpu::has_avx512_vnni() && is_x86_feature_detected!("avx512bf16")) {
-                return None;
-            }
-            let (height, width) = (matrix.nrows() / 2, matrix.ncols());
-            let mut pairs = vec![Pairs([0; COLUMNS]); height * width / COLUMNS];
-            for (index, rows) in matrix.as_slice()?.chunks_exact(2 * width).enumerate() {
-                let (low, high) = (rows[..width].as_chunks::<COLUMNS>().0, rows[width..].as_chunks::<COLUMNS>().0);
-                for (panel, (low, high)) in low.iter().zip(high).enumerate() {
-                    pairs[panel * height + index] = Pairs(std::array::from_fn(|k| pair(low[k], high[k])));
-                }
-            }
-            Some(Self { pairs, height })
-        }
-
-        pub fn times(&self, left: ArrayView2<f32>, mut out: ArrayViewMut2<f32>) {
-            let blocks = left.nrows() / ROWS;
-            let mut packed = vec![[0; ROWS]; blocks * self.height];
-            for (block, packed) in packed.chunks_exact_mut(self.height).enumerate() {
-                for (k, packed) in packed.iter_mut().enumerate() {
-                    *packed = std::array::from_fn(|row| {
-                        pair(left[(block * ROWS + row, 2 * k)], left[(block * ROWS + row, 2 * k + 1)])
-                    });
-                }
-            }
-            let width = out.ncols();
-            let out = out.as_slice_mut().expect("matrices are row-major");
-            for (panel, right) in self.pairs.chunks_exact(self.height).enumerate() {
-                for (block, left) in packed.chunks_exact(self.height).enumerate() {
-                    // SAFETY: `new` found the instructions.
-                    let tile = unsafe { tile(left, right) };
-                    for (row, values) in tile.iter().enumerate() {
-                        out[(block * ROWS + row) * width + panel * COLUMNS..][..COLUMNS].copy_from_slice(values);
+/// Sets `out[row][column]` to the product of those two vectors.
+pub fn multiply(left: &Left, right: &Right, out: &mut [f32]) {
+    debug_assert!(left.depth == right.depth && out.len() == left.units.len() * right.units.len());
+    let width = right.units.len();
+    accelerated(
+        #[inline(always)]
+        || {
+            let panels = right.pairs.chunks_exact(right.depth).zip(right.units.as_chunks::<COLUMNS>().0);
+            for (panel, (columns, column_units)) in panels.enumerate() {
+                let blocks = left.pairs.chunks_exact(left.depth).zip(left.units.as_chunks::<ROWS>().0);
+                for ((rows, row_units), out) in blocks.zip(out.chunks_exact_mut(ROWS * width)) {
+                    for (row, sums) in tile(rows, columns).iter().enumerate() {
+                        out[row * width..].as_chunks_mut::<COLUMNS>().0[panel] =
+                            std::array::from_fn(|k| sums[k] as f32 * column_units[k] * row_units[row]);
                     }
                 }
             }
-        }
-    }
+        },
+    );
+}
 
-    #[target_feature(enable = "avx512f,avx512bf16")]
-    fn tile(left: &[[u32; ROWS]], right: &[Pairs]) -> [[f32; COLUMNS]; ROWS] {
-        let mut sums = [[_mm512_setzero_ps(); 2]; ROWS];
-        // SAFETY: each transmute is between plain numbers of the same total size.
-        unsafe {
-            for (left, right) in left.iter().zip(right) {
-                let right = transmute::<[u32; COLUMNS], [__m512bh; 2]>(right.0);
-                for (sums, &left) in sums.iter_mut().zip(left) {
-                    let left = transmute::<__m512i, __m512bh>(_mm512_set1_epi32(left as i32));
-                    *sums = [_mm512_dpbf16_ps(sums[0], left, right[0]), _mm512_dpbf16_ps(sums[1], left, right[1])];
-                }
+#[inline(always)]
+#[allow(unsafe_code, reason = "calls the vector twin, several times as fast, once the processor is known to have it")]
+fn tile(left: &[[Pair; ROWS]], right: &[[Pair; COLUMNS]]) -> Tile {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: each twin is called behind the check for its instructions.
+    if crate::cpu::has_avx512_vnni() {
+        return unsafe { tile_avx512(left, right) };
+    } else if crate::cpu::has_avx2() {
+        return unsafe { tile_avx2(left, right) };
+    }
+    let mut sums = [[0; COLUMNS]; ROWS];
+    for (left, right) in left.iter().zip(right) {
+        for (sums, &[a, b]) in sums.iter_mut().zip(left) {
+            for (sum, &[c, d]) in sums.iter_mut().zip(right) {
+                *sum += i32::from(a) * i32::from(c) + i32::from(b) * i32::from(d);
             }
-            transmute(sums)
         }
     }
+    sums
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+#[inline]
+fn tile_avx2(left: &[[Pair; ROWS]], right: &[[Pair; COLUMNS]]) -> Tile {
+    use bytemuck::cast;
+    use std::arch::x86_64::*;
+    let mut sums = [[_mm256_setzero_si256(); 2]; ROWS];
+    for (left, &right) in left.iter().zip(right) {
+        let right: [__m256i; 2] = cast(right);
+        for (sums, &pair) in sums.iter_mut().zip(left) {
+            let pair = _mm256_set1_epi32(cast(pair));
+            sums[0] = _mm256_add_epi32(sums[0], _mm256_madd_epi16(pair, right[0]));
+            sums[1] = _mm256_add_epi32(sums[1], _mm256_madd_epi16(pair, right[1]));
+        }
+    }
+    cast(sums)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512bw,avx512vnni")]
+fn tile_avx512(left: &[[Pair; ROWS]], right: &[[Pair; COLUMNS]]) -> Tile {
+    use bytemuck::cast;
+    use std::arch::x86_64::*;
+    let mut sums = [_mm512_setzero_si512(); ROWS];
+    for (left, &right) in left.iter().zip(right) {
+        for (sum, &pair) in sums.iter_mut().zip(left) {
+            *sum = _mm512_dpwssd_epi32(*sum, _mm512_set1_epi32(cast(pair)), cast(right));
+        }
+    }
+    cast(sums)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use ndarray::Array2;
 
     #[test]
     fn agrees_with_a_plain_product() {
         let mut random = fastrand::Rng::with_seed(3);
         let [left, right] =
-            [(64, 16), (64, 96)].map(|shape| Array2::from_shape_simple_fn(shape, || random.f32() - 0.5));
-        let mut out = Array2::zeros((16, 96));
-        Factor::new(right.view()).times(left.t(), out.view_mut());
-        assert!((out - left.t().dot(&right)).iter().all(|error| error.abs() < 0.02));
+            [(12, 80), (80, 48)].map(|shape| Array2::from_shape_simple_fn(shape, || 9.0 * random.f32() - 3.0));
+        let flat = |matrix: ndarray::ArrayView2<f32>| matrix.iter().copied().collect::<Vec<_>>();
+        let (mut rows, mut columns) = (Left::default(), Right::default());
+        for is_transposed in [false, true] {
+            if is_transposed {
+                rows.set_columns(&flat(left.t()), 12);
+                columns.set_rows(&flat(right.t()), 80);
+            } else {
+                rows.set_rows(&flat(left.view()), 80);
+                columns.set_columns(&flat(right.view()), 48);
+            }
+            let mut out = vec![0.0; 12 * 48];
+            multiply(&rows, &columns, &mut out);
+            assert!(out.iter().zip(&left.dot(&right)).all(|(found, exact)| (found - exact).abs() < 0.1));
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::corpus::Corpus;
 use crate::alphabet::Tally;
 use crate::choice::{Class, Cut, Language};
 use crate::error::Result;
-use crate::method::model::tokenizer::fold_case;
+use crate::method::model::tokenizer::{Tokenizer, fold_case};
 use crate::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
 use crate::text::chars::{chars, is_continuation};
 use crate::text::syllables::syllable_ends;
@@ -18,18 +18,26 @@ use fastrand::Rng;
 const MIN_LETTER_SHARE: f64 = 4e-7;
 /// What a token costs just by being one more step, in bits. It favours longer tokens.
 const STEP_BITS: f64 = 1.0;
+const MAX_AT_ONCE: usize = 1 << 16;
+/// One token in so many is a gap with an initial.
+const TOKENS_FOR_INITIAL: usize = 400;
 
 fn split_key(key: &[u8]) -> (Role, &[u8]) {
     (Role::ALL[usize::from(key[0])], &key[1..])
 }
 
+/// Passages of the corpus, of up to 30 MB together.
+pub fn sample(corpus: &Corpus, random: &mut Rng) -> impl Iterator<Item = Vec<u8>> {
+    const PASSAGE: usize = 4000;
+    let count = (corpus.weighted_bytes().min(30e6) as usize).div_ceil(PASSAGE).max(16);
+    (0..count).map(|_| corpus.passage(random, PASSAGE, true))
+}
+
 /// The words, gaps and flags of a sample of the corpus, as token keys.
 fn count_words(corpus: &Corpus, random: &mut Rng) -> Tally<f64> {
-    const PASSAGE: usize = 4000;
     let mut counts = Tally::default();
     let mut small = Vec::new();
-    for _ in 0..(corpus.weighted_bytes().min(30e6) as usize).div_ceil(PASSAGE).max(16) {
-        let passage = corpus.passage(random, PASSAGE, true);
+    for passage in sample(corpus, random) {
         for (word, class) in words(&passage).filter(|&(word, _)| word != b" ") {
             if let Some(flag) = fold_case(word, class, &mut small) {
                 counts.add(&token_key(flag, b""), 1.0);
@@ -56,7 +64,8 @@ fn candidates(word_counts: &Tally<f64>, language: Language, size: usize) -> (Tal
     for key in required_keys() {
         found.add(&key, word_counts.count(&key));
     }
-    for (letter, _) in letters.into_iter().take(size / 3) {
+    // The tree needs a tail, even for a text without letters.
+    for letter in letters.into_iter().take(size / 3).map(|(letter, _)| letter).chain([&b"e"[..]]) {
         found.add(&token_key(Role::Head, letter), 0.0);
         found.add(&token_key(Role::Tail, letter), 0.0);
     }
@@ -103,8 +112,27 @@ fn recount(entries: &mut [(Vec<u8>, f64)], word_counts: &Tally<f64>) -> Result<(
     Ok(())
 }
 
-/// At most about `size` tokens, ordered by role and ending.
+/// The gaps that most often come before a capital, each joined with its flag.
+fn gaps_with_initials(corpus: &Corpus, tokens: &Tokens, random: &mut Rng) -> Vec<(Vec<u8>, f64)> {
+    let (mut tokenizer, mut counts, mut spelled) = (Tokenizer::default(), Tally::<f64>::default(), Vec::new());
+    for passage in sample(corpus, random) {
+        spelled.clear();
+        tokenizer.tokenize(tokens, &passage, &mut spelled);
+        for pair in spelled.windows(2) {
+            if let ((Role::Gap, gap), (Role::Initial, _)) = (tokens.get(pair[0].into()), tokens.get(pair[1].into())) {
+                counts.add(&token_key(Role::GapAndInitial, gap), 1.0);
+            }
+        }
+    }
+    let mut entries: Vec<_> = counts.iter().map(|(key, count)| (key.to_vec(), count)).collect();
+    entries.sort_by(|a, b| b.1.total_cmp(&a.1));
+    entries.truncate(tokens.len() / (TOKENS_FOR_INITIAL - 1));
+    entries
+}
+
+/// At most about `size` tokens, ordered by role and ending, with the tails last.
 pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng) -> Result<Tokens> {
+    let size = size - size.div_ceil(TOKENS_FOR_INITIAL);
     let word_counts = count_words(corpus, random);
     let (found, kept) = candidates(&word_counts, language, size);
     let mut entries: Vec<_> = (found.iter().enumerate())
@@ -112,7 +140,9 @@ pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng
         .map(|(_, (key, count))| (key.to_vec(), count))
         .collect();
     entries[kept..].sort_by(|a, b| b.1.total_cmp(&a.1));
-    entries.truncate((size * 6).clamp(kept, 1 << 16));
+    entries.truncate((size * 6).max(kept));
+    // Only so many can be numbered at once, so the rarer ones join as room is made.
+    let mut waiting = entries.split_off(entries.len().min(MAX_AT_ONCE)).into_iter();
 
     while entries.len() > size.max(kept) {
         recount(&mut entries, &word_counts)?;
@@ -128,8 +158,11 @@ pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng
         savings.sort_by(|a, b| b.0.total_cmp(&a.0));
         savings.truncate((savings.len() * 3 / 4).max(size.saturating_sub(kept)));
         entries.extend(savings.into_iter().map(|(_, entry)| entry));
+        entries.extend(waiting.by_ref().take(MAX_AT_ONCE - entries.len()));
     }
     recount(&mut entries, &word_counts)?;
-    entries.sort_by(|(a, _), (b, _)| a[0].cmp(&b[0]).then_with(|| a.iter().rev().cmp(b.iter().rev())));
+    entries.extend(gaps_with_initials(corpus, &priced(&entries)?, random));
+    let rank = |key: &[u8]| (split_key(key).0 == Role::Tail, key[0]);
+    entries.sort_by(|(a, _), (b, _)| rank(a).cmp(&rank(b)).then_with(|| a.iter().rev().cmp(b.iter().rev())));
     priced(&entries)
 }

@@ -214,6 +214,9 @@ pub struct Args {
     /// Lean toward the words in FILE: on each line a word, a tab and its frequency
     #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true)]
     pub train_words: Option<PathBuf>,
+    /// Start from the lexicon in FILE instead of from nothing, and keep its alphabet
+    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true)]
+    pub train_from: Option<PathBuf>,
     /// Save the training to FILE as it goes, and resume from it if it exists
     #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true)]
     pub train_checkpoint: Option<PathBuf>,

@@ -8,7 +8,7 @@ use crate::show;
 use crate::sources::Sources;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
-use slabik::{Options, Trained, Trainer};
+use slabik::{Lexicon, Options, Trained, Trainer};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
@@ -56,6 +56,11 @@ fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
     if let Some(path) = &args.train_words {
         add_words(path, &mut trainer).with_context(|| show::path(path))?;
     }
+    if let Some(path) = &args.train_from {
+        let read = || anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
+        trainer.start_from(read().with_context(|| show::path(path))?);
+    }
+    trainer.threads(args.threads.unwrap_or(0).into());
     args.train_time.into_iter().for_each(|time| _ = trainer.time(time));
     args.train_symbols.into_iter().for_each(|symbols| _ = trainer.symbols(symbols));
     args.train_weight.iter().for_each(|(source, weight)| _ = trainer.weight(source, *weight));

@@ -3,6 +3,7 @@
 use super::contexts::{CONTEXTS, FEW_CONTEXTS, Place};
 use super::mixing::{Calibration, Rates};
 use super::predictor::{Counters, Predictor, Prior};
+use super::runs::Runs;
 use crate::alphabet::tree::Tree;
 use crate::cpu::accelerated;
 use crate::entropy::logistic::{adapt, stretch};
@@ -58,6 +59,7 @@ fn code<const USED: usize>(
     symbols: &[u16],
     count: usize,
     length: usize,
+    least_run: Option<usize>,
     counters: &mut Counters,
 ) -> Result<Vec<u16>> {
     let weights = alphabet.weights();
@@ -65,11 +67,13 @@ fn code<const USED: usize>(
     let prior = Frequencies { alphabet, probabilities: tree.probabilities(&weights), node: 0 };
     let rates = Rates { corrections: 5, weights: 17 };
     let mut predictor = Predictor::new(&tree, prior, Calibration::default(), rates, counters, length);
+    let mut runs = Runs::new(length);
     accelerated(
         #[inline(always)]
         || {
             for index in 0..count {
-                predictor.code::<USED>(coder, symbols.get(index).map_or(0, |&symbol| symbol.into()));
+                let symbol = symbols.get(index).map_or(0, |&symbol| symbol.into());
+                predictor.code_or_pass::<USED>(coder, symbol, least_run.map(|least| (&mut runs, least)));
                 coder.check()?;
             }
             Ok(predictor.symbols().to_vec())
@@ -77,11 +81,38 @@ fn code<const USED: usize>(
     )
 }
 
+/// How much time the model takes.
+#[derive(Clone, Copy)]
+pub struct Setting {
+    pub has_few_contexts: bool,
+    /// From 1 to 6: a match of 8 symbols, doubled so many times, is a run. With 0, none is.
+    pub run_grade: u8,
+}
+
+impl Setting {
+    const MAX_RUN_GRADE: u8 = 6;
+
+    fn to_byte(self) -> u8 {
+        debug_assert!(self.run_grade <= Self::MAX_RUN_GRADE);
+        self.run_grade << 4 | if self.has_few_contexts { FEW_CONTEXTS } else { CONTEXTS } as u8
+    }
+
+    fn from_byte(byte: u8) -> Result<Self> {
+        let setting = Self { has_few_contexts: usize::from(byte & 15) == FEW_CONTEXTS, run_grade: byte >> 4 };
+        let is_known = setting.run_grade <= Self::MAX_RUN_GRADE && setting.to_byte() == byte;
+        is_known.then_some(setting).ok_or(Error::Unsupported { what: "model setting", id: byte.into() })
+    }
+
+    fn least_run(self) -> Option<usize> {
+        (self.run_grade > 0).then_some(8 << self.run_grade)
+    }
+}
+
 pub fn encode(
     alphabet: &Alphabet,
     symbols: Symbols,
     length: usize,
-    is_quick: bool,
+    setting: Setting,
     counters: &mut Counters,
     out: &mut Vec<u8>,
 ) {
@@ -89,25 +120,24 @@ pub fn encode(
         Symbols::Narrow(symbols) => symbols.into_iter().map(u16::from).collect(),
         Symbols::Wide(symbols) => symbols,
     };
-    out.push(if is_quick { FEW_CONTEXTS } else { CONTEXTS } as u8);
+    out.push(setting.to_byte());
     alphabet.write(out);
     put_size(out, symbols.len());
     out.extend(encoded(|encoder| {
-        let code = if is_quick { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
-        code(encoder, alphabet, &symbols, symbols.len(), length, counters).expect("an encoder never runs out");
+        let code = if setting.has_few_contexts { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
+        code(encoder, alphabet, &symbols, symbols.len(), length, setting.least_run(), counters)
+            .expect("an encoder never runs out");
     }));
 }
 
 pub fn decode(mut input: Reader, length: usize, counters: &mut Counters) -> Result<Vec<u8>> {
-    let code = match usize::from(input.byte()?) {
-        FEW_CONTEXTS => code::<FEW_CONTEXTS>,
-        CONTEXTS => code::<CONTEXTS>,
-        other => return Err(Error::Unsupported { what: "model setting", id: other as u64 }),
-    };
+    let setting = Setting::from_byte(input.byte()?)?;
     let alphabet = Alphabet::read(&mut input, length)?;
     let count = input.size(alphabet.max_symbols(length))?;
     if alphabet.len() == 1 {
         return alphabet.spell_only_symbol(count, length);
     }
-    alphabet.spell(&code(&mut Decoder::new(input.rest()), &alphabet, &[], count, length, counters)?, length)
+    let code = if setting.has_few_contexts { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
+    let symbols = code(&mut Decoder::new(input.rest()), &alphabet, &[], count, length, setting.least_run(), counters)?;
+    alphabet.spell(&symbols, length)
 }

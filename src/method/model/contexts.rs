@@ -1,5 +1,6 @@
 //! What the symbols so far say about the next one: contexts, and the longest match.
 
+use super::runs::{self, Run};
 use crate::entropy::logistic::hash;
 
 pub const CONTEXTS: usize = 6;
@@ -37,6 +38,8 @@ pub struct History {
     match_length: usize,
     /// The latest outcomes of the match's predictions, a miss as 1.
     misses: u32,
+    /// As `match_length`, but it goes on counting.
+    run_length: usize,
 }
 
 impl History {
@@ -51,6 +54,7 @@ impl History {
             match_end: 0,
             match_length: 0,
             misses: 0,
+            run_length: 0,
         }
     }
 
@@ -78,6 +82,13 @@ impl History {
             long => (6 + long / 4).min(14),
         };
         Some((symbol.into(), 1 + length + 16 * usize::from(self.misses & 0xff != 0)))
+    }
+
+    /// The match, if it is at least so long.
+    #[inline(always)]
+    pub fn run(&self, least: usize, contexts: &[u32; CONTEXTS]) -> Option<Run> {
+        let (expected, _) = self.expected().filter(|_| self.run_length >= least)?;
+        Some(Run { expected, length: self.run_length, misses: self.misses, contexts: [contexts[1], contexts[4]] })
     }
 
     /// Records `symbol`, and returns the next one's contexts. An `ending` takes the place of the
@@ -117,6 +128,7 @@ impl History {
         if let Some((expected, _)) = self.expected() {
             self.misses = self.misses << 1 | u32::from(expected != symbol);
             self.match_length = if expected == symbol { (self.match_length + 1).min(MAX_MATCH) } else { 0 };
+            self.run_length = if expected == symbol { (self.run_length + 1).min(runs::MAX_LENGTH) } else { 0 };
             // A match outlives a changed word or number, but not many.
             self.match_end = if (self.misses & 0xff).count_ones() > 4 { 0 } else { self.match_end + 1 };
         }
@@ -132,7 +144,7 @@ impl History {
                 let earlier = self.symbols[..end].iter().rev();
                 let length = earlier.zip(self.symbols.iter().rev()).take(MAX_MATCH).take_while(|(a, b)| a == b).count();
                 if length >= order && end < self.symbols.len() {
-                    (self.match_end, self.match_length, self.misses) = (end, length, 0);
+                    (self.match_end, self.match_length, self.run_length, self.misses) = (end, length, length, 0);
                 }
             }
         }

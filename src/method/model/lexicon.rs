@@ -1,30 +1,18 @@
 //! Lexicons: what slabik knows of a language before it reads a text (docs/lexicons.md).
 
-use super::contexts::{CONTEXTS, FEW_CONTEXTS};
-use super::mixing::{Calibration, Rates};
-use super::network::{Network, Weights};
-use super::network_prior::NetworkPrior;
-use super::predictor::{Counters, Predictor};
+use super::predictor::Counters;
 use super::tokenizer::Tokenizer;
-use super::tokens::{Role, Speller, Tokens};
+use super::tokens::{Role, Tokens};
+use super::v2::coding::Setting;
+use super::{v1, v2};
 use crate::alphabet::tree::Tree;
-use crate::choice::Language;
-use crate::cpu::accelerated;
-use crate::entropy::range::{Coder, Decoder, encoded};
+use crate::cores::Cores;
 use crate::error::{Error, Result, check};
 use crate::wire::Reader;
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 const MAGIC: &[u8] = b"\xf5lex";
-const VERSION: u8 = 1;
-
-/// The lexicons in the program. A file names one by its place here, so entries are only added.
-static BUILT_IN: [(Language, &[u8]); 3] = [
-    (Language::Czech, include_bytes!("../../../lexicons/cs-1.lex")),
-    (Language::Slovak, include_bytes!("../../../lexicons/sk-1.lex")),
-    (Language::English, include_bytes!("../../../lexicons/en-1.lex")),
-];
 
 /// An alphabet of syllables and frequent words, with a predictor trained for one kind of text.
 ///
@@ -36,9 +24,12 @@ struct Parts {
     file: Cow<'static, [u8]>,
     tokens: Tokens,
     tree: Tree,
-    calibration: Calibration,
-    /// Where the network's weights start in the file. They are used in place.
-    weights_at: usize,
+    version: Version,
+}
+
+enum Version {
+    One(v1::Parts),
+    Two(v2::model::Parts),
 }
 
 /// What can be kept from coding one text for the next.
@@ -59,7 +50,8 @@ impl Lexicon {
         if crc32fast::hash(body).to_le_bytes() != *checksum {
             return Err(Error::BadLexicon("it is damaged or truncated"));
         }
-        Self::parse(file.into()).map_err(|error| match error {
+        let checked = |lexicon: Self| lexicon.version_2().map_or(Ok(()), |model| model.check()).map(|()| lexicon);
+        Self::parse(file.into()).and_then(checked).map_err(|error| match error {
             Error::Damaged(cause) => Error::BadLexicon(cause),
             other => other,
         })
@@ -75,49 +67,36 @@ impl Lexicon {
         self.0.file.last_chunk().map_or(0, |&checksum| u32::from_le_bytes(checksum))
     }
 
-    fn parse(file: Cow<'static, [u8]>) -> Result<Self> {
+    pub(super) fn parse(file: Cow<'static, [u8]>) -> Result<Self> {
         let mut input = Reader::new(&file);
         input.bytes(MAGIC.len())?;
         let version = input.byte()?;
-        if version != VERSION {
+        if !matches!(version, 1 | 2) {
             return Err(Error::Unsupported { what: "lexicon version", id: version.into() });
         }
         let tokens = Tokens::read(&mut input)?;
         let tree = Tree::from_depths(input.bytes(tokens.len())?)?;
-        let calibration = Calibration::read(&mut input)?;
-        let weights_at = file.len() - input.rest().len();
-        Weights::read(&mut input, tokens.len())?;
+        let version = match version {
+            1 => Version::One(v1::Parts::read(&mut input, &tokens)?),
+            _ => Version::Two(v2::model::Parts::read(&mut input, &tokens, &tree)?),
+        };
         check(input.rest().len() == 4, "it has bytes left over")?;
-        Ok(Self(Arc::new(Parts { file, tokens, tree, calibration, weights_at })))
+        Ok(Self(Arc::new(Parts { file, tokens, tree, version })))
     }
 
-    pub(crate) fn assemble(tokens: &Tokens, tree: &Tree, calibration: Calibration, weights: &[u8]) -> Result<Self> {
-        let mut file = [MAGIC, &[VERSION]].concat();
+    /// A lexicon of version 2, from the `rest` that follows the tree in its file.
+    pub(crate) fn assemble(tokens: &Tokens, tree: &Tree, rest: &[u8]) -> Result<Self> {
+        let mut file = [MAGIC, &[2]].concat();
         tokens.write(&mut file);
         file.extend(tree.depths());
-        calibration.write(&mut file);
-        file.extend_from_slice(weights);
+        file.extend_from_slice(rest);
         file.extend(crc32fast::hash(&file).to_le_bytes());
-        Self::parse(file.into())
+        Self::from_bytes(file)
     }
 
-    /// The built-in lexicon with that number, counted from 1. It is read on first use.
-    pub(crate) fn built_in(number: u8) -> Result<&'static Self> {
-        static READ: [OnceLock<Lexicon>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
-        let index = usize::from(number).wrapping_sub(1);
-        let (_, file) =
-            BUILT_IN.get(index).ok_or(Error::Unsupported { what: "built-in lexicon", id: number.into() })?;
-        Ok(READ[index].get_or_init(|| Self::parse(Cow::Borrowed(file)).expect("built-in lexicons are whole")))
-    }
-
-    /// The number of the newest built-in lexicon for `language`.
-    pub(crate) fn number_for(language: Language) -> Option<u8> {
-        BUILT_IN.iter().rposition(|&(known, _)| known == language).map(|index| index as u8 + 1)
-    }
-
-    /// The language of the built-in lexicon with that number.
-    pub(crate) fn language_of(number: u8) -> Language {
-        BUILT_IN.get(usize::from(number).wrapping_sub(1)).map_or(Language::Neutral, |&(language, _)| language)
+    pub(crate) fn version_2(&self) -> Option<v2::model::Model<'_>> {
+        let Parts { file, tokens, tree, version: Version::Two(parts) } = &*self.0 else { return None };
+        Some(parts.model(file, tokens, tree))
     }
 
     pub(crate) fn tokenize(&self, text: &[u8], workspace: &mut Workspace) -> Vec<u16> {
@@ -144,70 +123,31 @@ impl Lexicon {
         self.has_word(syllable) || self.0.tokens.find(Role::Tail, syllable).is_some()
     }
 
-    pub(crate) fn predictor<'a>(
-        &'a self,
-        counters: &'a mut Counters,
+    /// Codes the `tokens` of a text of `length` bytes. A lexicon of version 1 has only one setting.
+    pub(crate) fn encode(
+        &self,
+        tokens: &[u16],
         length: usize,
-    ) -> Predictor<'a, NetworkPrior<'a>> {
-        let Parts { file, tokens, tree, calibration, weights_at } = &*self.0;
-        let weights = Weights::read(&mut Reader::new(&file[*weights_at..]), tokens.len()).expect("checked by `parse`");
-        let rates = Rates { corrections: 6, weights: 18 };
-        Predictor::new(
-            tree,
-            NetworkPrior::new(tokens, Network::new(weights)),
-            calibration.clone(),
-            rates,
-            counters,
-            length,
-        )
+        setting: Setting,
+        cores: Cores,
+        counters: &mut Counters,
+    ) -> Vec<u8> {
+        let Parts { file, tokens: alphabet, tree, version } = &*self.0;
+        match version {
+            Version::One(parts) => parts.model(file, alphabet, tree).encode(tokens, length, counters),
+            Version::Two(parts) => {
+                v2::coding::encode(parts.model(file, alphabet, tree), tokens, length, setting, cores, counters)
+            }
+        }
     }
 
-    /// Codes the `tokens` of a text of `length` bytes.
-    pub(crate) fn encode(&self, tokens: &[u16], length: usize, counters: &mut Counters) -> Vec<u8> {
-        encode_with(&mut self.predictor(counters, length), tokens, length)
+    pub(crate) fn decode(&self, coded: &[u8], length: usize, cores: Cores, counters: &mut Counters) -> Result<Vec<u8>> {
+        let Parts { file, tokens, tree, version } = &*self.0;
+        match version {
+            Version::One(parts) => parts.model(file, tokens, tree).decode(coded, length, counters),
+            Version::Two(parts) => v2::coding::decode(parts.model(file, tokens, tree), coded, length, cores, counters),
+        }
     }
-
-    pub(crate) fn decode(&self, coded: &[u8], length: usize, counters: &mut Counters) -> Result<Vec<u8>> {
-        let (mut predictor, mut decoder) = (self.predictor(counters, length), Decoder::new(coded));
-        let (mut text, mut speller) = (Vec::new(), Speller::default());
-        accelerated(
-            #[inline(always)]
-            || {
-                while text.len() < length {
-                    let (role, spelling) = self.0.tokens.get(code(&mut predictor, &mut decoder, length, 0));
-                    speller.push(role, spelling, &mut text);
-                    decoder.check()?;
-                    // A word of one letter may take an empty gap and a flag besides.
-                    check(predictor.symbols().len() <= 3 * text.len() + 2, "tokens spell nothing")?;
-                }
-                check(text.len() == length, "a block is longer than it says")
-            },
-        )?;
-        Ok(text)
-    }
-}
-
-/// Codes one token of a text of `length` bytes.
-#[inline(always)]
-fn code(predictor: &mut Predictor<NetworkPrior>, coder: &mut impl Coder, length: usize, token: u32) -> u32 {
-    if length <= 1 << 20 {
-        predictor.code::<FEW_CONTEXTS>(coder, token)
-    } else {
-        predictor.code::<CONTEXTS>(coder, token)
-    }
-}
-
-pub fn encode_with(predictor: &mut Predictor<NetworkPrior>, tokens: &[u16], length: usize) -> Vec<u8> {
-    encoded(|encoder| {
-        accelerated(
-            #[inline(always)]
-            || {
-                for &token in tokens {
-                    code(predictor, encoder, length, token.into());
-                }
-            },
-        );
-    })
 }
 
 impl std::fmt::Debug for Lexicon {

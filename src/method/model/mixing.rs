@@ -46,10 +46,6 @@ impl Calibration {
         self.corrections.as_flattened_mut().as_flattened_mut().iter_mut().chain(self.weights.as_flattened_mut())
     }
 
-    pub fn write(mut self, out: &mut Vec<u8>) {
-        out.extend(self.values().flat_map(|value| (((*value + 16) >> 5).clamp(-32_767, 32_767) as i16).to_le_bytes()));
-    }
-
     pub fn read(input: &mut Reader) -> Result<Self> {
         let mut calibration = Self::default();
         for value in calibration.values() {

@@ -1,16 +1,17 @@
 //! The `model` method: each symbol is predicted from those before it (docs/format-model.md).
 
 pub mod adaptive;
+pub mod built_in;
 mod contexts;
-pub mod kernels;
 pub mod lexicon;
 mod mixing;
-pub mod network;
-mod network_prior;
 mod predictor;
+mod runs;
 pub mod tokenizer;
 pub mod tokens;
+mod v1;
+pub mod v2;
 
 pub use lexicon::{Lexicon, Workspace};
-pub use mixing::{Calibration, Rates};
 pub use predictor::Counters;
+pub use v2::coding::Setting;

@@ -5,11 +5,15 @@
 
 use super::contexts::{CONTEXTS, History, Place};
 use super::mixing::{Calibration, Evidence, Guess, Rates};
+use super::runs::Runs;
 use crate::alphabet::tree::{LEAF, Tree};
 use crate::cpu::prefetch;
 use crate::entropy::logistic::hash;
 use crate::entropy::range::Coder;
 use crate::scratch::Scratch;
+
+/// The confidence in a symbol that was expected and is known not to come. No match has it.
+const REFUTED: usize = 16;
 
 /// What is known of an alphabet's symbols before a text is read.
 pub trait Prior {
@@ -44,8 +48,7 @@ impl Counters {
         (32 * length.min(1 << 16)).max(6 * length.min(1 << 23)).next_power_of_two().max(1 << 14)
     }
 
-    fn cleared(&mut self, length: usize) -> &mut [u32] {
-        let count = Self::count(length);
+    pub(super) fn cleared(&mut self, count: usize) -> &mut [u32] {
         match self.0.get_mut(..count) {
             Some(counters) => counters.fill(0),
             None => self.0 = Scratch::zeroed(count),
@@ -57,8 +60,8 @@ impl Counters {
 pub struct Predictor<'a, P> {
     tree: &'a Tree,
     prior: P,
-    pub calibration: Calibration,
-    pub rates: Rates,
+    calibration: Calibration,
+    rates: Rates,
     counters: &'a mut [u32],
     history: History,
     contexts: [u32; CONTEXTS],
@@ -74,7 +77,7 @@ impl<'a, P: Prior> Predictor<'a, P> {
         counters: &'a mut Counters,
         length: usize,
     ) -> Self {
-        let counters = counters.cleared(length);
+        let counters = counters.cleared(Counters::count(length));
         Self { tree, prior, calibration, rates, counters, history: History::new(length), contexts: [0; CONTEXTS] }
     }
 
@@ -95,7 +98,26 @@ impl<'a, P: Prior> Predictor<'a, P> {
     /// Codes one symbol with the first `USED` contexts.
     #[inline(always)]
     pub fn code<const USED: usize>(&mut self, coder: &mut impl Coder, symbol: u32) -> u32 {
+        self.code_or_pass::<USED>(coder, symbol, None)
+    }
+
+    /// The same, but by one decision of `runs` if the match is at least so long and holds.
+    #[inline(always)]
+    pub fn code_or_pass<const USED: usize>(
+        &mut self,
+        coder: &mut impl Coder,
+        symbol: u32,
+        runs: Option<(&mut Runs, usize)>,
+    ) -> u32 {
         let mut expected = self.history.expected();
+        if let Some((runs, least)) = runs
+            && let Some(run) = self.history.run(least, &self.contexts)
+        {
+            if runs.goes_on(coder, &run, symbol) {
+                return self.push(run.expected);
+            }
+            expected = Some((run.expected, REFUTED));
+        }
         let (mut link, mut depth) = (self.tree.root, 0);
         let (mut hashes, mut node) = (self.lines::<USED>(link), 1);
         while link & LEAF == 0 {
@@ -126,11 +148,16 @@ impl<'a, P: Prior> Predictor<'a, P> {
             (link, depth, node) =
                 (self.tree.children[link as usize][usize::from(right)], depth + 1, node << 1 | u32::from(right));
         }
-        let symbol = link & !LEAF;
-        self.contexts = self.history.push(symbol, self.prior.place(symbol), self.prior.ending(symbol));
+        let symbol = self.push(link & !LEAF);
         // The next symbol's first counters arrive while the prior works.
         self.lines::<USED>(self.tree.root);
         self.prior.pass(symbol);
+        symbol
+    }
+
+    #[inline(always)]
+    fn push(&mut self, symbol: u32) -> u32 {
+        self.contexts = self.history.push(symbol, self.prior.place(symbol), self.prior.ending(symbol));
         symbol
     }
 }

@@ -19,6 +19,14 @@ pub fn fold_case(word: &[u8], class: Class, small: &mut Vec<u8>) -> Option<Role>
     flag
 }
 
+/// The one token for these two, if there is one.
+fn gap_and_initial(tokens: &Tokens, first: u16, second: u16) -> Option<u16> {
+    let ((Role::Initial, _), (Role::Gap, gap)) = (tokens.get(second.into()), tokens.get(first.into())) else {
+        return None;
+    };
+    tokens.find(Role::GapAndInitial, gap).map(|token| token as u16)
+}
+
 /// Turns text into tokens, finding the spelling of each distinct word once.
 #[derive(Default)]
 pub struct Tokenizer {
@@ -68,7 +76,14 @@ impl Tokenizer {
             if spelling.is_empty() {
                 out.extend(word.iter().filter_map(|&byte| gap(&[byte])));
             }
-            out.extend(spelling.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)));
+            let mut spelled = spelling.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).peekable();
+            if let Some((last, &first)) = out.last_mut().zip(spelled.peek())
+                && let Some(both) = gap_and_initial(tokens, *last, first)
+            {
+                *last = both;
+                spelled.next();
+            }
+            out.extend(spelled);
             (after_word, owes_space) = (is_word, false);
         }
         if owes_space {

@@ -24,10 +24,12 @@ pub enum Role {
     Initial,
     /// The next word is all capitals.
     Capitals,
+    /// A gap and [`Role::Initial`] in one, as between two sentences. Version 1 has none.
+    GapAndInitial,
 }
 
 impl Role {
-    pub const ALL: [Role; 5] = [Role::Gap, Role::Head, Role::Tail, Role::Initial, Role::Capitals];
+    pub const ALL: [Role; 6] = [Role::Gap, Role::Head, Role::Tail, Role::Initial, Role::Capitals, Role::GapAndInitial];
 
     /// The role of what follows the first token of a word or a gap.
     pub fn continued(self) -> Role {
@@ -54,15 +56,19 @@ pub struct Tokens {
     keys: Interner,
     /// The cost of each token out of context, in eighths of a bit. Only the encoder uses it.
     costs: Vec<u8>,
+    /// As in the keys, but close together.
+    roles: Vec<Role>,
 }
 
 impl Tokens {
     /// From keys, as [`token_key`] makes them, and their costs.
     pub fn new<'a>(entries: impl IntoIterator<Item = (&'a [u8], u8)>) -> Result<Self> {
-        let mut tokens = Self { keys: Interner::default(), costs: Vec::new() };
+        let entries = entries.into_iter();
+        let mut tokens =
+            Self { keys: Interner::with_capacity(entries.size_hint().0), costs: Vec::new(), roles: Vec::new() };
         for (key, cost) in entries {
             let is_valid = match key.split_first().map(|(&role, rest)| (Role::ALL.get(usize::from(role)), rest)) {
-                Some((Some(Role::Gap), _)) => true,
+                Some((Some(Role::Gap | Role::GapAndInitial), _)) => true,
                 Some((Some(Role::Head | Role::Tail), rest)) => !rest.is_empty() && str::from_utf8(rest).is_ok(),
                 Some((Some(_), rest)) => rest.is_empty(),
                 _ => false,
@@ -70,6 +76,7 @@ impl Tokens {
             check(is_valid && key.len() <= MAX_TOKEN_BYTES + 1, "a token is ill-formed")?;
             check(tokens.keys.intern(key) as usize == tokens.costs.len(), "a token is listed twice")?;
             tokens.costs.push(cost);
+            tokens.roles.push(Role::ALL[usize::from(key[0])]);
         }
         check(required_keys().all(|key| tokens.keys.find(&key).is_some()), "a required token is missing")?;
         Ok(tokens)
@@ -102,6 +109,11 @@ impl Tokens {
         (Role::ALL[usize::from(key[0])], &key[1..])
     }
 
+    #[inline(always)]
+    pub fn role(&self, token: u16) -> Role {
+        self.roles[usize::from(token)]
+    }
+
     pub fn find(&self, role: Role, spelling: &[u8]) -> Option<u32> {
         let mut key = [role as u8; MAX_TOKEN_BYTES + 1];
         key.get_mut(1..=spelling.len())?.copy_from_slice(spelling);
@@ -113,17 +125,23 @@ impl Tokens {
     pub fn spell(&self, role: Role, text: &[u8], except: Option<u32>, out: &mut Vec<u16>) -> Option<u32> {
         // For each offset: the cost of the rest, its first token, and where that ends.
         let mut best = vec![None; text.len() + 1];
+        // Each start in turn gets its role before it, and the bytes behind allow one wide load.
+        let mut keys = [&[0], text, &[0; 16]].concat();
         best[text.len()] = Some((0, 0, 0));
         for start in (0..text.len()).rev().filter(|&start| role == Role::Gap || !is_continuation(text[start])) {
-            let role = if start == 0 { role } else { role.continued() };
-            for end in start + 1..=text.len().min(start + MAX_TOKEN_BYTES) {
+            let letter = std::mem::replace(&mut keys[start], if start == 0 { role } else { role.continued() } as u8);
+            let ends = start + 1..=text.len().min(start + MAX_TOKEN_BYTES);
+            ends.clone().for_each(|end| self.keys.prepare(&keys[start..], 1 + end - start));
+            for end in ends {
                 let Some((rest, ..)) = best[end] else { continue };
-                let Some(token) = self.find(role, &text[start..end]).filter(|&t| Some(t) != except) else { continue };
+                let found = self.keys.find_prefix(&keys[start..], 1 + end - start);
+                let Some(token) = found.filter(|&token| Some(token) != except) else { continue };
                 let cost = rest + u32::from(self.costs[token as usize]);
                 if best[start].is_none_or(|(least, ..)| cost <= least) {
                     best[start] = Some((cost, token as u16, end));
                 }
             }
+            keys[start] = letter;
         }
         let (cost, ..) = best[0]?;
         let mut start = 0;
@@ -135,22 +153,60 @@ impl Tokens {
     }
 }
 
+/// The most tokens that so many bytes take: a word of one letter may take an empty gap and a flag besides.
+pub fn max_tokens(bytes: usize) -> usize {
+    3 * bytes + 2
+}
+
+/// A text of a known length, as a decoder spells it.
+pub struct Spelled<'a> {
+    tokens: &'a Tokens,
+    speller: Speller,
+    text: Vec<u8>,
+    length: usize,
+    count: usize,
+}
+
+impl<'a> Spelled<'a> {
+    pub fn new(tokens: &'a Tokens, length: usize) -> Self {
+        Self { tokens, speller: Speller::default(), text: Vec::new(), length, count: 0 }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.text.len() >= self.length
+    }
+
+    #[inline]
+    pub fn push(&mut self, token: u32) -> Result<()> {
+        let (role, spelling) = self.tokens.get(token);
+        self.speller.push(role, spelling, &mut self.text);
+        self.count += 1;
+        check(self.count <= max_tokens(self.text.len()), "tokens spell nothing")
+    }
+
+    pub fn finish(self) -> Result<Vec<u8>> {
+        check(self.is_full(), "a block is shorter than it says")?;
+        check(self.text.len() == self.length, "a block is longer than it says")?;
+        Ok(self.text)
+    }
+}
+
 /// Turns tokens back into text.
 #[derive(Default)]
-pub struct Speller {
+struct Speller {
     after_word: bool,
     /// How many of the coming letters are capitals.
     capitals: usize,
 }
 
 impl Speller {
-    pub fn push(&mut self, role: Role, spelling: &[u8], out: &mut Vec<u8>) {
-        if self.after_word && !matches!(role, Role::Gap | Role::Tail) {
+    fn push(&mut self, role: Role, spelling: &[u8], out: &mut Vec<u8>) {
+        if self.after_word && !matches!(role, Role::Gap | Role::GapAndInitial | Role::Tail) {
             out.push(b' ');
             self.capitals = 0;
         }
         match role {
-            Role::Gap => self.capitals = 0,
+            Role::Gap | Role::GapAndInitial => self.capitals = 0,
             Role::Initial => self.capitals = 1,
             Role::Capitals => self.capitals = usize::MAX,
             Role::Head | Role::Tail => {}
@@ -159,6 +215,8 @@ impl Speller {
         self.after_word = role.is_word();
         if self.after_word && self.capitals == 1 {
             self.capitals = 0;
+        } else if role == Role::GapAndInitial {
+            self.capitals = 1;
         }
     }
 }

@@ -1,11 +1,11 @@
 //! A lexicon's first guess at each decision: its network, adjusted to the text as it goes.
 
-use super::contexts::Place;
 use super::network::{Network, OUTPUT};
-use super::predictor::Prior;
-use super::tokens::{Role, Tokens};
 use crate::cpu::prefetch;
 use crate::entropy::logistic::{prediction_error, squash};
+use crate::method::model::contexts::Place;
+use crate::method::model::predictor::Prior;
+use crate::method::model::tokens::{Role, Tokens};
 
 /// What one node has learned from the text.
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ impl Prior for NetworkPrior<'_> {
     fn prepare(&self, node: usize) {
         self.network.prepare(node);
         if let Some(adjustment) = self.adjustments.get(usize::from(self.places[node]).wrapping_sub(1)) {
-            adjustment.weights.iter().step_by(32).for_each(prefetch);
+            adjustment.weights.iter().step_by(32).for_each(|weight| prefetch(weight));
             prefetch(&adjustment.bias);
         }
     }
@@ -79,7 +79,7 @@ impl Prior for NetworkPrior<'_> {
             Role::Gap => Place::Between,
             Role::Head => Place::Start,
             Role::Tail => Place::Inside,
-            Role::Initial | Role::Capitals => Place::Flag,
+            Role::Initial | Role::Capitals | Role::GapAndInitial => Place::Flag,
         }
     }
 }

@@ -1,0 +1,58 @@
+//! Setting text aside that the network never learns from, to calibrate and measure a lexicon on.
+
+use super::source::Source;
+
+const MAX_UNSEEN_BYTES: usize = 600_000;
+/// It is taken in pieces no longer than a typical document.
+const PIECE_BYTES: usize = 6000;
+
+/// The documents of one origin.
+pub struct Documents<'a> {
+    pub texts: &'a [Vec<u8>],
+    pub weight: f64,
+    pub is_held_out: bool,
+}
+
+/// The text to learn from, and the pieces that are set aside: of the held-out sources, if there are any.
+///
+/// Within its limits, a source gives the same pieces beside any other sources. So they stay
+/// unseen when one training goes on from another.
+pub fn divide<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
+    let gives = |documents: &Documents| documents.is_held_out || !all.iter().any(|other| other.is_held_out);
+    let bytes = |documents: &Documents| documents.texts.iter().map(Vec::len).sum::<usize>();
+    let (total, giving) =
+        (all.iter().map(bytes).sum::<usize>(), all.iter().filter(|d| gives(d)).map(bytes).sum::<usize>());
+    let share = (MAX_UNSEEN_BYTES.min(total / 10) as f64 / giving.max(1) as f64).min(0.2);
+    let piece_bytes = ((share * giving as f64) as usize / 2).clamp(1, PIECE_BYTES);
+    let (mut sources, mut unseen, mut owed) = (Vec::new(), Vec::new(), 0.0);
+    for documents in all {
+        if documents.is_held_out {
+            owed = 0.0;
+        }
+        let (mut text, share) = (Vec::new(), if gives(documents) { share } else { 0.0 });
+        for document in documents.texts {
+            for piece in pieces(document, piece_bytes) {
+                owed += share * piece.len() as f64;
+                if gives(documents) && owed > piece.len() as f64 / 2.0 {
+                    owed -= piece.len() as f64;
+                    unseen.push(piece);
+                } else {
+                    text.extend_from_slice(piece);
+                }
+            }
+            text.push(b'\n');
+        }
+        sources.push(Source { text, weight: documents.weight, is_held_out: documents.is_held_out });
+    }
+    (sources, unseen)
+}
+
+/// Cuts a document into pieces of at most `limit` bytes, at line ends or spaces where it can.
+fn pieces(mut document: &[u8], limit: usize) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let length = document.get(..limit).filter(|_| document.len() > limit).map_or(document.len(), |window| {
+            memchr::memrchr(b'\n', window).or_else(|| memchr::memrchr(b' ', window)).map_or(limit, |at| at + 1)
+        });
+        document.split_off(..length).filter(|piece| !piece.is_empty())
+    })
+}
