@@ -3,6 +3,9 @@
 use crate::choice::Encoding;
 use crate::error::Result;
 
+/// No input is longer, whatever its block. The recipe holds each to the limit of its own.
+pub const MAX_INPUT: usize = 3 << 28;
+
 /// A layer whose header has been read. It makes some bytes out of simpler inputs.
 pub trait Undo {
     fn input_lengths(&self) -> Vec<usize>;

@@ -1,7 +1,9 @@
 //! The table of layers (docs/format.md, "Recipe"). A new one needs a file and a line here.
 
 use super::limits::MAX_NODES;
+use crate::container::gzip::Gzip;
 use crate::container::tar::Tar;
+use crate::container::zip::Zip;
 use crate::error::{Error, Result};
 use crate::layer::Undo;
 use crate::text::charset::Form;
@@ -36,8 +38,10 @@ pub const XML: Layer = precoded(3, |input, length| Ok(Box::new(xml::Layer::read(
 pub const WRAP: Layer = precoded(4, |input, length| Ok(Box::new(Wrapping::read(input, length)?)));
 pub const INTERLEAVE: Layer = precoded(5, |input, length| Ok(Box::new(Interleaving::read(input, length)?)));
 pub const TAR: Layer = plain(6, |input, length| Ok(Box::new(Tar::read(input, length)?)));
+pub const GZIP: Layer = precoded(7, |input, _| Ok(Box::new(Gzip::read(input)?)));
+pub const ZIP: Layer = precoded(8, |input, length| Ok(Box::new(Zip::read(input, length)?)));
 
-const LAYERS: [Layer; 6] = [JOIN, CHARSET, XML, WRAP, INTERLEAVE, TAR];
+const LAYERS: [Layer; 8] = [JOIN, CHARSET, XML, WRAP, INTERLEAVE, TAR, GZIP, ZIP];
 
 /// The layers that a short body may have, from the outermost in, each with its bit in the first byte.
 pub const SHORT: [(Layer, u8); 3] = [(CHARSET, 1 << 4), (XML, 1 << 5), (WRAP, 1 << 6)];

@@ -14,6 +14,11 @@ pub const MAX_MODELLED_RECIPE: usize = 1 << 15;
 pub const TAKE_WORK: u64 = 16;
 pub const LAYER_WORK: u64 = 1024;
 
+/// The most that a block of `length` bytes may say it has inflated. The limits below are for the sum of both.
+pub fn max_opened_bytes(length: usize) -> usize {
+    length.saturating_mul(256).min(MAX_BLOCK_SIZE)
+}
+
 /// The longest that the recipe of a block of `length` bytes may be.
 pub fn max_recipe_length(length: usize) -> usize {
     length.min(1 << 23)
@@ -21,7 +26,7 @@ pub fn max_recipe_length(length: usize) -> usize {
 
 /// The most bytes in all its coded streams together, and in any node.
 pub fn max_stream_bytes(length: usize) -> usize {
-    (5 * length + 1024).min(3 * MAX_BLOCK_SIZE)
+    length.saturating_mul(5).saturating_add(1024).min(3 * MAX_BLOCK_SIZE)
 }
 
 /// The most work that its nodes may add up to, with each repeat counted anew.

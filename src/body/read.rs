@@ -1,7 +1,9 @@
 //! Reading a body, in its short form or its long one (docs/format.md, "Block body").
 
 use super::coding::Coding;
-use super::limits::{MAX_MODELLED_RECIPE, MAX_NODES, MAX_STREAMS, held_unit, max_recipe_length, max_stream_bytes};
+use super::limits::{
+    MAX_MODELLED_RECIPE, MAX_NODES, MAX_STREAMS, held_unit, max_opened_bytes, max_recipe_length, max_stream_bytes,
+};
 use super::memory;
 use super::recipe::Recipe;
 use super::stream::{Kind, Stream};
@@ -12,6 +14,8 @@ use crate::wire::Reader;
 
 /// The first byte of a long body. That of a short one is below it, and ends in its coding.
 pub const LONG: u8 = 0x80;
+/// That of a long body which says how much it has inflated.
+pub const OPENED: u8 = 0x81;
 pub const SHORT_CODINGS: u8 = 16;
 
 /// About what one node of a recipe takes in memory.
@@ -25,6 +29,7 @@ enum Form<'a> {
 /// A body with its table read, and nothing decoded yet.
 pub struct Body<'a> {
     length: usize,
+    opened: usize,
     form: Form<'a>,
     /// The headers of layers that are not part of a coded recipe.
     pub precoded: &'a [u8],
@@ -55,7 +60,11 @@ impl<'a> Body<'a> {
         let mut input = Reader::new(body);
         match input.byte()? {
             first @ ..LONG => Self::read_short(first, input, length),
-            LONG => Self::read_long(input, length),
+            LONG => Self::read_long(input, length, 0),
+            OPENED => {
+                let opened = input.size(max_opened_bytes(length))?;
+                Self::read_long(input, length, opened)
+            }
             first => Err(Error::Unsupported { what: "layer", id: first.into() }),
         }
     }
@@ -65,19 +74,19 @@ impl<'a> Body<'a> {
         let (recipe, stream_length) = Recipe::read_short(first, &mut input, length)?;
         let stream = Stream { kind: Kind::DATA, coding, length: stream_length, coded: input.rest().into() };
         let precoded = &start[..start.len() - input.rest().len()];
-        Ok(Self { length, form: Form::Short(recipe), precoded, streams: vec![stream] })
+        Ok(Self { length, opened: 0, form: Form::Short(recipe), precoded, streams: vec![stream] })
     }
 
-    fn read_long(mut input: Reader<'a>, length: usize) -> Result<Self> {
-        let held = u64::from(input.byte()?) * held_unit(length);
-        let recipe = read_stream(&mut input, Kind::RECIPE, max_recipe_length(length), false)?;
+    fn read_long(mut input: Reader<'a>, length: usize, opened: usize) -> Result<Self> {
+        let held = u64::from(input.byte()?) * held_unit(length + opened);
+        let recipe = read_stream(&mut input, Kind::RECIPE, max_recipe_length(length + opened), false)?;
         let is_cheap = matches!(
             (recipe.coding, recipe.length),
             (Coding::Plain | Coding::Tree, _) | (Coding::Adaptive, ..=MAX_MODELLED_RECIPE)
         );
         check(is_cheap, "a recipe is coded by the wrong method")?;
         let (precoded, count) = (input.section()?, input.size(MAX_STREAMS)?);
-        let (mut streams, mut room) = (Vec::new(), max_stream_bytes(length));
+        let (mut streams, mut room) = (Vec::new(), max_stream_bytes(length + opened));
         for number in 1..=count {
             let kind = Kind(input.byte()?);
             let stream = read_stream(&mut input, kind, room, number == count)?;
@@ -85,7 +94,7 @@ impl<'a> Body<'a> {
             streams.push(stream);
         }
         check(input.rest().is_empty(), "a block has bytes left over")?;
-        Ok(Self { length, form: Form::Long { recipe, held }, precoded, streams })
+        Ok(Self { length, opened, form: Form::Long { recipe, held }, precoded, streams })
     }
 
     /// The stream that the recipe of a long body is coded as.
@@ -101,7 +110,8 @@ impl<'a> Body<'a> {
             let others = total.saturating_sub(stream.length as u64);
             stream.memory(0) + others
         });
-        let building = memory::FIXED + total + held + 2 * self.length as u64;
+        // Each byte of a deflate block may be a token of four.
+        let building = memory::FIXED + total + held + 2 * self.length as u64 + 4 * self.opened as u64;
         decoding.fold(building, u64::max) + NODE_BYTES * recipe.length.min(MAX_NODES) as u64
     }
 
@@ -112,7 +122,7 @@ impl<'a> Body<'a> {
             Form::Long { recipe, held } => {
                 let bytes = recipe.decode(&[], Cores::One, &mut Workspace::default())?;
                 let lengths: Vec<_> = self.streams.iter().map(|stream| stream.length).collect();
-                let recipe = Recipe::read(&bytes, self.precoded, &lengths, self.length)?;
+                let recipe = Recipe::read(&bytes, self.precoded, &lengths, self.length, self.opened)?;
                 check(recipe.cost().held <= *held, "a recipe needs more memory than it says")?;
                 work(&recipe)
             }

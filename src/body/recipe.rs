@@ -79,6 +79,7 @@ struct Parser<'a> {
     /// For each stream so far, the part that has not been taken.
     untaken: Vec<std::ops::Range<usize>>,
     last_repeated: i64,
+    /// That of the block, and of what it has inflated. The limits go by it.
     block_length: usize,
 }
 
@@ -123,19 +124,20 @@ impl<'a> Parser<'a> {
 }
 
 impl<'a> Recipe<'a> {
-    /// Reads the recipe of a block of `length` bytes, whose coded streams have these lengths.
-    pub fn read(bytes: &'a [u8], precoded: &'a [u8], streams: &[usize], length: usize) -> Result<Self> {
+    /// Reads the recipe of a block of `length` bytes, which has inflated `opened`, and whose coded streams have these lengths.
+    pub fn read(bytes: &'a [u8], precoded: &'a [u8], streams: &[usize], length: usize, opened: usize) -> Result<Self> {
         let mut parser = Parser {
             recipe: Self::default(),
             input: Reader::new(bytes),
             precoded: Reader::new(precoded),
             untaken: streams.iter().map(|&length| 0..length).collect(),
             last_repeated: 0,
-            block_length: length,
+            block_length: length + opened,
         };
         let built_count = parser.input.size(MAX_STREAMS)?;
         for index in 0..=built_count {
-            let length = if index < built_count { parser.input.size(max_stream_bytes(length))? } else { length };
+            let length =
+                if index < built_count { parser.input.size(max_stream_bytes(length + opened))? } else { length };
             let root = parser.node(length, 0)?;
             parser.recipe.roots.push(root);
             parser.untaken.extend((index < built_count).then_some(0..length));
@@ -143,7 +145,7 @@ impl<'a> Recipe<'a> {
         check(parser.input.rest().is_empty() && parser.precoded.rest().is_empty(), "a recipe has bytes left over")?;
         check(parser.untaken.iter().all(|untaken| untaken.is_empty()), "a stream has bytes left over")?;
         check(parser.recipe.nodes.len() <= MAX_NODES, "a recipe has too many pieces")?;
-        check(parser.recipe.cost().work <= max_work(length), "a recipe asks for too much work")?;
+        check(parser.recipe.cost().work <= max_work(length + opened), "a recipe asks for too much work")?;
         Ok(parser.recipe)
     }
 

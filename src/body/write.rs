@@ -4,7 +4,7 @@ use super::coding::Coding;
 use super::draft::{Action, Draft, Node, Source};
 use super::layers;
 use super::limits::held_unit;
-use super::read::{Body, LONG, SHORT_CODINGS};
+use super::read::{Body, LONG, OPENED, SHORT_CODINGS};
 use super::recipe::{FIRST_TAKE, REPEAT, Recipe};
 use super::stream::Stream;
 use crate::error::Result;
@@ -86,8 +86,13 @@ impl Draft {
         Some(body)
     }
 
-    /// The long body, with its recipe as `code` makes it, or `None` if it would break a limit.
-    pub fn to_long(&self, code: impl FnOnce(&[u8]) -> Result<Stream<'static>>) -> Result<Option<Vec<u8>>> {
+    /// The long body of a block that has inflated `opened` bytes, with its recipe as `code` makes it; or
+    /// `None` if it would break a limit.
+    pub fn to_long(
+        &self,
+        opened: usize,
+        code: impl FnOnce(&[u8]) -> Result<Stream<'static>>,
+    ) -> Result<Option<Vec<u8>>> {
         let mut writer = RecipeWriter { coded_streams: self.coded.len(), ..RecipeWriter::default() };
         put_size(&mut writer.recipe, self.built.len());
         for built in &self.built {
@@ -97,10 +102,16 @@ impl Draft {
         writer.write(&self.root);
 
         let (length, lengths) = (self.root.length, Vec::from_iter(self.coded.iter().map(|stream| stream.length)));
-        let Ok(recipe) = Recipe::read(&writer.recipe, &writer.precoded, &lengths, length) else { return Ok(None) };
-        let Ok(held) = u8::try_from(recipe.cost().held.div_ceil(held_unit(length))) else { return Ok(None) };
+        let Ok(recipe) = Recipe::read(&writer.recipe, &writer.precoded, &lengths, length, opened) else {
+            return Ok(None);
+        };
+        let Ok(held) = u8::try_from(recipe.cost().held.div_ceil(held_unit(length + opened))) else { return Ok(None) };
 
-        let mut body = vec![LONG, held];
+        let mut body = vec![if opened == 0 { LONG } else { OPENED }];
+        if opened > 0 {
+            put_size(&mut body, opened);
+        }
+        body.push(held);
         put_stream(&mut body, &code(&writer.recipe)?, false);
         put_section(&mut body, &writer.precoded);
         put_size(&mut body, self.coded.len());

@@ -34,6 +34,11 @@ impl<'a> Job<'a> {
         Self { options, level, length, is_whole, divides, cores, observer: None }
     }
 
+    /// Whether containers with compressed members are opened.
+    pub(super) fn inflates(&self) -> bool {
+        self.divides && self.level.models_documents
+    }
+
     /// Whether `model` on so many bytes fits the memory limit, beside the rest of the block and a copy of that.
     pub(super) fn has_room_to_model(&self, length: usize) -> bool {
         self.has_room(length, 0)

@@ -28,7 +28,7 @@ pub struct Level {
     pub min_word_count: u32,
     /// How much evidence `tree` weighs for each decision.
     pub tree_effort: u8,
-    /// Whether a document gets `model`, and is tried in several ways.
+    /// Whether a document gets `model` and is tried in several ways, and whether deflate is opened.
     pub models_documents: bool,
     /// Whether larger input gets `model` too.
     pub models_large: bool,

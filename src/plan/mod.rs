@@ -2,6 +2,7 @@
 
 pub mod boundary;
 pub mod classic;
+mod compressed;
 mod cutting;
 mod groups;
 mod job;
@@ -13,6 +14,7 @@ mod pieces;
 mod streams;
 mod trials;
 
+use crate::body::limits::max_opened_bytes;
 use crate::body::{Draft, Kind};
 use crate::choice::Language;
 use crate::detect::noise::is_noise;
@@ -22,10 +24,11 @@ use groups::Scope;
 pub use job::{Job, Observer};
 use levels::{MAX_DOCUMENT, MAX_TRIFLE};
 use pieces::Pieces;
+use typed_arena::Arena;
 
 /// The body of a block, or `None` if `bytes` are best stored.
 pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Vec<u8>>> {
-    if bytes.is_empty() || is_noise(bytes) {
+    if bytes.is_empty() || is_noise(bytes) && !(job.inflates() && compressed::may_have_any(bytes)) {
         return Ok(None);
     }
     let mut best = attempt(bytes, job, workspace)?;
@@ -44,14 +47,16 @@ struct Attempt {
 
 /// `None` if the block has more pieces than the format allows.
 fn attempt(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Attempt>> {
-    let mut pieces = Pieces::new(job);
+    let inflated = Arena::new();
+    let mut pieces = Pieces::new(job).inflating(&inflated);
     let root = pieces.file(bytes, if job.is_whole { Scope::Alone } else { Scope::LARGE }, 0);
+    let opened = pieces.opened_bytes().min(max_opened_bytes(bytes.len()));
     let draft = streams::code_all(root, pieces.into_groups(), job, workspace)?;
     if let Some(body) = draft.to_short() {
         return Ok(Some(Attempt { body, is_doubtful: false }));
     }
-    let is_doubtful = job.is_whole && is_doubtful(&draft, bytes);
-    let body = draft.to_long(|recipe| trials::code_recipe(recipe, job, workspace))?;
+    let is_doubtful = job.is_whole && opened == 0 && is_doubtful(&draft, bytes);
+    let body = draft.to_long(opened, |recipe| trials::code_recipe(recipe, job, workspace))?;
     Ok(body.map(|body| Attempt { body, is_doubtful }))
 }
 

@@ -1,11 +1,13 @@
 //! Taking a block apart: containers, then encodings, then languages and word wrap.
 
+use super::compressed::{self, Container};
 use super::groups::{Class, Group, Groups, Scope};
 use super::job::Job;
 use super::languages::{Linguist, may_be_prose};
 use super::levels::MIN_LARGE;
 use crate::body::{Node, layers};
 use crate::choice::{Encoding, Language, Markup, Method};
+use crate::container::deflate::Opener;
 use crate::container::tar::scan::{Archive, Entry};
 use crate::container::tar::{self, scan};
 use crate::detect::encoding::{self, Region};
@@ -17,6 +19,7 @@ use crate::text::wrap;
 use ahash::AHashMap;
 use std::borrow::Cow;
 use std::ops::Range;
+use typed_arena::Arena;
 
 /// An archive within so many others stays closed.
 const MAX_NESTING: usize = 4;
@@ -29,13 +32,36 @@ pub struct Pieces<'a> {
     job: Job<'a>,
     groups: Groups<'a>,
     linguist: Linguist,
-    /// The label of each distinct member so far.
+    /// The label of each distinct member so far; and by label, how much was inflated within it.
     members: AHashMap<&'a [u8], usize>,
+    opened_within: Vec<usize>,
+    /// The same for all that were repeated.
+    opened_again: usize,
+    /// What opens deflate streams if any are to be, and where their contents are kept.
+    inflation: Option<(Opener, &'a Arena<Vec<u8>>)>,
 }
 
 impl<'a> Pieces<'a> {
     pub fn new(job: Job<'a>) -> Self {
-        Self { job, groups: Groups::default(), linguist: Linguist::new(), members: AHashMap::new() }
+        Self {
+            job,
+            groups: Groups::default(),
+            linguist: Linguist::new(),
+            members: AHashMap::new(),
+            opened_within: Vec::new(),
+            opened_again: 0,
+            inflation: None,
+        }
+    }
+
+    /// Lets it open deflate streams, if the level does.
+    pub fn inflating(self, contents: &'a Arena<Vec<u8>>) -> Self {
+        Self { inflation: self.job.inflates().then(|| (compressed::opener(self.job), contents)), ..self }
+    }
+
+    /// How much was inflated, with each repeat counted anew, as a decoder builds it anew.
+    pub fn opened_bytes(&self) -> usize {
+        self.inflation.as_ref().map_or(0, |(opener, _)| opener.opened_bytes).saturating_add(self.opened_again)
     }
 
     /// What the nodes so far take from, by their numbers.
@@ -49,31 +75,71 @@ impl<'a> Pieces<'a> {
         let (mut parts, mut done) = (Vec::new(), 0);
         for Archive { span, entries } in archives {
             let Some((header, packed)) = tar::separate(&bytes[span.clone()], &entries) else { continue };
-            parts.push(self.saved(&bytes[done..span.start], scope));
+            parts.push(self.outside_tar(&bytes[done..span.start], scope, nesting));
             let mut inputs = vec![self.groups.add(Class::Headers, Scope::Folder, packed.into())];
-            inputs.extend(entries.iter().map(|entry| self.member(entry, nesting + 1)));
+            inputs.extend(entries.iter().map(|entry| self.tar_member(entry, nesting + 1)));
             parts.push(Node::layer(layers::TAR, header, inputs, span.len()));
             done = span.end;
         }
-        parts.push(self.saved(&bytes[done..], scope));
+        parts.push(self.outside_tar(&bytes[done..], scope, nesting));
         Node::join(parts)
     }
 
-    fn member(&mut self, entry: &Entry<'a>, nesting: usize) -> Node {
-        let content = entry.content;
+    fn tar_member(&mut self, entry: &Entry<'a>, nesting: usize) -> Node {
         if entry.is_extension {
-            return self.groups.add(Class::Headers, Scope::Folder, content.into());
+            return self.groups.add(Class::Headers, Scope::Folder, entry.content.into());
         }
+        let goes_on = entry.missing > 0 && !self.job.is_whole;
+        self.member(entry.content, if goes_on { Scope::LARGE } else { Scope::Folder }, nesting)
+    }
+
+    /// A file within a container. One that was seen before is only referred to.
+    fn member(&mut self, content: &'a [u8], scope: Scope, nesting: usize) -> Node {
         if content.len() < MIN_REPEATED {
             return self.file(content, Scope::Folder, nesting);
         }
-        let fresh = self.members.len();
-        let label = *self.members.entry(content).or_insert(fresh);
-        if label != fresh {
+        if let Some(&label) = self.members.get(content) {
+            self.opened_again = self.opened_again.saturating_add(self.opened_within[label]);
             return Node::repeat(label, content.len());
         }
-        let goes_on = entry.missing > 0 && !self.job.is_whole;
-        self.file(content, if goes_on { Scope::LARGE } else { Scope::Folder }, nesting).labelled(label)
+        // It gets its label only now, since an archive can hold itself.
+        let before = self.opened_bytes();
+        let (node, label) = (self.file(content, scope, nesting), self.opened_within.len());
+        self.opened_within.push(self.opened_bytes() - before);
+        self.members.insert(content, label);
+        node.labelled(label)
+    }
+
+    /// Bytes that may have containers with compressed members.
+    fn outside_tar(&mut self, bytes: &'a [u8], scope: Scope, nesting: usize) -> Node {
+        let Some((opener, kept)) = self.inflation.as_mut().filter(|_| nesting < MAX_NESTING) else {
+            return self.saved(bytes, scope);
+        };
+        let (kept, mut parts, mut done) = (*kept, Vec::new(), 0);
+        let keep = |content: Cow<'a, [u8]>| match content {
+            Cow::Borrowed(content) => content,
+            Cow::Owned(content) => kept.alloc(content),
+        };
+        for (start, container) in compressed::find_all(bytes, opener) {
+            parts.push(self.saved(&bytes[done..start], scope));
+            let node = match container {
+                Container::Gzip(gzip) => {
+                    let content = self.file(keep(gzip.content.into()), scope, nesting + 1);
+                    Node::layer(layers::GZIP, gzip.header, vec![content], gzip.length)
+                }
+                Container::Zip(zip) => {
+                    let mut inputs = vec![self.groups.add(Class::Headers, Scope::Folder, zip.names.into())];
+                    inputs.extend(
+                        zip.contents.into_iter().map(|content| self.member(keep(content), Scope::Folder, nesting + 1)),
+                    );
+                    Node::layer(layers::ZIP, zip.header, inputs, zip.length)
+                }
+            };
+            done = start + node.length;
+            parts.push(node);
+        }
+        parts.push(self.saved(&bytes[done..], scope));
+        Node::join(parts)
     }
 
     /// Bytes that are no container: text in any encodings, and binary data.
@@ -81,7 +147,7 @@ impl<'a> Pieces<'a> {
         if bytes.is_empty() {
             return Node::empty();
         }
-        if scope == Scope::Folder && noise::is_noise(bytes) {
+        if noise::is_noise(bytes) {
             return self.groups.add(Class::Noise, scope, bytes.into());
         }
         let regions = self.regions(bytes).into_iter();

@@ -7,8 +7,8 @@ use slabik::stats::{Settings, Survey};
 use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder, Unit};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-pub const TARGETS: [&str; 10] =
-    ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces"];
+pub const TARGETS: [&str; 12] =
+    ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces", "opened", "containers"];
 
 fn limits() -> DecodeOptions {
     DecodeOptions::new().threads(1).output_limit(1 << 15)
@@ -90,6 +90,15 @@ fn pieces(input: &[u8]) {
     assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == bytes);
 }
 
+/// Compresses `input` as it is, and as the stream of a gzip file.
+fn containers(input: &[u8]) {
+    let options = Options::new().method(Method::Tree).threads(1);
+    for bytes in [input, &[b"\x1f\x8b\x08\0\0\0\0\0\0\x03", input, &[0; 8]].concat()] {
+        let file = slabik::compress(bytes, &options).unwrap();
+        assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == bytes);
+    }
+}
+
 /// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
 fn lexicon(input: &[u8]) {
     let mut file = include_bytes!("../golden/own.lex").to_vec();
@@ -127,6 +136,8 @@ pub fn run(target: &str, input: &[u8]) {
         ("charset", _) => text(input, Markup::Text),
         ("recipe", _) => body(input, |_| 0x80),
         ("pieces", _) => pieces(input),
+        ("opened", _) => body(input, |_| 0x81),
+        ("containers", _) => containers(input),
         _ => assert!(TARGETS.contains(&target), "the targets are {TARGETS:?}"),
     }
 }
@@ -147,6 +158,8 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
     match (target, body) {
         ("recipe", Some([0x80, ..])) if block.lexicon.is_none() => Vec::from_iter(with_length),
         ("pieces", Some([0x80, ..])) => vec![original],
+        ("opened", Some([0x81, ..])) if block.lexicon.is_none() => Vec::from_iter(with_length),
+        ("containers", Some([0x81, ..])) => vec![original],
         ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
         ("table", Some([2, _, rest @ ..])) => {
             Vec::from_iter(skip_varints(rest, 0, 2).map(|at| [&rest[..1], &rest[at..at + block.table_length]].concat()))

@@ -1,0 +1,62 @@
+//! The records of a ZIP archive, and the fields that they are coded as.
+
+pub const LOCAL: &[u8] = b"PK\x03\x04";
+pub const DESCRIPTOR: &[u8] = b"PK\x07\x08";
+pub const CENTRAL: &[u8] = b"PK\x01\x02";
+pub const END_64: &[u8] = b"PK\x06\x06";
+pub const LOCATOR: &[u8] = b"PK\x06\x07";
+pub const END: &[u8] = b"PK\x05\x06";
+
+/// The bytes before the name.
+pub const LOCAL_BYTES: usize = 30;
+pub const CENTRAL_BYTES: usize = 46;
+/// The records that may end an archive, in their order, each with its bytes.
+pub const END_RECORDS: [(&[u8], usize); 3] = [(END_64, 56), (LOCATOR, 20), (END, 22)];
+
+pub const IS_ENCRYPTED: u64 = 1;
+pub const HAS_DESCRIPTOR: u64 = 8;
+pub const DEFLATE: u64 = 8;
+/// In place of a size or an offset that an extra field of this id has.
+pub const SEE_64: u64 = u32::MAX as u64;
+pub const EXTRA_64: u64 = 1;
+
+/// Ends each name in the layer's first input.
+pub const NAME_END: u8 = b'\n';
+
+/// Those of a local header come first, then the same for a central one.
+#[derive(Clone, Copy)]
+pub enum Field {
+    Version,
+    Flags,
+    Method,
+    Time,
+    Checksum,
+    Size,
+    ExtraLength,
+    ExtraId,
+    ExtraSize,
+    Extra,
+    Extra64,
+    Writer,
+    Attributes,
+    Offset,
+    CommentLength,
+    Comment,
+    IsOpened,
+    Descriptor,
+    IsWide,
+    Described,
+    Record,
+    Entry,
+    End,
+}
+
+impl Field {
+    pub fn local(self) -> u8 {
+        self as u8
+    }
+
+    pub fn central(self) -> u8 {
+        32 + self as u8
+    }
+}

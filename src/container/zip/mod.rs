@@ -1,0 +1,10 @@
+//! ZIP archives, and so Word, LibreOffice and Excel files (docs/format-containers.md, "Zip layer").
+
+mod extra;
+mod layer;
+mod layout;
+mod records;
+mod scan;
+
+pub use layer::{Separated, Zip, separate};
+pub use layout::LOCAL as SIGNATURE;
