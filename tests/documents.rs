@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use slabik::{DecodeOptions, Error, Lexicon, Method, Options, Trainer};
+use slabik::{DecodeOptions, Error, Language, Lexicon, Method, Options, Trainer};
 use std::time::Duration;
 
 #[test]
@@ -56,6 +56,46 @@ fn wrapped_capital_and_unaccented_text_still_gains() {
     assert!(size(CZECH.nfd().filter(char::is_ascii).collect::<String>().as_bytes()) <= plain * 3 / 2);
 }
 
+/// The words of the Czech sample in a random order, so that no phrase repeats.
+fn shuffled_czech(length: usize) -> Vec<u8> {
+    let (words, mut random) = (Vec::from_iter(CZECH.split_inclusive([' ', '\n'])), fastrand::Rng::with_seed(13));
+    std::iter::repeat_with(|| pick(&mut random, &words)).flat_map(str::bytes).take(length).collect()
+}
+
+#[test]
+fn a_long_document_is_the_same_on_any_threads_and_smaller_at_higher_levels() {
+    let (text, options) = (shuffled_czech(170_000), Options::new().lexicon(built_in("cs-2/cs-2.lex")));
+    let decode = |threads| DecodeOptions::new().lexicon(built_in("cs-2/cs-2.lex")).threads(threads);
+    let compress = |level, threads| slabik::compress(&text, &options.clone().level(level).threads(threads)).unwrap();
+    let files = [compress(5, 2), compress(6, 2), compress(9, 2)];
+    assert!(files[0] == compress(5, 1) && slabik::decompress(&files[0], &decode(1)).unwrap() == text);
+    assert!(files.iter().all(|file| slabik::decompress(file, &decode(3)).unwrap() == text));
+    assert!(files.is_sorted_by(|lower, higher| lower.len() > higher.len()), "{:?}", files.map(|file| file.len()));
+}
+
+#[test]
+fn texts_around_the_length_that_gets_lanes_come_back() {
+    for (length, level) in [(16_383, 5), (16_384, 5), (16_385, 9)] {
+        round_trip(&shuffled_czech(length), &Options::new().level(level));
+        // So few tokens that all but the first are in a run.
+        round_trip(&b"a ".repeat(length)[..length], &Options::new().method(Method::Model).language(Language::Czech));
+    }
+}
+
+#[test]
+fn a_second_copy_of_a_long_text_costs_next_to_nothing() {
+    let text = shuffled_czech(30_000);
+    assert!(size(&text.repeat(2)) < size(&text) + 100);
+}
+
+#[test]
+fn little_memory_falls_back_to_the_first_generation() {
+    let (text, limit) = (shuffled_czech(20_000), 20 << 20);
+    let file = slabik::compress(&text, &Options::new().memory_limit(limit)).unwrap();
+    assert_eq!(slabik::list(file.as_slice()).unwrap()[0].lexicon, Some(built_in("generation-1/cs-1.lex").id()));
+    assert!(slabik::decompress(&file, &DecodeOptions::new().memory_limit(limit)).unwrap() == text);
+}
+
 #[test]
 fn binary_data_goes_without_a_lexicon() {
     let numbers: Vec<u8> = (0..5000u32).flat_map(|number| (number * number).to_le_bytes()).collect();
@@ -64,11 +104,22 @@ fn binary_data_goes_without_a_lexicon() {
     assert!(file.len() <= round_trip(&numbers, &Options::new().method(Method::Tree)).len());
 }
 
+fn built_in(path: &str) -> Lexicon {
+    Lexicon::from_bytes(std::fs::read(format!("{}/lexicons/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()).unwrap()
+}
+
 #[test]
 fn built_in_lexicons_are_whole_and_never_change() {
-    for (name, id) in [("cs-1", 0x2826_98b8), ("sk-1", 0x4b75_7a03), ("en-1", 0x50e1_dbdc)] {
-        let file = std::fs::read(format!("{}/lexicons/generation-1/{name}.lex", env!("CARGO_MANIFEST_DIR"))).unwrap();
-        assert_eq!(Lexicon::from_bytes(file).unwrap().id(), id, "{name}");
+    let ids = [
+        ("generation-1/cs-1.lex", 0x2826_98b8),
+        ("generation-1/sk-1.lex", 0x4b75_7a03),
+        ("generation-1/en-1.lex", 0x50e1_dbdc),
+        ("cs-2/cs-2.lex", 0x511b_2944),
+        ("sk-2/sk-2.lex", 0xc448_1a6f),
+        ("en-2/en-2.lex", 0xbf17_91a0),
+    ];
+    for (path, id) in ids {
+        assert_eq!(built_in(path).id(), id, "{path}");
     }
 }
 

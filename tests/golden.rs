@@ -16,7 +16,8 @@ fn listed(folder: &str) -> Vec<(String, Vec<u8>, String)> {
 }
 
 fn assert_decode(is_chosen: impl Fn(&str) -> bool) {
-    let options = DecodeOptions::new().lexicon(Lexicon::from_bytes(read("own.lex")).unwrap());
+    let options =
+        DecodeOptions::new().lexicons(["own.lex", "own-2.lex"].map(|name| Lexicon::from_bytes(read(name)).unwrap()));
     for (name, file, expected) in listed("good").into_iter().filter(|(name, ..)| is_chosen(name)) {
         let bytes = slabik::decompress(&file, &options).unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_eq!(format!("{} {:08x}", bytes.len(), crc32fast::hash(&bytes)), expected, "{name}");
@@ -44,7 +45,7 @@ fn good_files_cover_every_stage_method_lexicon_and_encoding() {
     assert!(slabik::Method::ALL.iter().all(|&method| blocks.iter().any(|block| block.method == Some(method))));
     let encodings: std::collections::HashSet<_> = blocks.iter().filter_map(|block| block.encoding).collect();
     let lexicons: std::collections::HashSet<_> = blocks.iter().filter_map(|block| block.lexicon).collect();
-    assert_eq!((encodings.len(), lexicons.len()), (slabik::Encoding::ALL.len() - 1, 4));
+    assert_eq!((encodings.len(), lexicons.len()), (slabik::Encoding::ALL.len() - 1, 8));
 }
 
 #[test]

@@ -16,10 +16,11 @@ use std::path::Path;
 
 type Section = fn(&Bench);
 
-const SECTIONS: [(&str, Section); 13] = [
+const SECTIONS: [(&str, Section); 14] = [
     ("prose", Bench::prose),
     ("xml", Bench::xml),
     ("documents", Bench::documents),
+    ("model", Bench::model),
     ("folders", mixed::folders),
     ("languages", mixed::languages),
     ("lengths", mixed::lengths),
@@ -78,6 +79,15 @@ impl Bench {
             );
         }
         self.compare("books", &self.files("books", ""), &tools(&[""], &["xz"]), 5);
+    }
+
+    fn model(&self) {
+        let books = self.files("books", "cs");
+        self.compare("the Czech book", &books, &tools(&["", "-T2", "-6", "-9"], &["xz"]), 10);
+        let short = self.scratch.path().join("short");
+        let book = std::fs::read_to_string(&books[0]).unwrap();
+        std::fs::write(&short, &book[..book.floor_char_boundary(3000)]).unwrap();
+        self.compare("its first 3 KB", &[short], &tools(&[""], &["xz"]), 50);
     }
 
     fn classic(&self) {

@@ -101,7 +101,8 @@ fn containers(input: &[u8]) {
 
 /// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
 fn lexicon(input: &[u8]) {
-    let mut file = include_bytes!("../golden/own.lex").to_vec();
+    let versions = [&include_bytes!("../golden/own.lex")[..], include_bytes!("../golden/own-2.lex")];
+    let mut file = versions[input.len() % 2].to_vec();
     let end = file.len() - 4;
     for &[low, high, value] in input.as_chunks().0 {
         // Half of the changes go to the start, where the structure is.
@@ -114,7 +115,8 @@ fn lexicon(input: &[u8]) {
     file[end..].copy_from_slice(&checksum.to_le_bytes());
     if let Ok(lexicon) = Lexicon::from_bytes(file) {
         let text = ["Milá Jitko, ABC 12 konečně. ".repeat(2).as_bytes(), &input[..input.len().min(20)]].concat();
-        let file = slabik::compress(&text, &Options::new().lexicon(lexicon.clone()).threads(1)).unwrap();
+        let options = Options::new().lexicon(lexicon.clone()).level([5, 9][input.len() / 2 % 2]).threads(1);
+        let file = slabik::compress(&text, &options).unwrap();
         assert!(slabik::decompress(&file, &limits().lexicon(lexicon)).unwrap() == text);
     }
 }
@@ -128,7 +130,7 @@ pub fn run(target: &str, input: &[u8]) {
         }
         ("mtf", _) => body(input, |_| 1),
         ("tree", _) => body(input, |first| first & 0x40 | 2),
-        ("model", _) => body(input, |first| if first & 8 == 0 { 3 } else { first & 0xb }),
+        ("model", _) => body(input, |first| if first & 8 == 0 { 3 } else { first & 0xf }),
         ("lexicon", _) => lexicon(input),
         ("xml", [0, rest @ ..]) => body(rest, |first| first & 2 | 0x20),
         ("xml", _) => text(input, Markup::Xml),
@@ -164,7 +166,7 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
         ("table", Some([2, _, rest @ ..])) => {
             Vec::from_iter(skip_varints(rest, 0, 2).map(|at| [&rest[..1], &rest[at..at + block.table_length]].concat()))
         }
-        ("lexicon", _) => vec![file[file.len() - 6..].to_vec()],
+        ("lexicon", _) => vec![file[file.len() - 6 - file.len() % 4..].to_vec()],
         ("xml", _) if block.markup == Markup::Xml => [layered(0x20), vec![original]].concat(),
         ("charset", _) if block.encoding.is_some() => [layered(0x10), vec![original]].concat(),
         _ if block.method.is_some_and(|method| method.name() == target) => {

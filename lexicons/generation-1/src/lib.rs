@@ -1,4 +1,4 @@
-//! The lexicons `cs-1`, `sk-1` and `en-1` of [slabik](https://crates.io/crates/slabik). They never change.
+//! The lexicons `cs-1`, `sk-1` and `en-1` of the compressor slabik. They never change.
 
 #![no_std]
 

@@ -6,10 +6,13 @@ use crate::error::{Error, Result};
 use std::sync::OnceLock;
 
 /// A file names one by its place here, so entries are only added.
-static FILES: [(Language, &&[u8]); 3] = [
+static FILES: [(Language, &&[u8]); 6] = [
     (Language::Czech, &slabik_lexicons_1::CZECH),
     (Language::Slovak, &slabik_lexicons_1::SLOVAK),
     (Language::English, &slabik_lexicons_1::ENGLISH),
+    (Language::Czech, &slabik_lexicon_cs_2::FILE),
+    (Language::Slovak, &slabik_lexicon_sk_2::FILE),
+    (Language::English, &slabik_lexicon_en_2::FILE),
 ];
 
 /// So many of them are of version 1.
