@@ -13,6 +13,9 @@ use std::ops::Range;
 /// The fields that both headers of a member have, each with its width.
 const SHARED: [(Field, usize); 4] = [(Field::Version, 2), (Field::Flags, 2), (Field::Method, 2), (Field::Time, 4)];
 
+/// The width of a field, and its likeliest value.
+type Guess = (usize, u64);
+
 /// What the local header and the descriptor of a member have told.
 struct Entry<'a> {
     name: &'a [u8],
@@ -144,7 +147,7 @@ impl<'a, 'b, C: Coder> Records<'a, 'b, C> {
     fn end(&mut self, start: u64, count: u64) {
         let (end, shift) = (self.fields.done().len() as u64, self.central.shift);
         let (size, offset, end_offset) = (end - start, start.wrapping_add(shift), end.wrapping_add(shift));
-        let records: [(&[u8], &[(usize, u64)]); 3] = [
+        let records: [(&[u8], &[Guess]); 3] = [
             (
                 END_64,
                 &[(8, 44), (2, self.central.writer), (2, 45), (8, 0), (8, count), (8, count), (8, size), (8, offset)],
