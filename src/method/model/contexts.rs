@@ -23,7 +23,7 @@ pub enum Place {
 
 /// Matches are looked for among the last places where so many symbols were the same.
 const MATCH_ORDERS: [usize; 3] = [12, 5, 2];
-const MAX_MATCH: usize = 32;
+const MAX_CHECKED: usize = 32;
 
 pub struct History {
     pub symbols: Vec<u16>,
@@ -38,8 +38,6 @@ pub struct History {
     match_length: usize,
     /// The latest outcomes of the match's predictions, a miss as 1.
     misses: u32,
-    /// As `match_length`, but it goes on counting.
-    run_length: usize,
 }
 
 impl History {
@@ -54,7 +52,6 @@ impl History {
             match_end: 0,
             match_length: 0,
             misses: 0,
-            run_length: 0,
         }
     }
 
@@ -87,8 +84,8 @@ impl History {
     /// The match, if it is at least so long.
     #[inline(always)]
     pub fn run(&self, least: usize, contexts: &[u32; CONTEXTS]) -> Option<Run> {
-        let (expected, _) = self.expected().filter(|_| self.run_length >= least)?;
-        Some(Run { expected, length: self.run_length, misses: self.misses, contexts: [contexts[1], contexts[4]] })
+        let (expected, _) = self.expected().filter(|_| self.match_length >= least)?;
+        Some(Run { expected, length: self.match_length, misses: self.misses, contexts: [contexts[1], contexts[4]] })
     }
 
     /// Records `symbol`, and returns the next one's contexts. An `ending` takes the place of the
@@ -127,8 +124,7 @@ impl History {
     fn follow_match(&mut self, symbol: u32) {
         if let Some((expected, _)) = self.expected() {
             self.misses = self.misses << 1 | u32::from(expected != symbol);
-            self.match_length = if expected == symbol { (self.match_length + 1).min(MAX_MATCH) } else { 0 };
-            self.run_length = if expected == symbol { (self.run_length + 1).min(runs::MAX_LENGTH) } else { 0 };
+            self.match_length = if expected == symbol { (self.match_length + 1).min(runs::MAX_LENGTH) } else { 0 };
             // A match outlives a changed word or number, but not many.
             self.match_end = if (self.misses & 0xff).count_ones() > 4 { 0 } else { self.match_end + 1 };
         }
@@ -142,9 +138,10 @@ impl History {
                 as usize;
             if self.match_length < order && end != self.match_end {
                 let earlier = self.symbols[..end].iter().rev();
-                let length = earlier.zip(self.symbols.iter().rev()).take(MAX_MATCH).take_while(|(a, b)| a == b).count();
+                let length =
+                    earlier.zip(self.symbols.iter().rev()).take(MAX_CHECKED).take_while(|(a, b)| a == b).count();
                 if length >= order && end < self.symbols.len() {
-                    (self.match_end, self.match_length, self.run_length, self.misses) = (end, length, length, 0);
+                    (self.match_end, self.match_length, self.misses) = (end, length, 0);
                 }
             }
         }

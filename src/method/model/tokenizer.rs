@@ -21,10 +21,10 @@ pub fn fold_case(word: &[u8], class: Class, small: &mut Vec<u8>) -> Option<Role>
 
 /// The one token for these two, if there is one.
 fn gap_and_initial(tokens: &Tokens, first: u16, second: u16) -> Option<u16> {
-    let ((Role::Initial, _), (Role::Gap, gap)) = (tokens.get(second.into()), tokens.get(first.into())) else {
+    if (tokens.role(first), tokens.role(second)) != (Role::Gap, Role::Initial) {
         return None;
-    };
-    tokens.find(Role::GapAndInitial, gap).map(|token| token as u16)
+    }
+    tokens.find(Role::GapAndInitial, tokens.get(first.into()).1).map(|token| token as u16)
 }
 
 /// Turns text into tokens, finding the spelling of each distinct word once.

@@ -5,7 +5,7 @@
 use crate::cpu::prefetch;
 use crate::error::{Result, check};
 use crate::method::model::tokens::Role;
-use crate::wire::Reader;
+use crate::wire::{Reader, bit_length};
 use std::ops::Range;
 
 pub const MAX_ENTRIES: usize = 1 << 20;
@@ -87,7 +87,7 @@ pub struct Hint {
 fn size(weight: u32) -> usize {
     const BY_BITS: [u8; 33] =
         [0, 1, 1, 1, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 6, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7];
-    usize::from(BY_BITS[(32 - weight.leading_zeros()) as usize]) % SIZES
+    usize::from(BY_BITS[bit_length(weight.into()) as usize]) % SIZES
 }
 
 #[inline(always)]
@@ -100,6 +100,14 @@ fn class([left, right]: [u32; 2]) -> usize {
 pub fn log2(weight: u32) -> i32 {
     let weight = weight.max(4);
     (256 * weight.ilog2() + (weight << weight.leading_zeros() >> 23 & 255)) as i32
+}
+
+impl Hint {
+    /// For sides of these weights.
+    #[inline(always)]
+    fn between(weights: [u32; 2]) -> Self {
+        Self { class: class(weights), odds: log2(weights[1]) - log2(weights[0]) }
+    }
 }
 
 impl Prefix {
@@ -117,7 +125,7 @@ impl Prefix {
     /// The hint at the root of the tree: whether the word goes on.
     #[inline(always)]
     pub fn hint(self) -> Hint {
-        Hint { class: PREFIX_CLASSES + self.class(), odds: log2(self.weights[1]) - log2(self.weights[0]) }
+        Hint { class: PREFIX_CLASSES + self.class(), ..Hint::between(self.weights) }
     }
 }
 
@@ -212,7 +220,7 @@ impl Tails<'_> {
         }
         let middle = self.sums[self.cut];
         let weights = [middle.wrapping_sub(self.sums[start]), self.sums[end].wrapping_sub(middle)];
-        Some(Hint { class: class(weights), odds: log2(weights[1]) - log2(weights[0]) })
+        Some(Hint::between(weights))
     }
 
     #[inline(always)]

@@ -47,7 +47,6 @@ pub struct Evidence {
 }
 
 /// What the mixer knows.
-#[derive(Clone)]
 #[repr(align(64))]
 pub struct Calibration(pub [Row; ROW_COUNT]);
 

@@ -29,7 +29,6 @@ pub struct Network {
 }
 
 /// The network as it reads one text.
-#[derive(Clone)]
 pub struct State {
     /// The next embedding; after a step, what the network makes of the text so far.
     pub features: Features,

@@ -5,6 +5,7 @@
 use super::dictionary::log2;
 use super::network::{FEATURES, Features};
 use super::vectors::{Sums, Vector, Vectors, WIDTH};
+use crate::wire::bit_length;
 
 /// So many of the latest states are kept. More gain next to nothing.
 const STATES: usize = 512;
@@ -15,7 +16,6 @@ const HALVING_SHIFT: u32 = 13 - 3;
 /// It has none beyond five halvings from the nearest.
 const MAX_EIGHTHS: i32 = 5 * 8;
 
-#[derive(Clone)]
 struct Group {
     /// For each pair of features, those of each state.
     pairs: [[[i16; 2]; GROUP]; FEATURES / 2],
@@ -120,7 +120,7 @@ pub fn sides(votes: &[Vote], node: u32) -> [&[Vote]; 2] {
 #[inline(always)]
 pub fn tally(sides: [&[Vote]; 2]) -> (u8, Option<i32>) {
     let [left, right] = sides.map(|votes| votes.iter().map(|vote| vote.weight).sum::<u32>());
-    let size = |weight: u32| (32 - (weight / 4).leading_zeros()).min(15) as u8;
+    let size = |weight: u32| bit_length((weight / 4).into()).min(15) as u8;
     let doubt = (left + right) / 64 + 4;
     (size(left) << 4 | size(right), (left + right > 0).then(|| ((log2(right + doubt) - log2(left + doubt)) * 177) >> 8))
 }
