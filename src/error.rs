@@ -90,6 +90,14 @@ pub enum Error {
         limit: u64,
     },
 
+    /// The file is in a format whose text slabik cannot read.
+    #[error("cannot read the text of {format}")]
+    #[non_exhaustive]
+    NoText {
+        /// What it is, such as `a PDF`.
+        format: &'static str,
+    },
+
     /// An option has a value that makes no sense.
     #[error("{0}")]
     InvalidOption(String),

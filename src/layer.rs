@@ -20,6 +20,11 @@ pub trait Undo {
     fn encoding(&self) -> Option<Encoding> {
         None
     }
+
+    /// How many pixels it decodes on the way, which take time and memory beyond its bytes.
+    fn pixels(&self) -> usize {
+        0
+    }
 }
 
 /// The input of a layer that has just one.

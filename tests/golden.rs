@@ -45,7 +45,7 @@ fn good_files_cover_every_stage_method_lexicon_and_encoding() {
     assert!(slabik::Method::ALL.iter().all(|&method| blocks.iter().any(|block| block.method == Some(method))));
     let encodings: std::collections::HashSet<_> = blocks.iter().filter_map(|block| block.encoding).collect();
     let lexicons: std::collections::HashSet<_> = blocks.iter().filter_map(|block| block.lexicon).collect();
-    assert_eq!((encodings.len(), lexicons.len()), (slabik::Encoding::ALL.len() - 1, 8));
+    assert_eq!((encodings.len(), lexicons.len()), (slabik::Encoding::ALL.len() - 1, 9));
 }
 
 #[test]

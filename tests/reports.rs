@@ -150,3 +150,14 @@ fn bench_shows_the_symbols_of_a_line_after_each_stage() {
     let trace = Shell::new().ok("printf TROLOLO | slabik --bench -v --unit char --pipeline st8,mtf,huffman");
     assert!(trace.contains("O O R L L T O") && trace.contains("1 0 2 2 0 3 3"), "{trace}");
 }
+
+#[test]
+fn the_command_reads_the_text_of_a_document_or_says_that_it_cannot() {
+    let shell = Shell::new();
+    shell.write("dopis.docx", include_bytes!("../corpora/dopis.docx"));
+    shell.write("a.pdf", include_bytes!("samples/fonts.pdf"));
+    assert!(shell.ok("slabik dopis.docx && slabik --split dopis.docx.syl").starts_with("Mi|lá| |Jit|ko|,\n"));
+    assert!(shell.ok("slabik --stats dopis.docx").contains("language cs"));
+    shell.fails("slabik --stats a.pdf", "a.pdf: cannot read the text of a PDF");
+    assert!(shell.ok("slabik --stats --encoding binary a.pdf").contains("encoding binary"));
+}

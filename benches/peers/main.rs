@@ -5,6 +5,7 @@
 mod bench;
 mod hard;
 mod mixed;
+mod office;
 #[allow(dead_code, reason = "only a scatter plot is drawn here")]
 #[path = "../../src/bin/slabik/page/plot.rs"]
 mod plot;
@@ -16,11 +17,13 @@ use std::path::Path;
 
 type Section = fn(&Bench);
 
-const SECTIONS: [(&str, Section); 14] = [
+const SECTIONS: [(&str, Section); 16] = [
     ("prose", Bench::prose),
     ("xml", Bench::xml),
     ("documents", Bench::documents),
     ("model", Bench::model),
+    ("office", office::alone),
+    ("wrapped", office::wrapped),
     ("folders", mixed::folders),
     ("languages", mixed::languages),
     ("lengths", mixed::lengths),
@@ -187,7 +190,7 @@ fn main() {
     else {
         return eprintln!("usage: cargo bench --bench peers -- CORPUS [SECTION...]\nsections: {}", names.join(", "));
     };
-    let bench = Bench { corpus: corpus.into(), scratch: tempfile::tempdir().unwrap() };
+    let bench = Bench { corpus: std::path::absolute(corpus).unwrap(), scratch: tempfile::tempdir().unwrap() };
     for (name, section) in
         SECTIONS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
     {

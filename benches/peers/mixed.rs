@@ -12,7 +12,7 @@ fn documents(bench: &Bench) -> Vec<PathBuf> {
 }
 
 /// Has `tar` archive `names`, which lie in `folder`.
-fn tar(bench: &Bench, folder: &Path, names: &[&str], format: &str) -> PathBuf {
+pub fn tar(bench: &Bench, folder: &Path, names: &[&str], format: &str) -> PathBuf {
     let path = bench.scratch.path().join("folder.tar");
     let mut tar = Command::new("tar");
     assert!(
@@ -21,17 +21,17 @@ fn tar(bench: &Bench, folder: &Path, names: &[&str], format: &str) -> PathBuf {
     path
 }
 
-fn run(bench: &Bench, options: &str, file: &PathBuf) -> Outcome {
+pub fn run(bench: &Bench, options: &str, file: &PathBuf) -> Outcome {
     Tool::slabik(options).run(file, bench.scratch.path())
 }
 
-fn size(bench: &Bench, options: &str, bytes: &[u8]) -> u64 {
+pub fn size(bench: &Bench, options: &str, bytes: &[u8]) -> u64 {
     let path = bench.scratch.path().join("text");
     std::fs::write(&path, bytes).unwrap();
     run(bench, options, &path).compressed
 }
 
-fn print_ratio(title: &str, together: u64, alone: u64) {
+pub fn print_ratio(title: &str, together: u64, alone: u64) {
     println!("| {title} | {together} | {alone} | {:.3} |", together as f64 / alone as f64);
 }
 

@@ -39,20 +39,16 @@ impl Add for Outcome {
 
 /// Runs a command line, and returns its seconds and its peak memory.
 pub fn execute(line: &str, input: &Path, output: &Path) -> (f64, u64) {
-    let argument = |word| match word {
-        "slabik" => Path::new(env!("CARGO_BIN_EXE_slabik")),
-        "{in}" => input,
-        "{out}" => output,
-        other => Path::new(other),
+    let argument = |word: &str| match word {
+        "slabik" => env!("CARGO_BIN_EXE_slabik").into(),
+        _ => word.replace("{in}", input.to_str().unwrap()).replace("{out}", output.to_str().unwrap()),
     };
     let mut words = line.split_whitespace().map(argument);
     let mut command = Command::new(words.next().unwrap());
-    let sink = File::create(output).unwrap();
-    command.args(words).stdin(File::open(input).unwrap()).stdout(if line.contains("{out}") {
-        Stdio::null()
-    } else {
-        sink.into()
-    });
+    // Some tools ask before they overwrite a file.
+    _ = std::fs::remove_file(output);
+    let sink = if line.contains("{out}") { Stdio::null() } else { File::create(output).unwrap().into() };
+    command.args(words).stdin(File::open(input).unwrap()).stdout(sink).current_dir(output.parent().unwrap());
     let started = Instant::now();
     let usage = command.spawn().and_then(|mut child| child.wait4()).unwrap();
     assert!(usage.status.success(), "{line} failed on {}", input.display());
@@ -85,11 +81,12 @@ impl Tool {
 
     /// Those of the named peers that are installed, each on one thread.
     pub fn peers(names: &[&str]) -> Vec<Self> {
-        const PEERS: [(&str, &str, &str); 6] = [
+        const PEERS: [(&str, &str, &str); 7] = [
             ("bzip3 -b32", "bzip3 -b32 -c", "bzip3 -dc"),
             ("bsc -e2", "bsc e {in} {out} -e2 -b32 -tT", "bsc d {in} {out} -tT"),
             ("lbzip2 -n1", "lbzip2 -n1", "lbzip2 -n1 -d"),
             ("bzip2 -9", "bzip2 -9", "bzip2 -d"),
+            ("precomp -intense", "precomp -intense -lt1 -o{out} {in}", "precomp -r -lt1 -o{out} {in}"),
             ("xz -9", "xz -9 -T1", "xz -d -T1"),
             ("zstd -19", "zstd -19 --single-thread", "zstd -d"),
         ];

@@ -11,6 +11,8 @@ pub enum Coding {
     /// The method `model`, over the stream's own alphabet.
     Adaptive,
     OwnLexicon,
+    /// The method `model`, with a model for fonts, pages or pictures.
+    Media,
     BuiltIn(u8),
 }
 
@@ -24,6 +26,7 @@ impl Coding {
             Self::Tree => 2,
             Self::Adaptive => 3,
             Self::OwnLexicon => 4,
+            Self::Media => 5,
             Self::BuiltIn(number) => Self::BEFORE_BUILT_IN + number,
         }
     }
@@ -35,6 +38,7 @@ impl Coding {
             2 => Ok(Self::Tree),
             3 => Ok(Self::Adaptive),
             4 => Ok(Self::OwnLexicon),
+            5 => Ok(Self::Media),
             8..128 => Ok(Self::BuiltIn(number - Self::BEFORE_BUILT_IN)),
             _ => Err(Error::Unsupported { what: "method", id: number.into() }),
         }
@@ -45,7 +49,7 @@ impl Coding {
             Self::Plain => None,
             Self::Mtf => Some(Method::Mtf),
             Self::Tree => Some(Method::Tree),
-            Self::Adaptive | Self::OwnLexicon | Self::BuiltIn(_) => Some(Method::Model),
+            Self::Adaptive | Self::OwnLexicon | Self::Media | Self::BuiltIn(_) => Some(Method::Model),
         }
     }
 }

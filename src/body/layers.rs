@@ -1,13 +1,24 @@
 //! The table of layers (docs/format.md, "Recipe"). A new one needs a file and a line here.
 
 use super::limits::MAX_NODES;
+use crate::container::base64::Base64;
+use crate::container::filters::Filters;
 use crate::container::gzip::Gzip;
+use crate::container::insert::Insertions;
+use crate::container::jpeg::Jpeg;
+use crate::container::pdf::Pdf;
+use crate::container::png::Png;
+use crate::container::quoted::Quoted;
 use crate::container::tar::Tar;
+use crate::container::type1::Type1;
 use crate::container::zip::Zip;
+use crate::container::zlib::Zlib;
 use crate::error::{Error, Result};
 use crate::layer::Undo;
 use crate::text::charset::Form;
+use crate::text::escapes::Escapes;
 use crate::text::interleave::Interleaving;
+use crate::text::paragraphs::Paragraphs;
 use crate::text::wrap::Wrapping;
 use crate::text::xml;
 use crate::wire::Reader;
@@ -40,8 +51,22 @@ pub const INTERLEAVE: Layer = precoded(5, |input, length| Ok(Box::new(Interleavi
 pub const TAR: Layer = plain(6, |input, length| Ok(Box::new(Tar::read(input, length)?)));
 pub const GZIP: Layer = precoded(7, |input, _| Ok(Box::new(Gzip::read(input)?)));
 pub const ZIP: Layer = precoded(8, |input, length| Ok(Box::new(Zip::read(input, length)?)));
+pub const INSERT: Layer = plain(9, |input, length| Ok(Box::new(Insertions::read(input, length)?)));
+pub const ZLIB: Layer = precoded(10, |input, _| Ok(Box::new(Zlib::read(input)?)));
+pub const PDF: Layer = precoded(11, |input, length| Ok(Box::new(Pdf::read(input, length)?)));
+pub const PNG: Layer = precoded(12, |input, length| Ok(Box::new(Png::read(input, length)?)));
+pub const FILTERS: Layer = precoded(13, |input, length| Ok(Box::new(Filters::read(input, length)?)));
+pub const JPEG: Layer = precoded(14, |input, length| Ok(Box::new(Jpeg::read(input, length)?)));
+pub const TYPE_1: Layer = plain(15, |input, length| Ok(Box::new(Type1::read(input, length)?)));
+pub const BASE64: Layer = plain(16, |input, length| Ok(Box::new(Base64::read(input, length)?)));
+pub const QUOTED: Layer = precoded(17, |input, length| Ok(Box::new(Quoted::read(input, length)?)));
+pub const PARAGRAPHS: Layer = precoded(18, |input, length| Ok(Box::new(Paragraphs::read(input, length)?)));
+pub const ESCAPES: Layer = plain(19, |input, length| Ok(Box::new(Escapes::read(input, length)?)));
 
-const LAYERS: [Layer; 8] = [JOIN, CHARSET, XML, WRAP, INTERLEAVE, TAR, GZIP, ZIP];
+const LAYERS: [Layer; 19] = [
+    JOIN, CHARSET, XML, WRAP, INTERLEAVE, TAR, GZIP, ZIP, INSERT, ZLIB, PDF, PNG, FILTERS, JPEG, TYPE_1, BASE64,
+    QUOTED, PARAGRAPHS, ESCAPES,
+];
 
 /// The layers that a short body may have, from the outermost in, each with its bit in the first byte.
 pub const SHORT: [(Layer, u8); 3] = [(CHARSET, 1 << 4), (XML, 1 << 5), (WRAP, 1 << 6)];

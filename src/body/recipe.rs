@@ -47,6 +47,15 @@ impl Cost {
         Self { depth: cost.depth + 1, held: cost.held.saturating_add(input_bytes), ..cost }
     }
 
+    /// A pixel has up to three coefficients, of two bytes each.
+    fn with_pixels(self, pixels: usize) -> Self {
+        Self {
+            work: self.work.saturating_add(pixels as u64 / 8),
+            held: self.held.saturating_add(6 * pixels as u64),
+            ..self
+        }
+    }
+
     /// For building one thing and then another.
     pub fn then(self, next: Self) -> Self {
         Self {
@@ -174,7 +183,7 @@ impl<'a> Recipe<'a> {
 
     fn push_layer(&mut self, layer: Layer, undo: Box<dyn Undo + 'a>, inputs: Vec<Option<u32>>, length: usize) -> u32 {
         let nodes = inputs.iter().flatten().map(|&input| &self.nodes[input as usize]);
-        let cost = Cost::of_layer(length, nodes.map(|node| (node.length, node.cost)));
+        let cost = Cost::of_layer(length, nodes.map(|node| (node.length, node.cost))).with_pixels(undo.pixels());
         self.nodes.push(Node { length, cost, action: Action::Undo { number: layer.number, layer: undo, inputs } });
         self.nodes.len() as u32 - 1
     }

@@ -6,7 +6,7 @@ use crate::choice::Language;
 use crate::cores::Cores;
 use crate::error::{Error, Result};
 use crate::method::model::{Lexicon, Setting, Workspace, adaptive, built_in};
-use crate::method::{mtf, tree};
+use crate::method::{media, mtf, tree};
 use crate::stage::pipeline::Pipeline;
 use crate::wire::Reader;
 use std::borrow::Cow;
@@ -21,6 +21,16 @@ impl Kind {
     pub const RECIPE: Self = Self(1);
     pub const HEADERS: Self = Self(2);
     pub const BINARY: Self = Self(3);
+    pub const MARKUP: Self = Self(8);
+
+    pub fn of_media(model: media::Model) -> Self {
+        match model {
+            media::Model::Binary => Self::BINARY,
+            media::Model::TrueType | media::Model::Outlines => Self(9),
+            media::Model::Pages => Self(10),
+            media::Model::Pictures => Self(11),
+        }
+    }
 
     pub fn of_text(language: Language) -> Self {
         match language {
@@ -32,7 +42,10 @@ impl Kind {
     }
 
     pub fn name(self) -> &'static str {
-        const NAMES: [&str; 8] = ["data", "recipe", "headers", "binary", "text", "text-cs", "text-sk", "text-en"];
+        const NAMES: [&str; 12] = [
+            "data", "recipe", "headers", "binary", "text", "text-cs", "text-sk", "text-en", "markup", "fonts", "pages",
+            "pictures",
+        ];
         NAMES.get(usize::from(self.0)).unwrap_or(&NAMES[0])
     }
 }
@@ -65,7 +78,7 @@ impl Stream<'_> {
         match self.coding {
             Coding::Mtf => drop(Pipeline::read(&mut input)?),
             Coding::Tree | Coding::Adaptive => _ = input.byte()?,
-            Coding::Plain | Coding::OwnLexicon | Coding::BuiltIn(_) => return Ok((0, 0)),
+            Coding::Plain | Coding::OwnLexicon | Coding::Media | Coding::BuiltIn(_) => return Ok((0, 0)),
         }
         Ok((input.size(self.length)?, input.section()?.len()))
     }
@@ -79,8 +92,11 @@ impl Stream<'_> {
         }
     }
 
-    /// What a lexicon of the second generation takes beyond one of the first.
+    /// What it takes beyond a lexicon of the first generation.
     fn further_memory(&self) -> u64 {
+        if self.coding == Coding::Media {
+            return media::table_memory(self.length);
+        }
         let is_newer = matches!(self.coding, Coding::BuiltIn(number) if !built_in::is_first_generation(number));
         let setting = is_newer.then(|| Setting::of(&self.coded, self.length).ok()).flatten();
         setting.map_or(0, |setting| setting.further_memory(self.length))
@@ -94,6 +110,7 @@ impl Stream<'_> {
             Coding::Mtf => mtf::decode(coded, length)?,
             Coding::Tree => tree::decode(coded, length, cores)?,
             Coding::Adaptive => adaptive::decode(coded, length, counters)?,
+            Coding::Media => media::decode(coded, length)?,
             Coding::OwnLexicon => {
                 let needed = u32::from_le_bytes(coded.array()?);
                 let missing = Error::MissingLexicon { needed, found: lexicons.last().map(Lexicon::id) };

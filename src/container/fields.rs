@@ -42,6 +42,11 @@ impl<'a, C: Coder> Fields<'a, C> {
         &self.out
     }
 
+    /// For what has a model of its own.
+    pub fn coder(&mut self) -> &mut C {
+        self.coder
+    }
+
     /// What an encoder has yet to code.
     pub fn ahead(&self) -> &'a [u8] {
         self.original.get(self.out.len()..).unwrap_or_default()

@@ -63,7 +63,9 @@ pub struct StreamInfo {
 fn describe_stream(stream: &Stream) -> Result<StreamInfo> {
     // A short body names no kind, but a built-in lexicon tells it.
     let kind = match stream.coding {
-        Coding::BuiltIn(number) if stream.kind == Kind::DATA => Kind::of_text(built_in::language_of(number)),
+        Coding::BuiltIn(number) if stream.kind == Kind::DATA => {
+            built_in::language_of(number).map_or(Kind::MARKUP, Kind::of_text)
+        }
         _ => stream.kind,
     };
     Ok(StreamInfo {

@@ -8,7 +8,6 @@ use crate::error::{Error, Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::Options;
 use crate::plan::{self, Job, Observer, boundary, memory};
-use std::borrow::Cow;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -19,23 +18,43 @@ fn cores_for(length: usize, pool: &Pool) -> Cores<'_> {
     if length >= MIN_HELPED { Cores::Shared(pool) } else { Cores::One }
 }
 
-fn encode_block<'a>(
-    bytes: Cow<'a, [u8]>,
-    offset: Option<u64>,
-    job: Job,
-    workspace: &mut Workspace,
-) -> Result<Block<'a>> {
-    let body = plan::encode(&bytes, job, workspace)?;
-    let header = Header {
-        offset,
-        length: bytes.len(),
-        body_length: body.as_ref().map(Vec::len),
-        checksum: crc32fast::hash(&bytes),
-    };
-    Ok(Block { header, payload: body.map_or(bytes, Cow::Owned) })
+/// The blocks of `bytes`, which lie at `offset` in the original.
+fn encode_blocks(bytes: &[u8], offset: u64, job: Job, workspace: &mut Workspace) -> Result<Vec<Block<'static>>> {
+    let (mut blocks, mut start) = (Vec::new(), 0);
+    for (length, body) in plan::encode(bytes, job, workspace)? {
+        let original = &bytes[start..start + length];
+        let (offset, body_length) = (Some(offset + start as u64), body.as_ref().map(Vec::len));
+        let header = Header { offset, length, body_length, checksum: crc32fast::hash(original) };
+        blocks.push(Block { header, payload: body.unwrap_or_else(|| original.to_vec()).into() });
+        start += length;
+    }
+    Ok(blocks)
 }
 
-/// Writes a frame of one block, which holds all of `bytes`.
+/// A frame of several blocks, as far as it is written.
+#[derive(Default)]
+struct LongFrame {
+    summary: Summary,
+    entries: Vec<Entry>,
+}
+
+impl LongFrame {
+    fn write(&mut self, block: &Block, writer: &mut impl Write) -> io::Result<()> {
+        if self.entries.is_empty() {
+            writer.write_all(&frame_start(true))?;
+        }
+        writer.write_all(&block.header.to_bytes())?;
+        self.summary.add(&block.header);
+        self.entries.push(Entry::of(&block.header));
+        writer.write_all(&block.payload)
+    }
+
+    fn end(&self, writer: &mut impl Write) -> io::Result<()> {
+        writer.write_all(&self.summary.index(&self.entries))
+    }
+}
+
+/// Writes a frame that holds all of `bytes`, which fit a block.
 pub fn write_whole(
     bytes: &[u8],
     options: &Options,
@@ -47,9 +66,14 @@ pub fn write_whole(
     let _own = pool.lease();
     let mut job = Job::new(options, bytes.len(), true, cores_for(bytes.len(), &pool));
     job.observer = observer;
-    let block = guarded(|| encode_block(bytes.into(), None, job, workspace))?;
-    writer.write_all(&[&frame_start(false)[..], &block.header.to_bytes()].concat())?;
-    Ok(writer.write_all(&block.payload)?)
+    let blocks = guarded(|| encode_blocks(bytes, 0, job, workspace))?;
+    if let [Block { header, payload }] = &blocks[..] {
+        writer.write_all(&[&frame_start(false)[..], &Header { offset: None, ..*header }.to_bytes()].concat())?;
+        return Ok(writer.write_all(payload)?);
+    }
+    let mut frame = LongFrame::default();
+    blocks.iter().try_for_each(|block| frame.write(block, writer))?;
+    Ok(frame.end(writer)?)
 }
 
 /// Compresses what is written to it. Nothing is complete until [`finish`](Encoder::finish).
@@ -69,10 +93,9 @@ pub struct Encoder<W: Write> {
     pending: Vec<u8>,
     /// How much of the input has gone to the workers.
     offset: u64,
-    workers: Workers<Block<'static>>,
+    workers: Workers<Vec<Block<'static>>>,
     pool: Arc<Pool>,
-    summary: Summary,
-    entries: Vec<Entry>,
+    frame: LongFrame,
     /// A block may have been lost, so the frame must never be ended as if it were whole.
     has_failed: bool,
 }
@@ -88,8 +111,7 @@ impl<W: Write> Encoder<W> {
             pending: Vec::new(),
             offset: 0,
             workers,
-            summary: Summary::default(),
-            entries: Vec::new(),
+            frame: LongFrame::default(),
             has_failed: false,
         })
     }
@@ -107,7 +129,7 @@ impl<W: Write> Encoder<W> {
             } else {
                 encoder.start_block(true)?;
                 encoder.write_blocks(true)?;
-                encoder.writer.write_all(&encoder.summary.index(&encoder.entries))?;
+                encoder.frame.end(&mut encoder.writer)?;
             }
             Ok(encoder.writer.flush()?)
         })?;
@@ -126,15 +148,9 @@ impl<W: Write> Encoder<W> {
     /// Writes all blocks; or those that are ready, until there is room for one more.
     fn write_blocks(&mut self, writes_all: bool) -> Result<()> {
         while (writes_all || self.workers.wait(self.options.threads))
-            && let Some(block) = self.workers.pop(|_, block| block).transpose()?
+            && let Some(blocks) = self.workers.pop(|_, blocks| blocks).transpose()?
         {
-            if self.entries.is_empty() {
-                self.writer.write_all(&frame_start(true))?;
-            }
-            self.writer.write_all(&block.header.to_bytes())?;
-            self.writer.write_all(&block.payload)?;
-            self.summary.add(&block.header);
-            self.entries.push(Entry::of(&block.header));
+            blocks.iter().try_for_each(|block| self.frame.write(block, &mut self.writer))?;
         }
         Ok(())
     }
@@ -155,7 +171,7 @@ impl<W: Write> Encoder<W> {
         let work = move || {
             let _lease = pool.lease();
             let job = Job::new(&options, bytes.len(), false, cores_for(bytes.len(), &pool));
-            encode_block(bytes.into(), Some(offset), job, &mut Workspace::default())
+            encode_blocks(&bytes, offset, job, &mut Workspace::default())
         };
         if threads > 1 {
             self.workers.spawn(Ticket::default(), work);

@@ -4,6 +4,7 @@ use super::levels::Level;
 use crate::choice::{Encoding, Markup};
 use crate::container::tar::RECORD;
 use crate::container::tar::scan::archives;
+use crate::container::{pdf, zip};
 use crate::detect::encoding;
 use crate::detect::markup::is_markup;
 use crate::options::Options;
@@ -39,6 +40,18 @@ pub fn block_end(bytes: &[u8], options: &Options) -> usize {
     let encoding = options.encoding.unwrap_or_else(|| encoding::detect(bytes));
     let is_xml = options.markup.map_or_else(|| is_markup(bytes, encoding), |markup| markup == Markup::Xml);
     text_end(bytes, encoding, is_xml)
+}
+
+/// Where to halve `bytes`: before the first member of an archive or object of a PDF that lies past
+/// their middle, if one is near. There are at least two bytes.
+pub fn middle(bytes: &[u8]) -> usize {
+    let near = bytes.len() / 2..bytes.len() - bytes.len() / 8;
+    let archives = archives(bytes);
+    let entries = archives.iter().flat_map(|archive| archive.entries.array_windows());
+    let mut members = entries.filter(|[before, _]| !before.is_extension).map(|[_, entry]| entry.start);
+    let signature = |signature| memchr::memmem::find(&bytes[near.clone()], signature).map(|at| near.start + at);
+    let member = members.find(|start| near.contains(start));
+    member.or_else(|| signature(zip::SIGNATURE)).or_else(|| signature(pdf::OBJECT_END)).unwrap_or(near.start)
 }
 
 /// Where an archive is best cut: before the member that does not fit, so that it stays in one piece.

@@ -3,8 +3,10 @@
 use super::levels::MAX_DOCUMENT;
 use crate::body::Node;
 use crate::choice::Language;
+use crate::method::media::{Model, Shape};
 use ahash::AHashSet;
 use std::borrow::Cow;
+use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
@@ -17,6 +19,10 @@ pub enum Class {
     Xml {
         is_binary: bool,
     },
+    /// That of documents, with their text still in it.
+    Markup,
+    /// What a document has besides markup and text.
+    Media(Model),
     /// Text whose languages and word wrap are yet to be looked at.
     Prose,
     /// Text that is ready for a method, in this language or one that is yet to be detected.
@@ -52,8 +58,35 @@ pub struct Group<'a> {
     pub bytes: Cow<'a, [u8]>,
     /// Where each piece ends.
     pub ends: Vec<usize>,
+    /// That of each piece, if they are pictures.
+    pub shapes: Vec<Shape>,
     /// That of its bytes, once another long member asks for it.
     sketch: Option<Sketch>,
+}
+
+impl Group<'_> {
+    /// Where the piece with that number lies.
+    pub fn piece(&self, number: usize) -> Range<usize> {
+        self.span(number..number + 1)
+    }
+
+    pub fn span(&self, pieces: Range<usize>) -> Range<usize> {
+        let start = |number: usize| number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        start(pieces.start)..start(pieces.end)
+    }
+
+    /// The numbers of its pieces, in shares of about equal length. Only a long piece makes one exceed `limit` by much.
+    pub fn shares(&self, limit: usize) -> Vec<Range<usize>> {
+        let target = self.bytes.len().div_ceil(self.bytes.len().div_ceil(limit));
+        let (mut shares, mut first) = (Vec::new(), 0);
+        while first < self.ends.len() {
+            let start = self.piece(first).start;
+            let end = self.ends.len().min(1 + self.ends.partition_point(|&end| end < start + target));
+            shares.push(first..end);
+            first = end;
+        }
+        shares
+    }
 }
 
 /// The hashes of some stretches of a text. The content picks them, so like texts pick the same.
@@ -91,7 +124,7 @@ impl<'a> Groups<'a> {
         }
         let (found, sketch) = self.find(class, scope, &piece);
         let Some(number) = found else {
-            self.0.push(Group { class, scope, bytes: piece, ends: vec![length], sketch });
+            self.0.push(Group { class, scope, bytes: piece, ends: vec![length], shapes: Vec::new(), sketch });
             return Node::take(self.0.len() - 1, length);
         };
         let group = &mut self.0[number];
@@ -101,6 +134,13 @@ impl<'a> Groups<'a> {
             known.0.extend(new.0);
         }
         Node::take(number, length)
+    }
+
+    pub fn add_picture(&mut self, pixels: Cow<'a, [u8]>, shape: Shape) -> Node {
+        let class = Class::Media(Model::Pictures);
+        let node = self.add(class, Scope::Folder, pixels);
+        self.0.iter_mut().filter(|group| group.class == class).for_each(|group| group.shapes.push(shape));
+        node
     }
 
     /// The group for `piece` if there is one, and its sketch if that was needed.

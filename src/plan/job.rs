@@ -5,9 +5,13 @@ use super::levels::Level;
 use crate::body::memory;
 use crate::choice::Method;
 use crate::cores::Cores;
+use crate::method::model::Lexicon;
 use crate::options::Options;
 use crate::stage::Output;
 use crate::stage::pipeline::Step;
+
+/// Enough for office files, which inflate to 10 or 20 times their size; and no more, for the sake of ZIP bombs.
+const MAX_HALVINGS: u32 = 5;
 
 /// Is shown each stage of the method `mtf`, with what it made.
 pub type Observer<'a> = &'a (dyn Fn(&Step, &Output) + Sync);
@@ -21,6 +25,8 @@ pub struct Job<'a> {
     pub(super) is_whole: bool,
     /// It may be divided into pieces of different kinds.
     pub(super) divides: bool,
+    /// How many more times it may be halved, if its containers hold more than a block has room for.
+    pub(super) halvings: u32,
     pub(super) cores: Cores<'a>,
     pub observer: Option<Observer<'a>>,
 }
@@ -31,7 +37,17 @@ impl<'a> Job<'a> {
         let level = Level::of(options);
         // The method `mtf` is for study, and shows what its stages make of the text as it is.
         let divides = level.simplifies && options.implied_method() != Some(Method::Mtf);
-        Self { options, level, length, is_whole, divides, cores, observer: None }
+        Self { options, level, length, is_whole, divides, halvings: MAX_HALVINGS, cores, observer: None }
+    }
+
+    /// For one of its halves, as a block of its own.
+    pub(super) fn half(self, length: usize) -> Self {
+        Self { length, is_whole: false, halvings: self.halvings - 1, ..self }
+    }
+
+    /// The user's own lexicon for markup, or that for text.
+    pub(super) fn own_lexicon(&self, is_for_markup: bool) -> Option<&'a Lexicon> {
+        self.options.lexicon.as_ref().filter(|lexicon| lexicon.is_for_markup() == is_for_markup)
     }
 
     /// Whether containers with compressed members are opened.
@@ -49,7 +65,7 @@ impl<'a> Job<'a> {
         self.has_room(length, largest_setting(self.level.lexicon_effort).further_memory(length))
     }
 
-    fn has_room(&self, length: usize, further: u64) -> bool {
+    pub(super) fn has_room(&self, length: usize, further: u64) -> bool {
         let needed = memory::for_block(Some(Method::Model), length) + 3 * self.length.saturating_sub(length) as u64;
         self.options.memory_limit.is_none_or(|limit| needed + further <= limit)
     }

@@ -2,8 +2,8 @@
 
 pub mod boundary;
 pub mod classic;
-mod compressed;
 mod cutting;
+mod documents;
 mod groups;
 mod job;
 mod lanes;
@@ -13,30 +13,46 @@ pub mod memory;
 mod pieces;
 mod streams;
 mod trials;
+mod unpack;
 
-use crate::body::limits::max_opened_bytes;
 use crate::body::{Draft, Kind};
 use crate::choice::Language;
+use crate::detect::containers::has_signature;
 use crate::detect::noise::is_noise;
 use crate::error::Result;
 use crate::method::model::Workspace;
-use groups::Scope;
 pub use job::{Job, Observer};
 use levels::{MAX_DOCUMENT, MAX_TRIFLE};
-use pieces::Pieces;
 use typed_arena::Arena;
+use unpack::{Unpacked, unpack};
 
-/// The body of a block, or `None` if `bytes` are best stored.
-pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Vec<u8>>> {
-    if bytes.is_empty() || is_noise(bytes) && !(job.inflates() && compressed::may_have_any(bytes)) {
-        return Ok(None);
+/// A block: its length, and its body unless it is best stored.
+pub type Planned = (usize, Option<Vec<u8>>);
+
+/// The blocks of `bytes`. There is just one, unless their containers hold more than it has room for.
+pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Vec<Planned>> {
+    if bytes.is_empty() || is_noise(bytes) && !(job.inflates() && has_signature(bytes)) {
+        return Ok(vec![(bytes.len(), None)]);
     }
-    let mut best = attempt(bytes, job, workspace)?;
-    if best.as_ref().is_none_or(|attempt| attempt.is_doubtful) {
-        let undivided = attempt(bytes, Job { divides: false, ..job }, workspace)?;
-        best = best.into_iter().chain(undivided).min_by_key(|attempt| attempt.body.len());
+    let kept = Arena::new();
+    let Some(unpacked) = unpack(bytes, job, &kept) else {
+        drop(kept);
+        let (first, second) = bytes.split_at(boundary::middle(bytes));
+        let mut blocks = encode(first, job.half(first.len()), workspace)?;
+        blocks.extend(encode(second, job.half(second.len()), workspace)?);
+        return Ok(blocks);
+    };
+    let mut best = attempt(bytes, unpacked, job, workspace)?;
+    let undivided = Job { divides: false, ..job };
+    if best.as_ref().is_none_or(|attempt| attempt.is_doubtful)
+        && let Some(unpacked) = unpack(bytes, undivided, &kept)
+    {
+        best = best
+            .into_iter()
+            .chain(attempt(bytes, unpacked, undivided, workspace)?)
+            .min_by_key(|attempt| attempt.body.len());
     }
-    Ok(best.map(|attempt| attempt.body).filter(|body| body.len() < bytes.len()))
+    Ok(vec![(bytes.len(), best.map(|attempt| attempt.body).filter(|body| body.len() < bytes.len()))])
 }
 
 struct Attempt {
@@ -46,12 +62,9 @@ struct Attempt {
 }
 
 /// `None` if the block has more pieces than the format allows.
-fn attempt(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Option<Attempt>> {
-    let inflated = Arena::new();
-    let mut pieces = Pieces::new(job).inflating(&inflated);
-    let root = pieces.file(bytes, if job.is_whole { Scope::Alone } else { Scope::LARGE }, 0);
-    let opened = pieces.opened_bytes().min(max_opened_bytes(bytes.len()));
-    let draft = streams::code_all(root, pieces.into_groups(), job, workspace)?;
+fn attempt(bytes: &[u8], unpacked: Unpacked, job: Job, workspace: &mut Workspace) -> Result<Option<Attempt>> {
+    let Unpacked { root, groups, opened } = unpacked;
+    let draft = streams::code_all(root, groups, job, workspace)?;
     if let Some(body) = draft.to_short() {
         return Ok(Some(Attempt { body, is_doubtful: false }));
     }

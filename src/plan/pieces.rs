@@ -1,67 +1,32 @@
-//! Taking a block apart: containers, then encodings, then languages and word wrap.
+//! Taking apart what is no container: encodings, then languages and word wrap.
 
-use super::compressed::{self, Container};
 use super::groups::{Class, Group, Groups, Scope};
 use super::job::Job;
 use super::languages::{Linguist, may_be_prose};
 use super::levels::MIN_LARGE;
 use crate::body::{Node, layers};
 use crate::choice::{Encoding, Language, Markup, Method};
-use crate::container::deflate::Opener;
-use crate::container::tar::scan::{Archive, Entry};
-use crate::container::tar::{self, scan};
 use crate::detect::encoding::{self, Region};
 use crate::detect::margin::find_margin;
 use crate::detect::markup::{is_markup, markup_span};
 use crate::detect::{language, noise};
 use crate::text::charset::{self, Form};
 use crate::text::wrap;
-use ahash::AHashMap;
 use std::borrow::Cow;
 use std::ops::Range;
-use typed_arena::Arena;
 
-/// An archive within so many others stays closed.
-const MAX_NESTING: usize = 4;
-/// A shorter member costs no more than a reference to its twin.
-const MIN_REPEATED: usize = 8;
 /// Text within binary data is taken out from this length on, or if it is markup or in a known language.
 const MIN_EMBEDDED: usize = 1 << 16;
 
 pub struct Pieces<'a> {
     job: Job<'a>,
-    groups: Groups<'a>,
+    pub groups: Groups<'a>,
     linguist: Linguist,
-    /// The label of each distinct member so far; and by label, how much was inflated within it.
-    members: AHashMap<&'a [u8], usize>,
-    opened_within: Vec<usize>,
-    /// The same for all that were repeated.
-    opened_again: usize,
-    /// What opens deflate streams if any are to be, and where their contents are kept.
-    inflation: Option<(Opener, &'a Arena<Vec<u8>>)>,
 }
 
 impl<'a> Pieces<'a> {
     pub fn new(job: Job<'a>) -> Self {
-        Self {
-            job,
-            groups: Groups::default(),
-            linguist: Linguist::new(),
-            members: AHashMap::new(),
-            opened_within: Vec::new(),
-            opened_again: 0,
-            inflation: None,
-        }
-    }
-
-    /// Lets it open deflate streams, if the level does.
-    pub fn inflating(self, contents: &'a Arena<Vec<u8>>) -> Self {
-        Self { inflation: self.job.inflates().then(|| (compressed::opener(self.job), contents)), ..self }
-    }
-
-    /// How much was inflated, with each repeat counted anew, as a decoder builds it anew.
-    pub fn opened_bytes(&self) -> usize {
-        self.inflation.as_ref().map_or(0, |(opener, _)| opener.opened_bytes).saturating_add(self.opened_again)
+        Self { job, groups: Groups::default(), linguist: Linguist::new() }
     }
 
     /// What the nodes so far take from, by their numbers.
@@ -69,81 +34,8 @@ impl<'a> Pieces<'a> {
         self.groups.0
     }
 
-    /// Any bytes, which lie within so many archives.
-    pub fn file(&mut self, bytes: &'a [u8], scope: Scope, nesting: usize) -> Node {
-        let archives = if self.job.divides && nesting < MAX_NESTING { scan::archives(bytes) } else { Vec::new() };
-        let (mut parts, mut done) = (Vec::new(), 0);
-        for Archive { span, entries } in archives {
-            let Some((header, packed)) = tar::separate(&bytes[span.clone()], &entries) else { continue };
-            parts.push(self.outside_tar(&bytes[done..span.start], scope, nesting));
-            let mut inputs = vec![self.groups.add(Class::Headers, Scope::Folder, packed.into())];
-            inputs.extend(entries.iter().map(|entry| self.tar_member(entry, nesting + 1)));
-            parts.push(Node::layer(layers::TAR, header, inputs, span.len()));
-            done = span.end;
-        }
-        parts.push(self.outside_tar(&bytes[done..], scope, nesting));
-        Node::join(parts)
-    }
-
-    fn tar_member(&mut self, entry: &Entry<'a>, nesting: usize) -> Node {
-        if entry.is_extension {
-            return self.groups.add(Class::Headers, Scope::Folder, entry.content.into());
-        }
-        let goes_on = entry.missing > 0 && !self.job.is_whole;
-        self.member(entry.content, if goes_on { Scope::LARGE } else { Scope::Folder }, nesting)
-    }
-
-    /// A file within a container. One that was seen before is only referred to.
-    fn member(&mut self, content: &'a [u8], scope: Scope, nesting: usize) -> Node {
-        if content.len() < MIN_REPEATED {
-            return self.file(content, Scope::Folder, nesting);
-        }
-        if let Some(&label) = self.members.get(content) {
-            self.opened_again = self.opened_again.saturating_add(self.opened_within[label]);
-            return Node::repeat(label, content.len());
-        }
-        // It gets its label only now, since an archive can hold itself.
-        let before = self.opened_bytes();
-        let (node, label) = (self.file(content, scope, nesting), self.opened_within.len());
-        self.opened_within.push(self.opened_bytes() - before);
-        self.members.insert(content, label);
-        node.labelled(label)
-    }
-
-    /// Bytes that may have containers with compressed members.
-    fn outside_tar(&mut self, bytes: &'a [u8], scope: Scope, nesting: usize) -> Node {
-        let Some((opener, kept)) = self.inflation.as_mut().filter(|_| nesting < MAX_NESTING) else {
-            return self.saved(bytes, scope);
-        };
-        let (kept, mut parts, mut done) = (*kept, Vec::new(), 0);
-        let keep = |content: Cow<'a, [u8]>| match content {
-            Cow::Borrowed(content) => content,
-            Cow::Owned(content) => kept.alloc(content),
-        };
-        for (start, container) in compressed::find_all(bytes, opener) {
-            parts.push(self.saved(&bytes[done..start], scope));
-            let node = match container {
-                Container::Gzip(gzip) => {
-                    let content = self.file(keep(gzip.content.into()), scope, nesting + 1);
-                    Node::layer(layers::GZIP, gzip.header, vec![content], gzip.length)
-                }
-                Container::Zip(zip) => {
-                    let mut inputs = vec![self.groups.add(Class::Headers, Scope::Folder, zip.names.into())];
-                    inputs.extend(
-                        zip.contents.into_iter().map(|content| self.member(keep(content), Scope::Folder, nesting + 1)),
-                    );
-                    Node::layer(layers::ZIP, zip.header, inputs, zip.length)
-                }
-            };
-            done = start + node.length;
-            parts.push(node);
-        }
-        parts.push(self.saved(&bytes[done..], scope));
-        Node::join(parts)
-    }
-
     /// Bytes that are no container: text in any encodings, and binary data.
-    fn saved(&mut self, bytes: &'a [u8], scope: Scope) -> Node {
+    pub fn saved(&mut self, bytes: &'a [u8], scope: Scope) -> Node {
         if bytes.is_empty() {
             return Node::empty();
         }
@@ -219,10 +111,10 @@ impl<'a> Pieces<'a> {
     /// Text in UTF-8, in any languages.
     pub fn prose(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
         let options = self.job.options;
-        if scope == Scope::Folder && !may_be_prose(&text) && options.lexicon.is_none() {
+        if scope == Scope::Folder && !may_be_prose(&text) && self.job.own_lexicon(false).is_none() {
             return self.unwrapped(text, Some(Language::Neutral), scope);
         }
-        let is_told = options.language.is_some() || options.lexicon.is_some();
+        let is_told = options.language.is_some() || self.job.own_lexicon(false).is_some();
         let is_short_block = scope == Scope::LARGE && text.len() < MIN_LARGE;
         let may_divide = self.job.divides && self.job.level.models_documents && !is_told && !is_short_block;
         if may_divide && let Some(division) = self.linguist.divide(&text, scope) {
@@ -240,7 +132,7 @@ impl<'a> Pieces<'a> {
     /// Text in UTF-8 that is not to be divided.
     pub fn one_language(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
         let language = match scope {
-            Scope::Folder if self.job.options.lexicon.is_none() => {
+            Scope::Folder if self.job.own_lexicon(false).is_none() => {
                 Some(self.linguist.fitting(&text, self.job.options.language))
             }
             _ => None,

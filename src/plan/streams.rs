@@ -1,6 +1,7 @@
 //! From each group of pieces to its streams: the XML layer, and how much of it gets `model`.
 
 use super::boundary::line_end_before;
+use super::documents::{code_markup, code_media};
 use super::groups::{Class, Group, Scope};
 use super::job::Job;
 use super::levels::{LargeModel, MAX_BINARY_DOCUMENT, MAX_DOCUMENT, MAX_TRIFLE, MIN_LARGE, modelled_bytes};
@@ -25,22 +26,27 @@ pub fn code_all(root: Node, groups: Vec<Group>, job: Job, workspace: &mut Worksp
 }
 
 fn code_group(group: Group, job: Job, workspace: &mut Workspace) -> Result<Draft> {
-    let Group { class, scope, bytes, ends, .. } = group;
+    let (class, scope) = (group.class, group.scope);
     let scope = if scope == Scope::LongMembers { Scope::Alone } else { scope };
-    let span = if let Scope::Within(span) = scope { span } else { bytes.len() };
+    let span = if let Scope::Within(span) = scope { span } else { group.bytes.len() };
     let whole = |bytes, treatment, workspace: &mut Workspace| {
         Ok(Draft::of_stream(trials::code(bytes, class, treatment, job, workspace)?))
     };
     let document_up_to = |limit| if span <= limit { Treatment::Document } else { Treatment::Large };
     match (class, scope) {
-        (Class::Xml { is_binary }, _) => code_xml(bytes, is_binary, scope, job, workspace),
-        (Class::Prose, _) => code_prose(bytes, scope, true, job, workspace),
-        (Class::Noise, _) => whole(bytes, Treatment::Noise, workspace),
+        (Class::Xml { is_binary }, _) => code_xml(group.bytes, is_binary, scope, job, workspace),
+        (Class::Prose, _) => code_prose(group.bytes, scope, true, job, workspace),
+        (Class::Markup, _) => code_markup(&group, job, workspace, |text, workspace| {
+            code_prose(text.into(), Scope::Alone, true, job, workspace)
+        }),
+        (Class::Media(model), _) => code_media(&group, model, job, workspace),
+        (Class::Noise, _) => whole(group.bytes, Treatment::Noise, workspace),
         (Class::Headers | Class::Binary | Class::Text(Some(Language::Neutral)), Scope::Folder) => {
-            whole(bytes, document_up_to(MAX_TRIFLE), workspace)
+            whole(group.bytes, document_up_to(MAX_TRIFLE), workspace)
         }
-        (Class::Headers | Class::Binary, _) => whole(bytes, document_up_to(MAX_BINARY_DOCUMENT), workspace),
+        (Class::Headers | Class::Binary, _) => whole(group.bytes, document_up_to(MAX_BINARY_DOCUMENT), workspace),
         (Class::Text(_), _) => {
+            let Group { bytes, ends, .. } = group;
             let parts = if scope == Scope::Folder { folder_parts(&bytes, &ends) } else { fading_parts(&bytes, span) };
             if parts.len() == 1 {
                 whole(bytes, parts[0].1, workspace)

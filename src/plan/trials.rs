@@ -5,7 +5,7 @@ use super::cutting::{self, Cutting};
 use super::groups::Class;
 use super::job::Job;
 use super::lanes;
-use super::levels::{LargeModel, MAX_TRIFLE};
+use super::levels::{Effort, LargeModel, MAX_TRIFLE};
 use crate::body::limits::MAX_MODELLED_RECIPE;
 use crate::body::{Coding, Kind, Stream};
 use crate::choice::{Language, Method, Unit};
@@ -42,6 +42,7 @@ struct Trial<'a> {
     job: Job<'a>,
     length: usize,
     is_binary: bool,
+    is_markup: bool,
     is_document: bool,
     /// The languages that it may be in, the likeliest first.
     languages: Vec<Language>,
@@ -67,7 +68,16 @@ pub fn code(
     let (kind, length) = (kind_of(class, languages.first()), bytes.len());
     let is_document = matches!(treatment, Treatment::Document | Treatment::Modelled);
     let is_binary = !matches!(class, Class::Text(_));
-    let mut trial = Trial { job, length, is_binary, is_document, languages, is_in_lexicon: false, best: None };
+    let mut trial = Trial {
+        job,
+        length,
+        is_binary,
+        is_markup: class == Class::Markup,
+        is_document,
+        languages,
+        is_in_lexicon: false,
+        best: None,
+    };
     // A part of a block can be stored by itself, where the method was not asked for.
     let may_be_stored =
         job.options.implied_method().is_none() && (length <= MAX_TRIFLE || treatment == Treatment::Noise);
@@ -99,6 +109,8 @@ pub fn code_recipe(recipe: &[u8], job: Job, workspace: &mut Workspace) -> Result
 fn kind_of(class: Class, language: Option<&Language>) -> Kind {
     match class {
         Class::Headers => Kind::HEADERS,
+        Class::Markup => Kind::MARKUP,
+        Class::Media(model) => Kind::of_media(model),
         Class::Text(told) => Kind::of_text(told.or(language.copied()).unwrap_or(Language::Neutral)),
         _ => Kind::BINARY,
     }
@@ -194,6 +206,9 @@ impl Trial<'_> {
     /// The numbers of the built-in lexicons that are worth trying.
     fn lexicons(&self) -> Vec<u8> {
         let options = self.job.options;
+        if self.is_markup {
+            return Vec::from_iter(self.job.has_room_for_newest(self.length).then_some(built_in::MARKUP));
+        }
         let is_wanted = self.is_document || self.job.level.large_model == LargeModel::Lexicon;
         if !is_wanted || self.is_binary || matches!(options.unit, Some(Unit::Byte | Unit::Char)) {
             return Vec::new();
@@ -214,12 +229,17 @@ impl Trial<'_> {
     }
 
     fn encode_with(&self, lexicon: &Lexicon, tokens: &[u16], workspace: &mut Workspace) -> Vec<u8> {
-        let setting = lanes::setting(tokens, self.job.level.lexicon_effort);
+        let effort = match self.job.level.lexicon_effort {
+            // Markup repeats itself too much to be divided.
+            Effort::Divided if self.is_markup => Effort::InOrder,
+            effort => effort,
+        };
+        let setting = lanes::setting(tokens, effort);
         lexicon.encode(tokens, self.length, setting, self.job.cores, &mut workspace.counters)
     }
 
     fn offer_models(&mut self, text: &[u8], workspace: &mut Workspace) -> Result<()> {
-        if let Some(lexicon) = self.job.options.lexicon.as_ref().filter(|_| !self.is_binary) {
+        if let Some(lexicon) = self.job.own_lexicon(self.is_markup).filter(|_| self.is_markup || !self.is_binary) {
             let tokens = lexicon.tokenize(text, workspace);
             let coded = self.encode_with(lexicon, &tokens, workspace);
             self.offer(Coding::OwnLexicon, [&lexicon.id().to_le_bytes()[..], &coded].concat());

@@ -3,7 +3,9 @@
 pub mod case;
 pub mod chars;
 pub mod charset;
+pub mod escapes;
 pub mod interleave;
+pub mod paragraphs;
 mod sample;
 pub mod syllables;
 pub mod symbols;

@@ -8,6 +8,8 @@ use fastrand::Rng;
 pub struct Corpus {
     pub sources: Vec<Source>,
     pub modernizer: Option<Modernizer>,
+    /// It is the markup of office files, which no one types.
+    pub is_markup: bool,
 }
 
 /// Characters that turn up in any language's text, so that spelling them out is learned.
@@ -47,6 +49,11 @@ impl Corpus {
 
     fn passage_of(&self, text: &[u8], random: &mut Rng, length: usize) -> Vec<u8> {
         let point = random.usize(..text.len());
+        if self.is_markup {
+            // Its tokens are longer than those of prose.
+            let start = memchr::memrchr2(b'<', b'\n', &text[..point]).filter(|start| point - start < length);
+            return text[start.unwrap_or(point)..].iter().take(3 * length).copied().collect();
+        }
         let before = &text[point.saturating_sub(length / 2)..point];
         let after_line = memchr::memrchr(b'\n', before).map(|at| at + 1);
         let after_sentence = || memchr::memmem::rfind(before, b". ").map(|at| at + 2);

@@ -49,7 +49,8 @@ fn calibrate(draft: &Lexicon, texts: &[Vec<u8>], start: Option<&Lexicon>, is_tho
     let (model, mut workspace) = (draft.version_2().expect("it was just made"), Workspace::default());
     let (mut decisions, mut random) = (Vec::new(), Rng::with_seed(3));
     for text in texts {
-        let lanes = if text.len() < MIN_DIVIDED || is_thorough { 1 } else { Setting::MAX_LANES };
+        let lanes =
+            if text.len() < MIN_DIVIDED || is_thorough || draft.is_for_markup() { 1 } else { Setting::MAX_LANES };
         let (tokens, setting) = (draft.tokenize(text, &mut workspace), Setting { is_thorough, lanes, sections: 1 });
         coding::observe(model, &tokens, text.len(), setting, |evidence: &_, right| decisions.push((*evidence, right)));
     }

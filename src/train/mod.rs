@@ -9,6 +9,7 @@ mod fit;
 mod kin;
 mod layer;
 mod learner;
+mod markup;
 mod matrix;
 mod modernize;
 mod network;
@@ -47,6 +48,9 @@ const MIN_TEXT_BYTES: usize = 4096;
 #[derive(Debug, Default)]
 pub struct Trainer {
     sources: BTreeMap<String, Vec<Vec<u8>>>,
+    /// By their markup, which the sources hold in place of prose.
+    office_files: BTreeMap<Vec<u8>, Vec<u8>>,
+    has_prose: bool,
     weights: BTreeMap<String, f64>,
     held_out: Vec<String>,
     word_frequencies: Vec<(String, f64)>,
@@ -81,9 +85,22 @@ impl Trainer {
         parts.retain(|part| part.encoding != Encoding::Binary);
         let is_text = 2 * parts.iter().map(|part| part.range.len()).sum::<usize>() >= document.len();
         if is_text {
+            self.has_prose = true;
             self.sources.entry(source.to_owned()).or_default().push(encoding::plain_text(document, &parts));
         }
         is_text
+    }
+
+    /// Adds the markup of an office file or a PDF to the source of that name, for a lexicon that codes
+    /// markup instead of text. Returns false, and adds nothing, if it has none.
+    pub fn office_file(&mut self, source: &str, file: &[u8]) -> bool {
+        let markup = markup::of_file(file);
+        let has_any = !markup.is_empty();
+        if has_any {
+            self.office_files.insert(markup.clone(), file.to_vec());
+            self.sources.entry(source.to_owned()).or_default().push(markup);
+        }
+        has_any
     }
 
     /// Makes each byte of a source count `weight` times, instead of once.
@@ -137,11 +154,21 @@ impl Trainer {
         self
     }
 
+    fn has_markup(&self) -> bool {
+        !self.office_files.is_empty()
+    }
+
     fn check_settings(&self) -> Result<()> {
         let invalid = |message: String| Err(Error::InvalidOption(message));
         if let Some(name) = self.weights.keys().chain(&self.held_out).find(|name| !self.sources.contains_key(*name)) {
             let names: Vec<_> = self.sources.keys().map(String::as_str).collect();
             return invalid(format!("no source is named `{name}`; there are: {}", names.join(", ")));
+        }
+        if self.has_markup() && (self.has_prose || !self.word_frequencies.is_empty()) {
+            return invalid("a lexicon learns either markup or text".into());
+        }
+        if self.base.as_ref().is_some_and(|base| base.is_for_markup() != self.has_markup()) {
+            return invalid("a lexicon for markup and one for text cannot start from each other".into());
         }
         if self.weights.values().any(|weight| !(weight.is_finite() && *weight > 0.0)) {
             return invalid("a source's weight must be above 0".into());
@@ -168,9 +195,10 @@ impl Trainer {
             weight: self.weights.get(name).copied().unwrap_or(1.0),
             is_held_out: self.held_out.contains(name),
         });
-        let (sources, unseen) = unseen::divide(&documents.collect::<Vec<_>>());
+        let divide = if self.has_markup() { unseen::divide_by_files } else { unseen::divide };
+        let (sources, unseen) = divide(&documents.collect::<Vec<_>>());
         let modernizer = (!self.word_frequencies.is_empty()).then(|| Modernizer::new(&sources, &self.word_frequencies));
-        (Corpus { sources, modernizer }, unseen)
+        (Corpus { sources, modernizer, is_markup: self.has_markup() }, unseen)
     }
 
     fn start(&self, corpus: &Corpus) -> Result<Learner> {
@@ -187,14 +215,19 @@ impl Trainer {
         }
         let bytes: usize = corpus.sources.iter().map(|source| source.text.len()).sum();
         let symbols = self.symbols.unwrap_or((bytes / 400).clamp(512, 16_384)).min(MAX_TOKENS);
-        let language = language::detect(&corpus.passage(&mut random, 16_000, true));
         let cells = match bytes {
             ..500_000 => 64,
             500_000..5_000_000 => 96,
             // Any more would be slower than documents can afford.
             _ => 160,
         };
-        Learner::new(vocabulary::choose(corpus, language, symbols, &mut random)?, cells, &mut random)
+        let tokens = if self.has_markup() {
+            markup::choose_tokens(&self.sources.values().flatten().map(Vec::as_slice).collect::<Vec<_>>(), symbols)?
+        } else {
+            let language = language::detect(&corpus.passage(&mut random, 16_000, true));
+            vocabulary::choose(corpus, language, symbols, &mut random)?
+        };
+        Learner::new(tokens, cells, &mut random)
     }
 
     /// Trains, calling `report` often on this thread. An error from `report` ends the training.
@@ -219,6 +252,7 @@ impl Trainer {
         };
         let cores = if schedule.threads > 1 { Cores::Two } else { Cores::One };
         let lexicon = fit::finish(&learner, &corpus, every_fourth(false), self.base.as_ref(), cores)?;
-        Ok(Trained { lexicon, unseen: every_fourth(true) })
+        let as_given = |text| self.office_files.get(&text).cloned().unwrap_or(text);
+        Ok(Trained { lexicon, unseen: every_fourth(true).into_iter().map(as_given).collect() })
     }
 }

@@ -48,6 +48,8 @@ impl Schedule<'_> {
     fn prepare(&self, learner: &mut Learner, random: &mut Rng) {
         let with_held_out = learner.progress >= VALIDATE_AT;
         let sources = self.corpus.sources.iter().filter(|source| with_held_out || !source.is_held_out);
+        // Markup has no words for a dictionary.
+        let sources = sources.filter(|_| !self.corpus.is_markup);
         learner.prepare(&word_shares(sources, self.word_list), self.threads, random);
     }
 

@@ -47,6 +47,25 @@ pub fn divide<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
     (sources, unseen)
 }
 
+/// The same by whole files, for markup: the parts of one file are too much alike to test each other.
+pub fn divide_by_files<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
+    const SET_ASIDE_EVERY: usize = 8;
+    let (mut sources, mut unseen, mut count) = (Vec::new(), Vec::new(), 0);
+    for documents in all {
+        let mut text = Vec::new();
+        for file in documents.texts {
+            count += 1;
+            if count % SET_ASIDE_EVERY == 2 {
+                unseen.push(&file[..]);
+            } else {
+                text.extend_from_slice(file);
+            }
+        }
+        sources.push(Source { text, weight: documents.weight, is_held_out: documents.is_held_out });
+    }
+    (sources, unseen)
+}
+
 /// Cuts a document into pieces of at most `limit` bytes, at line ends or spaces where it can.
 fn pieces(mut document: &[u8], limit: usize) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {

@@ -22,6 +22,9 @@ const MAX_AT_ONCE: usize = 1 << 16;
 /// One token in so many is a gap with an initial.
 const TOKENS_FOR_INITIAL: usize = 400;
 
+/// The key of a token, and how often it is used.
+pub type Entry = (Vec<u8>, f64);
+
 fn split_key(key: &[u8]) -> (Role, &[u8]) {
     (Role::ALL[usize::from(key[0])], &key[1..])
 }
@@ -88,14 +91,14 @@ fn candidates(word_counts: &Tally<f64>, language: Language, size: usize) -> (Tal
     (found, kept)
 }
 
-fn priced(entries: &[(Vec<u8>, f64)]) -> Result<Tokens> {
+fn priced(entries: &[Entry]) -> Result<Tokens> {
     let total: f64 = entries.iter().map(|(_, count)| count + 0.5).sum();
     let cost = |count: f64| (8.0 * (STEP_BITS + (total / (count + 0.5)).log2())).min(255.0) as u8;
     Tokens::new(entries.iter().map(|(key, count)| (key.as_slice(), cost(*count))))
 }
 
 /// Replaces each count by the token's uses in the cheapest spellings of the words.
-fn recount(entries: &mut [(Vec<u8>, f64)], word_counts: &Tally<f64>) -> Result<()> {
+fn recount(entries: &mut [Entry], word_counts: &Tally<f64>) -> Result<()> {
     let tokens = priced(entries)?;
     entries.iter_mut().for_each(|entry| entry.1 = 0.0);
     let mut spelled = Vec::new();
@@ -113,7 +116,7 @@ fn recount(entries: &mut [(Vec<u8>, f64)], word_counts: &Tally<f64>) -> Result<(
 }
 
 /// The gaps that most often come before a capital, each joined with its flag.
-fn gaps_with_initials(corpus: &Corpus, tokens: &Tokens, random: &mut Rng) -> Vec<(Vec<u8>, f64)> {
+fn gaps_with_initials(corpus: &Corpus, tokens: &Tokens, random: &mut Rng) -> Vec<Entry> {
     let (mut tokenizer, mut counts, mut spelled) = (Tokenizer::default(), Tally::<f64>::default(), Vec::new());
     for passage in sample(corpus, random) {
         spelled.clear();
@@ -130,22 +133,29 @@ fn gaps_with_initials(corpus: &Corpus, tokens: &Tokens, random: &mut Rng) -> Vec
     entries
 }
 
-/// At most about `size` tokens, ordered by role and ending, with the tails last.
+/// At most about `size` tokens.
 pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng) -> Result<Tokens> {
     let size = size - size.div_ceil(TOKENS_FOR_INITIAL);
     let word_counts = count_words(corpus, random);
     let (found, kept) = candidates(&word_counts, language, size);
-    let mut entries: Vec<_> = (found.iter().enumerate())
+    let entries: Vec<_> = (found.iter().enumerate())
         .filter(|&(index, (_, count))| index < kept || count >= 4.0)
         .map(|(_, (key, count))| (key.to_vec(), count))
         .collect();
+    let mut entries = thin_out(entries, kept, size, &word_counts)?;
+    entries.extend(gaps_with_initials(corpus, &priced(&entries)?, random));
+    ordered(entries)
+}
+
+/// Leaves the `size` entries that spell the words best, or else the first `kept`, which always stay.
+pub fn thin_out(mut entries: Vec<Entry>, kept: usize, size: usize, word_counts: &Tally<f64>) -> Result<Vec<Entry>> {
     entries[kept..].sort_by(|a, b| b.1.total_cmp(&a.1));
     entries.truncate((size * 6).max(kept));
     // Only so many can be numbered at once, so the rarer ones join as room is made.
     let mut waiting = entries.split_off(entries.len().min(MAX_AT_ONCE)).into_iter();
 
     while entries.len() > size.max(kept) {
-        recount(&mut entries, &word_counts)?;
+        recount(&mut entries, word_counts)?;
         let tokens = priced(&entries)?;
         let mut savings: Vec<_> = (kept as u32..)
             .zip(entries.split_off(kept))
@@ -160,8 +170,12 @@ pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng
         entries.extend(savings.into_iter().map(|(_, entry)| entry));
         entries.extend(waiting.by_ref().take(MAX_AT_ONCE - entries.len()));
     }
-    recount(&mut entries, &word_counts)?;
-    entries.extend(gaps_with_initials(corpus, &priced(&entries)?, random));
+    recount(&mut entries, word_counts)?;
+    Ok(entries)
+}
+
+/// The tokens by role and ending, with the tails last.
+pub fn ordered(mut entries: Vec<Entry>) -> Result<Tokens> {
     let rank = |key: &[u8]| (split_key(key).0 == Role::Tail, key[0]);
     entries.sort_by(|(a, _), (b, _)| rank(a).cmp(&rank(b)).then_with(|| a.iter().rev().cmp(b.iter().rev())));
     priced(&entries)

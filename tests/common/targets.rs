@@ -7,8 +7,23 @@ use slabik::stats::{Settings, Survey};
 use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder, Unit};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-pub const TARGETS: [&str; 12] =
-    ["frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces", "opened", "containers"];
+#[rustfmt::skip]
+pub const TARGETS: [&str; 20] = [
+    "frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces", "opened", "containers",
+    "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf",
+];
+
+/// The targets that compress a document, each with how one of its kind starts.
+const DOCUMENTS: [(&str, &[u8]); 8] = [
+    ("office", b"PK"),
+    ("pdf", b"%PDF"),
+    ("png", b"\x89PNG"),
+    ("jpeg", b"\xff\xd8"),
+    ("font", b"\0\x01\0\0"),
+    ("font", b"%!PS"),
+    ("mail", b"Subject:"),
+    ("rtf", b"{\\rtf"),
+];
 
 fn limits() -> DecodeOptions {
     DecodeOptions::new().threads(1).output_limit(1 << 15)
@@ -99,6 +114,13 @@ fn containers(input: &[u8]) {
     }
 }
 
+/// Compresses `input` and reads its text. Only fonts and pictures need `model` to be reached.
+fn document(input: &[u8], method: Method) {
+    let file = slabik::compress(input, &Options::new().method(method).threads(1)).unwrap();
+    assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == input);
+    assert!(slabik::stats::document_text(input).is_err() || slabik::stats::is_packed(input));
+}
+
 /// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
 fn lexicon(input: &[u8]) {
     let versions = [&include_bytes!("../golden/own.lex")[..], include_bytes!("../golden/own-2.lex")];
@@ -140,6 +162,9 @@ pub fn run(target: &str, input: &[u8]) {
         ("pieces", _) => pieces(input),
         ("opened", _) => body(input, |_| 0x81),
         ("containers", _) => containers(input),
+        ("media", _) => body(input, |_| 5),
+        ("png" | "font", _) => document(input, Method::Model),
+        ("office" | "pdf" | "jpeg" | "mail" | "rtf", _) => document(input, Method::Tree),
         _ => assert!(TARGETS.contains(&target), "the targets are {TARGETS:?}"),
     }
 }
@@ -162,6 +187,17 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
         ("pieces", Some([0x80, ..])) => vec![original],
         ("opened", Some([0x81, ..])) if block.lexicon.is_none() => Vec::from_iter(with_length),
         ("containers", Some([0x81, ..])) => vec![original],
+        _ if DOCUMENTS.iter().any(|&(name, start)| name == target && original.starts_with(start)) => vec![original],
+        ("media", Some([5, ..])) => Vec::from_iter(with_length),
+        ("media", Some([0x81, ..])) => {
+            let last = block.streams.iter().rfind(|stream| ["fonts", "pages", "pictures"].contains(&stream.kind));
+            let coded = |length: u64| &file[file.len() - length as usize..];
+            Vec::from_iter(
+                last.map(|last| {
+                    [&(last.length as u16).to_le_bytes()[..], &[5], coded(last.compressed_length)].concat()
+                }),
+            )
+        }
         ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
         ("table", Some([2, _, rest @ ..])) => {
             Vec::from_iter(skip_varints(rest, 0, 2).map(|at| [&rest[..1], &rest[at..at + block.table_length]].concat()))

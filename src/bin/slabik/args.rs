@@ -151,7 +151,7 @@ pub struct Args {
     markup: Option<Auto<Markup>>,
     /// How the text is saved; its bytes come back exactly even if this is wrong
     #[arg(long, value_name = "NAME", value_parser = EncodingParser, hide_short_help = true)]
-    encoding: Option<Auto<Encoding>>,
+    pub encoding: Option<Auto<Encoding>>,
     /// The language of the text
     #[arg(long, value_parser = named(Language::ALL, Language::name), hide_short_help = true)]
     lang: Option<Auto<Language>>,
@@ -199,6 +199,9 @@ pub struct Args {
     /// Make a lexicon from the documents in DIR, and write it to -o. Each subfolder is a source
     #[arg(long, value_name = "DIR", requires = "output", conflicts_with = "files", hide_short_help = true)]
     pub train: Option<PathBuf>,
+    /// Learn the markup of the office files and PDFs in DIR, instead of text
+    #[arg(long, requires = "train", conflicts_with = "train_words", hide_short_help = true)]
+    pub train_markup: bool,
     /// Train for at most so long, such as 90s, 10m or 2h [default: 5m]
     #[arg(long, value_name = "TIME", value_parser = duration, requires = "train", hide_short_help = true)]
     pub train_time: Option<Duration>,

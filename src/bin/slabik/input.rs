@@ -10,6 +10,9 @@ use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::PathBuf;
 
+/// A document is read whole, but no more of it than this.
+const MAX_DOCUMENT: u64 = 1 << 30;
+
 pub struct Input {
     /// `None` for standard input.
     pub path: Option<PathBuf>,
@@ -34,7 +37,7 @@ impl Input {
     }
 
     /// Its bytes, decompressed if it is a `.syl` file.
-    pub fn text(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
+    pub fn original(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
         let (is_compressed, whole) = sniff(Watched::new(self.open(invocation)?, self.name(), invocation))?;
         Ok(if is_compressed {
             Box::new(slabik::Decoder::new(whole, &invocation.decode_options))
@@ -42,13 +45,28 @@ impl Input {
             Box::new(whole)
         })
     }
+
+    /// The same, but of an office file only its text, unless the user has said how to read the bytes.
+    pub fn text(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
+        let (is_packed, mut whole) = starts_like(self.original(invocation)?, slabik::stats::is_packed)?;
+        if !is_packed || invocation.args.encoding.is_some() {
+            return Ok(Box::new(whole));
+        }
+        let mut file = Vec::new();
+        whole.by_ref().take(MAX_DOCUMENT).read_to_end(&mut file)?;
+        Ok(Box::new(Cursor::new(slabik::stats::document_text(&file)?)))
+    }
 }
 
 /// Whether `reader` holds a `.syl` file, and all its bytes.
-pub fn sniff<R: Read>(mut reader: R) -> io::Result<(bool, impl Read)> {
+pub fn sniff<R: Read>(reader: R) -> io::Result<(bool, impl Read)> {
+    starts_like(reader, slabik::is_compressed)
+}
+
+fn starts_like<R: Read>(mut reader: R, test: fn(&[u8]) -> bool) -> io::Result<(bool, impl Read)> {
     let mut start = Vec::new();
     reader.by_ref().take(16).read_to_end(&mut start)?;
-    Ok((slabik::is_compressed(&start), Cursor::new(start).chain(reader)))
+    Ok((test(&start), Cursor::new(start).chain(reader)))
 }
 
 /// The inputs of the run. What was found in a folder and cannot be one is reported in its turn.

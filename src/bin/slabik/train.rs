@@ -8,6 +8,7 @@ use crate::show;
 use crate::sources::Sources;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
+use slabik::stats::{document_text, is_packed};
 use slabik::{Lexicon, Options, Trained, Trainer};
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -23,12 +24,17 @@ fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) 
             .unwrap_or(".".as_ref())
             .to_string_lossy()
             .into_owned();
+        if invocation.args.train_markup {
+            if !trainer.office_file(&source, &std::fs::read(path).with_context(|| input.name())?) {
+                invocation.warn(path, "not an office file; skipped");
+            }
+            continue;
+        }
         let mut document = Vec::new();
-        input
-            .text(invocation)
-            .and_then(|mut text| Ok(text.read_to_end(&mut document)?))
-            .with_context(|| input.name())?;
-        if !trainer.document(&source, &document) {
+        let read = input.original(invocation).and_then(|mut bytes| Ok(bytes.read_to_end(&mut document)?));
+        read.with_context(|| input.name())?;
+        let text = is_packed(&document).then(|| document_text(&document).map(String::into_bytes));
+        if !text.unwrap_or(Ok(document)).is_ok_and(|text| trainer.document(&source, &text)) {
             invocation.warn(path, "not text; skipped");
         }
     }

@@ -19,4 +19,5 @@ mod write;
 mod writers;
 
 pub use corrections::Corrections;
+pub(super) use inflate::inflate;
 pub use opener::{Opened, Opener};

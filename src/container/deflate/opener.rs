@@ -13,25 +13,33 @@ pub struct Opened<'a> {
 }
 
 pub struct Opener {
-    /// How many more bytes may be inflated.
+    /// The most that may be inflated, and how much of that is left.
+    pub limit: usize,
     room: usize,
     /// The content of all streams that were opened.
     pub opened_bytes: usize,
+    /// A stream stayed closed because others had taken its room.
+    pub is_crowded: bool,
     recognizer: Recognizer,
 }
 
 impl Opener {
-    pub fn new(room: usize) -> Self {
-        Self { room, opened_bytes: 0, recognizer: Recognizer::default() }
+    pub fn new(limit: usize) -> Self {
+        Self { limit, room: limit, opened_bytes: 0, is_crowded: false, recognizer: Recognizer::default() }
     }
 
-    pub fn has_room_for(&self, content: u64) -> bool {
+    /// Whether a stream is worth trying that says it has so much `content`.
+    pub fn admits(&mut self, content: u64) -> bool {
+        self.is_crowded |= (self.room as u64 + 1..self.limit as u64).contains(&content);
         content <= self.room as u64
     }
 
     /// The stream that `bytes` start with, and its content.
     pub fn open<'a>(&mut self, bytes: &'a [u8]) -> Option<(Opened<'a>, Vec<u8>)> {
-        let (stream, content) = inflate(bytes, &mut self.room)?;
+        let Some((stream, content)) = inflate(bytes, &mut self.room) else {
+            self.is_crowded |= self.opened_bytes > 0 && self.room < self.limit / 64;
+            return None;
+        };
         let findings = self.recognizer.findings(&stream, &content);
         self.opened_bytes += content.len();
         Some((Opened { bytes: bytes.get(..stream.length)?, stream, findings }, content))

@@ -87,7 +87,7 @@ fn a_stream_is_opened_only_if_it_is_whole_and_within_the_room() {
     let deflated = miniz_oxide::deflate::compress_to_vec(&text(&mut Rng::with_seed(2), 5000), 6);
     assert!((0..deflated.len()).all(|length| Opener::new(1 << 20).open(&deflated[..length]).is_none()));
     let mut opener = Opener::new(8000);
-    assert!(opener.open(&deflated).is_some() && opener.open(&deflated).is_none() && !opener.has_room_for(100));
+    assert!(opener.open(&deflated).is_some() && opener.open(&deflated).is_none() && !opener.admits(100));
 }
 
 #[test]

@@ -6,5 +6,5 @@ mod layout;
 mod records;
 mod scan;
 
-pub use layer::{Separated, Zip, separate};
+pub use layer::{Zip, separate};
 pub use layout::LOCAL as SIGNATURE;

@@ -71,7 +71,7 @@ fn member<'a>(bytes: &'a [u8], opener: &mut Opener) -> Option<(Member<'a>, usize
         0 if has_descriptor => None,
         size => Some(rest.get(..usize::try_from(size).ok()?)?),
     };
-    let may_open = field(8, 2) == DEFLATE && flags & IS_ENCRYPTED == 0 && opener.has_room_for(content_size);
+    let may_open = field(8, 2) == DEFLATE && flags & IS_ENCRYPTED == 0 && opener.admits(content_size);
     let opened = may_open.then(|| opener.open(stated.unwrap_or(rest))).flatten();
     let (data, content, opened) =
         match opened.filter(|(opened, _)| stated.is_none_or(|data| data.len() == opened.bytes.len())) {

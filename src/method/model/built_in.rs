@@ -5,15 +5,19 @@ use crate::choice::Language;
 use crate::error::{Error, Result};
 use std::sync::OnceLock;
 
-/// A file names one by its place here, so entries are only added.
-static FILES: [(Language, &&[u8]); 6] = [
-    (Language::Czech, &slabik_lexicons_1::CZECH),
-    (Language::Slovak, &slabik_lexicons_1::SLOVAK),
-    (Language::English, &slabik_lexicons_1::ENGLISH),
-    (Language::Czech, &slabik_lexicon_cs_2::FILE),
-    (Language::Slovak, &slabik_lexicon_sk_2::FILE),
-    (Language::English, &slabik_lexicon_en_2::FILE),
+/// A file names one by its place here, so entries are only added. One without a language is for markup.
+static FILES: [(Option<Language>, &&[u8]); 7] = [
+    (Some(Language::Czech), &slabik_lexicons_1::CZECH),
+    (Some(Language::Slovak), &slabik_lexicons_1::SLOVAK),
+    (Some(Language::English), &slabik_lexicons_1::ENGLISH),
+    (Some(Language::Czech), &slabik_lexicon_cs_2::FILE),
+    (Some(Language::Slovak), &slabik_lexicon_sk_2::FILE),
+    (Some(Language::English), &slabik_lexicon_en_2::FILE),
+    (None, &slabik_lexicon_markup_1::FILE),
 ];
+
+/// The number of the newest lexicon for markup.
+pub const MARKUP: u8 = 7;
 
 /// So many of them are of version 1.
 const FIRST_GENERATION: usize = 3;
@@ -28,13 +32,13 @@ pub fn lexicon(number: u8) -> Result<&'static Lexicon> {
 
 /// The number of the newest lexicon for `language`.
 pub fn number_for(language: Language) -> Option<u8> {
-    FILES.iter().rposition(|&(known, _)| known == language).map(|index| index as u8 + 1)
+    FILES.iter().rposition(|&(known, _)| known == Some(language)).map(|index| index as u8 + 1)
 }
 
 /// The same in the first generation. Its lexicons take less memory, and each has an alphabet of
 /// its own language alone.
 pub fn first_number_for(language: Language) -> Option<u8> {
-    FILES[..FIRST_GENERATION].iter().position(|&(known, _)| known == language).map(|index| index as u8 + 1)
+    FILES[..FIRST_GENERATION].iter().position(|&(known, _)| known == Some(language)).map(|index| index as u8 + 1)
 }
 
 pub fn is_first_generation(number: u8) -> bool {
@@ -46,7 +50,7 @@ pub fn newest(language: Language) -> Option<&'static Lexicon> {
     lexicon(number_for(language)?).ok()
 }
 
-/// The language of the lexicon with that number.
-pub fn language_of(number: u8) -> Language {
-    FILES.get(usize::from(number).wrapping_sub(1)).map_or(Language::Neutral, |&(language, _)| language)
+/// The language of the lexicon with that number, unless it is for markup.
+pub fn language_of(number: u8) -> Option<Language> {
+    FILES.get(usize::from(number).wrapping_sub(1)).map_or(Some(Language::Neutral), |&(language, _)| language)
 }

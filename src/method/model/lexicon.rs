@@ -1,7 +1,7 @@
 //! Lexicons: what slabik knows of a language before it reads a text (docs/lexicons.md).
 
 use super::predictor::Counters;
-use super::tokenizer::Tokenizer;
+use super::tokenizer::{Tokenizer, is_for_markup};
 use super::tokens::{Role, Tokens};
 use super::v2::coding::Setting;
 use super::{v1, v2};
@@ -106,6 +106,10 @@ impl Lexicon {
         let mut tokens = Vec::with_capacity(text.len() / 3);
         workspace.tokenizer.1.tokenize(&self.0.tokens, text, &mut tokens);
         tokens
+    }
+
+    pub(crate) fn is_for_markup(&self) -> bool {
+        is_for_markup(&self.0.tokens)
     }
 
     /// What `word`, in small letters, costs out of context, in eighths of a bit, if it has its letters.

@@ -4,6 +4,7 @@ pub mod adaptive;
 pub mod built_in;
 mod contexts;
 pub mod lexicon;
+pub mod markup;
 mod mixing;
 mod predictor;
 mod runs;

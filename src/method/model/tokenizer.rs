@@ -1,5 +1,6 @@
 //! Finding the tokens of a text. Only an encoder does, so it may change.
 
+use super::markup::{self, MARK_OF_MARKUP, Piece};
 use super::tokens::{Role, Tokens};
 use crate::alphabet::{Interner, Strings};
 use crate::choice::Class;
@@ -25,6 +26,24 @@ fn gap_and_initial(tokens: &Tokens, first: u16, second: u16) -> Option<u16> {
         return None;
     }
     tokens.find(Role::GapAndInitial, tokens.get(first.into()).1).map(|token| token as u16)
+}
+
+/// Whether these are the tokens of a lexicon for markup.
+pub fn is_for_markup(tokens: &Tokens) -> bool {
+    tokens.find(Role::Gap, MARK_OF_MARKUP).is_some()
+}
+
+/// Gives `take` each piece of the markup `text`, with the role of its first token.
+pub fn markup_pieces<'a>(text: &'a [u8], mut take: impl FnMut(Role, &'a [u8])) {
+    let mut role = Role::Gap;
+    markup::cut(text, |bytes, piece| {
+        role = match piece {
+            Piece::Structure => Role::Gap,
+            Piece::Value if role == Role::Gap => Role::Head,
+            Piece::Value => Role::Tail,
+        };
+        take(role, bytes);
+    });
 }
 
 /// Turns text into tokens, finding the spelling of each distinct word once.
@@ -57,8 +76,31 @@ impl Tokenizer {
         self.spellings.get(id)
     }
 
+    fn tokenize_markup(&mut self, tokens: &Tokens, text: &[u8], out: &mut Vec<u16>) {
+        let mut key = Vec::new();
+        markup_pieces(text, |role, piece| {
+            if self.known.len() >= Self::MAX_KNOWN {
+                *self = Self::default();
+            }
+            key.splice(.., std::iter::once(role as u8).chain(piece.iter().copied()));
+            let id = self.known.intern(&key);
+            if id as usize == self.spellings.len() {
+                let mut spelled = Vec::new();
+                // A lexicon from elsewhere may lack a letter, but none lacks a byte of a gap.
+                tokens
+                    .spell(role, piece, None, &mut spelled)
+                    .or_else(|| tokens.spell(Role::Gap, piece, None, &mut spelled));
+                self.spellings.push(&spelled.iter().flat_map(|token| token.to_le_bytes()).collect::<Vec<_>>());
+            }
+            out.extend(self.spellings.get(id).as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)));
+        });
+    }
+
     /// Appends the tokens of `text`.
     pub fn tokenize(&mut self, tokens: &Tokens, text: &[u8], out: &mut Vec<u16>) {
+        if is_for_markup(tokens) {
+            return self.tokenize_markup(tokens, text, out);
+        }
         let gap = |spelling: &[u8]| tokens.find(Role::Gap, spelling).map(|token| token as u16);
         let (mut after_word, mut owes_space) = (false, false);
         for (word, class) in words(text) {

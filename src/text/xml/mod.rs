@@ -18,3 +18,4 @@ mod tests;
 
 pub use encoding::separate;
 pub use layer::Layer;
+pub use references::unescaped;

@@ -36,6 +36,20 @@ fn meaning(reference: &[u8]) -> Option<char> {
     }
 }
 
+/// `text` with each reference that has a meaning in place of that. It cannot be undone.
+pub fn unescaped(mut text: &[u8]) -> Vec<u8> {
+    let mut out = Vec::with_capacity(text.len());
+    while let Some(at) = memchr::memchr(b'&', text) {
+        out.extend_from_slice(&text[..at]);
+        let known = leading_reference(&text[at..]).and_then(|reference| Some((meaning(reference)?, reference.len())));
+        let (character, length) = known.unwrap_or(('&', 1));
+        out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+        text = &text[at + length..];
+    }
+    out.extend_from_slice(text);
+    out
+}
+
 struct Entry<'a> {
     reference: &'a [u8],
     /// Whether it was used the last times, the latest lowest.

@@ -97,7 +97,7 @@ pub fn run(invocation: &Invocation) -> Result<()> {
     let (mut files, mut traces) = (Vec::new(), String::new());
     for_each_input(invocation, |input| {
         let mut bytes = Vec::new();
-        input.text(invocation)?.read_to_end(&mut bytes)?;
+        input.original(invocation)?.read_to_end(&mut bytes)?;
         let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);
         bar.set_message(input.name());
         let mut measures = Vec::new();

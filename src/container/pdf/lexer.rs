@@ -1,0 +1,111 @@
+//! Cutting the syntax of a PDF into tokens. Only an encoder does.
+
+use std::ops::Range;
+
+/// A string that does not end is taken to after so many bytes.
+const MAX_STRING: usize = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// Digits alone.
+    Integer(u32),
+    Name,
+    Keyword,
+    Comment,
+    Other,
+}
+
+#[derive(Clone)]
+pub struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a [u8],
+    pub start: usize,
+}
+
+impl Token<'_> {
+    pub fn span(&self) -> Range<usize> {
+        self.start..self.start + self.text.len()
+    }
+
+    pub fn integer(&self) -> Option<u32> {
+        if let Kind::Integer(value) = self.kind { Some(value) } else { None }
+    }
+
+    /// Its value, if it has no zeros before it.
+    pub fn plain_integer(&self) -> Option<u32> {
+        self.integer().filter(|_| self.text.len() == 1 || self.text[0] != b'0')
+    }
+}
+
+pub struct Lexer<'a> {
+    pub bytes: &'a [u8],
+    pub position: usize,
+}
+
+fn is_blank(byte: u8) -> bool {
+    byte == 0 || byte.is_ascii_whitespace()
+}
+
+fn is_regular(byte: u8) -> bool {
+    !is_blank(byte) && !b"()<>[]{}/%".contains(&byte)
+}
+
+fn string_length(bytes: &[u8]) -> usize {
+    let (mut at, mut depth) = (1, 1);
+    while depth > 0 && at < bytes.len().min(MAX_STRING) {
+        depth = depth + usize::from(bytes[at] == b'(') - usize::from(bytes[at] == b')');
+        at += 1 + usize::from(bytes[at] == b'\\');
+    }
+    at.min(bytes.len())
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Token<'a>;
+
+    fn next(&mut self) -> Option<Token<'a>> {
+        let start = self.position + self.bytes[self.position..].iter().position(|&byte| !is_blank(byte))?;
+        let rest = &self.bytes[start..];
+        let run = |is_part: fn(u8) -> bool| 1 + rest[1..].iter().take_while(|&&byte| is_part(byte)).count();
+        let (kind, length) = match rest {
+            [b'/', ..] => (Kind::Name, run(is_regular)),
+            [b'%', ..] => (Kind::Comment, run(|byte| byte != b'\r' && byte != b'\n')),
+            [b'(', ..] => (Kind::Other, string_length(rest)),
+            [b'<', b'<', ..] => (Kind::Other, 2),
+            [b'<', ..] => (Kind::Other, run(|byte| byte.is_ascii_hexdigit() || is_blank(byte))),
+            [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => {
+                let length = run(|byte| byte.is_ascii_digit() || byte == b'.');
+                let value = str::from_utf8(&rest[..length]).ok().and_then(|digits| digits.parse().ok());
+                (value.filter(|_| rest[0] != b'+').map_or(Kind::Other, Kind::Integer), length)
+            }
+            _ if is_regular(rest[0]) => (Kind::Keyword, run(is_regular)),
+            _ => (Kind::Other, 1),
+        };
+        self.position = start + length;
+        Some(Token { kind, text: &rest[..length], start })
+    }
+}
+
+/// The tokens of an object, whose keys are looked up at any depth.
+#[derive(Clone, Copy)]
+pub struct Dictionary<'a, 'b>(pub &'b [Token<'a>]);
+
+impl<'a, 'b> Dictionary<'a, 'b> {
+    /// The tokens behind the name `key`.
+    fn behind(self, key: &str) -> Option<&'b [Token<'a>]> {
+        self.0.iter().position(|token| token.text == key.as_bytes()).map(|at| &self.0[at + 1..])
+    }
+
+    pub fn has(self, name: &str) -> bool {
+        self.behind(name).is_some()
+    }
+
+    /// `None` for one that another object has.
+    pub fn integer(self, key: &str) -> Option<u32> {
+        let tokens = self.behind(key)?;
+        tokens.first()?.integer().filter(|_| tokens.get(2).is_none_or(|token| token.text != b"R"))
+    }
+
+    pub fn integers(self, key: &str) -> Option<Vec<u32>> {
+        Some(self.behind(key)?.iter().skip(1).map_while(Token::integer).collect())
+    }
+}

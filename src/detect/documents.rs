@@ -1,0 +1,49 @@
+//! The markup of office files, and where the text lies in it.
+
+use super::containers::{self, is_xml};
+use super::{paragraphs, rtf};
+use crate::container::content::Content;
+use crate::container::deflate::Opener;
+use crate::container::insert;
+use crate::text::paragraphs::Paragraph;
+
+/// Containers within so many others are not looked into.
+const MAX_NESTING: usize = 4;
+
+/// Those of `pieces` of markup that lie one behind another.
+pub fn paragraphs<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> Vec<Paragraph> {
+    let (mut all, mut start) = (Vec::new(), 0);
+    for piece in pieces {
+        let mut found = match piece {
+            _ if piece.starts_with(rtf::SIGNATURE) => rtf::paragraphs(piece),
+            _ if is_xml(piece) => paragraphs::in_xml(piece, paragraphs::Wanted::AllWords),
+            _ => Vec::new(),
+        };
+        found.iter_mut().flatten().for_each(|run| *run = start + run.start..start + run.end);
+        all.append(&mut found);
+        start += piece.len();
+    }
+    all
+}
+
+/// The pieces of markup in `file`, without the files that they spell out.
+pub fn markup(file: &[u8], opener: &mut Opener) -> Vec<Vec<u8>> {
+    let mut pieces = Vec::new();
+    gather(file, &Content::Unknown, 0, opener, &mut pieces);
+    pieces
+}
+
+fn gather(bytes: &[u8], content: &Content, nesting: usize, opener: &mut Opener, pieces: &mut Vec<Vec<u8>>) {
+    if nesting == MAX_NESTING || !matches!(content, Content::Unknown | Content::Whole | Content::Markup | Content::Part)
+    {
+        return;
+    }
+    let found = containers::find_all(bytes, content, opener);
+    if *content == Content::Markup {
+        let spans: Vec<_> = found.iter().map(|container| container.span.clone()).collect();
+        pieces.push(insert::separate(bytes, &spans).1);
+    }
+    for (part, content) in found.iter().flat_map(|container| &container.parts) {
+        gather(part, content, nesting + 1, opener, pieces);
+    }
+}
