@@ -117,7 +117,7 @@ fn built_in_lexicons_are_whole_and_never_change() {
         ("cs-2/cs-2.lex", 0x511b_2944),
         ("sk-2/sk-2.lex", 0xc448_1a6f),
         ("en-2/en-2.lex", 0xbf17_91a0),
-        ("markup-1/markup-1.lex", 0x9482_511b),
+        ("markup-1/markup-1.lex", 0xc24e_29a4),
     ];
     for (path, id) in ids {
         assert_eq!(built_in(path).id(), id, "{path}");

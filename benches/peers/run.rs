@@ -104,7 +104,7 @@ impl Tool {
     }
 
     pub fn run(&self, file: &PathBuf, scratch: &Path) -> Outcome {
-        let (packed, restored) = (scratch.join("packed"), scratch.join("restored"));
+        let (packed, restored) = (scratch.join("packed.bin"), scratch.join("restored.bin"));
         let ways = [execute(&self.commands[0], file, &packed), execute(&self.commands[1], &packed, &restored)];
         assert!(are_same(file, &restored), "{} did not give back {}", self.name, file.display());
         let [bytes, compressed] = [file, &packed].map(|path| path.metadata().unwrap().len());

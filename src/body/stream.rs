@@ -88,15 +88,13 @@ impl Stream<'_> {
         let length = length.max(self.length);
         match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded))) {
             Some(Ok(sorted)) => memory::for_decoding_tree(length, sorted),
+            _ if self.coding == Coding::Media => memory::for_block(None, length) + media::table_memory(self.length),
             _ => memory::for_block(self.coding.method(), length) + self.further_memory(),
         }
     }
 
     /// What it takes beyond a lexicon of the first generation.
     fn further_memory(&self) -> u64 {
-        if self.coding == Coding::Media {
-            return media::table_memory(self.length);
-        }
         let is_newer = matches!(self.coding, Coding::BuiltIn(number) if !built_in::is_first_generation(number));
         let setting = is_newer.then(|| Setting::of(&self.coded, self.length).ok()).flatten();
         setting.map_or(0, |setting| setting.further_memory(self.length))

@@ -65,6 +65,16 @@ pub struct Group<'a> {
 }
 
 impl Group<'_> {
+    /// The same, with a copy of its bytes unless they lie in `block`.
+    pub fn borrowing_only(self, block: &[u8]) -> Group<'_> {
+        let Self { class, scope, bytes, ends, shapes, sketch: _ } = self;
+        let bytes = match bytes.first().and_then(|first| block.element_offset(first)) {
+            Some(start) => block[start..start + bytes.len()].into(),
+            None => bytes.into_owned().into(),
+        };
+        Group { class, scope, bytes, ends, shapes, sketch: None }
+    }
+
     /// Where the piece with that number lies.
     pub fn piece(&self, number: usize) -> Range<usize> {
         self.span(number..number + 1)

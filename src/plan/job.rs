@@ -2,6 +2,7 @@
 
 use super::lanes::largest_setting;
 use super::levels::Level;
+use crate::body::limits::max_opened_bytes;
 use crate::body::memory;
 use crate::choice::Method;
 use crate::cores::Cores;
@@ -53,6 +54,15 @@ impl<'a> Job<'a> {
     /// Whether containers with compressed members are opened.
     pub(super) fn inflates(&self) -> bool {
         self.divides && self.level.models_documents
+    }
+
+    /// Inflated members take memory as a block does, so they get no more room than a block has.
+    pub(super) fn room_to_inflate(&self) -> usize {
+        /// The memory that a decoder may ask for, for each inflated byte.
+        const DECODING: u64 = 12;
+        let affordable =
+            self.options.memory_limit.map_or(u64::MAX, |limit| limit.saturating_sub(memory::FIXED) / DECODING);
+        affordable.min(max_opened_bytes(self.length).min(self.options.block_size) as u64) as usize
     }
 
     /// Whether `model` on so many bytes fits the memory limit, beside the rest of the block and a copy of that.

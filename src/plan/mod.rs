@@ -23,7 +23,6 @@ use crate::error::Result;
 use crate::method::model::Workspace;
 pub use job::{Job, Observer};
 use levels::{MAX_DOCUMENT, MAX_TRIFLE};
-use typed_arena::Arena;
 use unpack::{Unpacked, unpack};
 
 /// A block: its length, and its body unless it is best stored.
@@ -34,9 +33,7 @@ pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Vec<P
     if bytes.is_empty() || is_noise(bytes) && !(job.inflates() && has_signature(bytes)) {
         return Ok(vec![(bytes.len(), None)]);
     }
-    let kept = Arena::new();
-    let Some(unpacked) = unpack(bytes, job, &kept) else {
-        drop(kept);
+    let Some(unpacked) = unpack(bytes, job) else {
         let (first, second) = bytes.split_at(boundary::middle(bytes));
         let mut blocks = encode(first, job.half(first.len()), workspace)?;
         blocks.extend(encode(second, job.half(second.len()), workspace)?);
@@ -45,7 +42,7 @@ pub fn encode(bytes: &[u8], job: Job, workspace: &mut Workspace) -> Result<Vec<P
     let mut best = attempt(bytes, unpacked, job, workspace)?;
     let undivided = Job { divides: false, ..job };
     if best.as_ref().is_none_or(|attempt| attempt.is_doubtful)
-        && let Some(unpacked) = unpack(bytes, undivided, &kept)
+        && let Some(unpacked) = unpack(bytes, undivided)
     {
         best = best
             .into_iter()

@@ -51,13 +51,19 @@ pub struct Unpacked<'a> {
     pub opened: usize,
 }
 
-/// `None` if the block is better halved. What comes out of containers is `kept`.
-pub fn unpack<'a>(bytes: &'a [u8], job: Job<'a>, kept: &'a Arena<Vec<u8>>) -> Option<Unpacked<'a>> {
-    let mut unpacker = Unpacker::new(job, kept);
+/// `None` if the block is better halved.
+pub fn unpack<'a>(bytes: &'a [u8], job: Job) -> Option<Unpacked<'a>> {
+    let kept = Arena::new();
+    let mut unpacker = Unpacker::new(job, &kept);
     let root =
         unpacker.file(bytes, Place { scope: if job.is_whole { Scope::Alone } else { Scope::LARGE }, nesting: 0 });
+    if unpacker.is_crowded() {
+        return None;
+    }
     let opened = unpacker.opened_bytes().min(max_opened_bytes(bytes.len()));
-    (!unpacker.is_crowded()).then(|| Unpacked { root, groups: unpacker.pieces.into_groups(), opened })
+    // What was kept is freed before any coding starts.
+    let groups = unpacker.pieces.into_groups().into_iter().map(|group| group.borrowing_only(bytes)).collect();
+    Some(Unpacked { root, groups, opened })
 }
 
 struct Unpacker<'a> {
@@ -88,8 +94,7 @@ fn layer_of(format: Format) -> Layer {
 
 impl<'a> Unpacker<'a> {
     fn new(job: Job<'a>, kept: &'a Arena<Vec<u8>>) -> Self {
-        // Inflated members take memory as a block does, so they get no more room than a block has.
-        let opener = Opener::new(max_opened_bytes(job.length).min(job.options.block_size));
+        let opener = Opener::new(job.room_to_inflate());
         let (members, opened_within) = Default::default();
         Self { job, pieces: Pieces::new(job), members, opened_within, opened_again: 0, opener, kept }
     }

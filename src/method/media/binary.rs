@@ -1,6 +1,6 @@
 //! Bytes of no known structure: mostly tables of numbers, and names (docs/format-media.md, "Binary").
 
-use super::bytes::{Clues, Reading, order};
+use super::bytes::{ByteModel, Evidence, order};
 use crate::entropy::logistic::hash;
 
 #[derive(Default)]
@@ -9,7 +9,7 @@ pub struct Binary {
 }
 
 /// For the byte at `offset` of a table.
-pub fn clues(kind: usize, offset: usize, recent: u64) -> Clues {
+pub fn evidence(kind: usize, offset: usize, recent: u64) -> Evidence {
     let (back, column) = (|bytes: u32| (recent >> (8 * bytes - 8)) as u32 & 255, offset as u32 & 3);
     let contexts = [
         column,
@@ -22,12 +22,12 @@ pub fn clues(kind: usize, offset: usize, recent: u64) -> Clues {
         (back(4) << 8 | back(1) >> 4) << 2 | column,
         hash(back(2) << 8 | back(4), column & 1),
     ];
-    Clues::new(kind, contexts).guessing(back(2) as u8, 1 + usize::from(back(1) == back(3)) + 2 * (offset & 1))
+    Evidence::new(kind, contexts).guessing(back(2) as u8, 1 + usize::from(back(1) == back(3)) + 2 * (offset & 1))
 }
 
-impl Reading for Binary {
-    fn clues(&self, recent: u64) -> Clues {
-        clues(0, self.offset, recent)
+impl ByteModel for Binary {
+    fn evidence(&self, recent: u64) -> Evidence {
+        evidence(0, self.offset, recent)
     }
 
     fn pass(&mut self, _: u8) {

@@ -11,7 +11,7 @@ use crate::wire::bit_length;
 pub const CONTEXTS: usize = 9;
 const INPUTS: usize = 24;
 const KINDS: usize = 16;
-const TRUSTS: usize = 32;
+const CONFIDENCES: usize = 32;
 /// A match is looked up by so many bytes: first by the longer.
 const MATCH_ORDERS: [usize; 2] = [16, 5];
 /// Within a longer match, one flag tells that it goes on.
@@ -19,29 +19,29 @@ const MIN_RUN: usize = 256;
 const GRADES: usize = 16;
 
 /// What a model knows of the next byte.
-pub struct Clues {
+pub struct Evidence {
     /// What sort of byte it is, below 16.
     pub kind: usize,
     pub contexts: [u32; CONTEXTS],
-    /// A value that it may be near, and what that rests on, below 32. Trust 0 is no guess.
+    /// A value that it may be near, and what that rests on, below 32. Confidence 0 is no guess.
     pub guess: u8,
-    pub trust: usize,
+    pub confidence: usize,
 }
 
-impl Clues {
+impl Evidence {
     pub fn new(kind: usize, contexts: [u32; CONTEXTS]) -> Self {
-        Self { kind, contexts, guess: 0, trust: 0 }
+        Self { kind, contexts, guess: 0, confidence: 0 }
     }
 
-    pub fn guessing(self, guess: u8, trust: usize) -> Self {
-        Self { guess, trust, ..self }
+    pub fn guessing(self, guess: u8, confidence: usize) -> Self {
+        Self { guess, confidence, ..self }
     }
 }
 
 /// A model that reads bytes in their order.
-pub trait Reading {
+pub trait ByteModel {
     /// `recent` are the last eight bytes, with the latest lowest.
-    fn clues(&self, recent: u64) -> Clues;
+    fn evidence(&self, recent: u64) -> Evidence;
     fn pass(&mut self, byte: u8);
 }
 
@@ -92,7 +92,7 @@ impl ByteCoder {
             misses: 0,
             runs: vec![Odds::default(); 8 << 8],
             match_odds: vec![Odds::default(); KINDS * GRADES * 16],
-            guess_odds: vec![Odds::default(); TRUSTS * 8 * 16],
+            guess_odds: vec![Odds::default(); CONFIDENCES * 8 * 16],
         }
     }
 
@@ -107,9 +107,9 @@ impl ByteCoder {
         }
     }
 
-    /// One byte, which is `given` to an encoder. The `clues` are asked for only outside a run.
+    /// One byte, which is `given` to an encoder. The `evidence` is asked for only outside a run.
     #[inline(always)]
-    pub fn code(&mut self, coder: &mut impl Coder, given: u8, clues: impl FnOnce(u64) -> Clues) -> u8 {
+    pub fn code(&mut self, coder: &mut impl Coder, given: u8, evidence: impl FnOnce(u64) -> Evidence) -> u8 {
         let (expected, is_run) = (self.history.get(self.next).copied().unwrap_or(0), self.length >= MIN_RUN);
         let length = bit_length((self.length / MIN_RUN) as u64).min(7) as usize;
         let goes_on = is_run && self.runs[length << 8 | usize::from(expected)].code(coder, given == expected);
@@ -117,17 +117,17 @@ impl ByteCoder {
             expected
         } else {
             let grade = if is_run { 0 } else { self.grade() };
-            self.code_bits(coder, given, &clues(self.recent), expected, grade)
+            self.code_bits(coder, given, &evidence(self.recent), expected, grade)
         };
         self.pass(byte, expected);
         byte
     }
 
     #[inline(never)]
-    fn code_bits(&mut self, coder: &mut impl Coder, given: u8, clues: &Clues, expected: u8, grade: usize) -> u8 {
+    fn code_bits(&mut self, coder: &mut impl Coder, given: u8, evidence: &Evidence, expected: u8, grade: usize) -> u8 {
         let mut contexts = [u32::from(expected) << 2 | (grade as u32).div_ceil(6); CONTEXTS + 1];
-        contexts[..CONTEXTS].copy_from_slice(&clues.contexts);
-        let Clues { kind, guess, trust, .. } = *clues;
+        contexts[..CONTEXTS].copy_from_slice(&evidence.contexts);
+        let Evidence { kind, guess, confidence, .. } = *evidence;
         accelerated(
             #[inline(always)]
             || {
@@ -140,11 +140,11 @@ impl ByteCoder {
                     let grade = if (u32::from(expected) | 256) >> (place + 1) == node { grade } else { 0 };
                     let by_match =
                         (kind * GRADES + grade) << 4 | (place as usize) << 1 | usize::from(expected >> place & 1);
-                    let by_guess = (trust * 8 + place as usize) << 4 | lean(guess, node, place);
+                    let by_guess = (confidence * 8 + place as usize) << 4 | lean(guess, node, place);
                     let mut inputs = [0; INPUTS];
                     inputs[INPUTS - 1] = 256;
                     inputs[INPUTS - 2] = if grade > 0 { self.match_odds[by_match].logit() } else { 0 };
-                    inputs[INPUTS - 3] = if trust > 0 { self.guess_odds[by_guess].logit() } else { 0 };
+                    inputs[INPUTS - 3] = if confidence > 0 { self.guess_odds[by_guess].logit() } else { 0 };
                     let sets = [kind * GRADES + grade, KINDS * GRADES + kind * 8 + place as usize];
                     let bit = self.predictor.decide(coder, half, inputs, sets, given >> place & 1 != 0);
                     self.match_odds[by_match].learn(bit, 8);
@@ -181,11 +181,11 @@ impl ByteCoder {
 }
 
 /// The `length` bytes that are `given` to an encoder.
-pub fn code_all(coder: &mut impl Coder, mut reading: impl Reading, given: &[u8], length: usize) -> Result<Vec<u8>> {
+pub fn code_all(coder: &mut impl Coder, mut model: impl ByteModel, given: &[u8], length: usize) -> Result<Vec<u8>> {
     let mut bytes = ByteCoder::new(length);
     for at in 0..length {
-        let byte = bytes.code(coder, given.get(at).copied().unwrap_or(0), |recent| reading.clues(recent));
-        reading.pass(byte);
+        let byte = bytes.code(coder, given.get(at).copied().unwrap_or(0), |recent| model.evidence(recent));
+        model.pass(byte);
         coder.check()?;
     }
     Ok(bytes.history)

@@ -1,7 +1,7 @@
 //! A TrueType font whose bytes are coded in any order (docs/format-media.md, "TrueType").
 
 use super::binary;
-use super::bytes::{ByteCoder, Clues};
+use super::bytes::{ByteCoder, Evidence};
 use super::predictor::Odds;
 use crate::entropy::range::Coder;
 use crate::error::Result;
@@ -64,9 +64,9 @@ impl<'a, C: Coder> Font<'a, C> {
     }
 
     /// The byte at `at`, which is coded unless it has been. Beyond the font it is 0.
-    pub fn byte(&mut self, at: usize, clues: impl FnOnce(u64) -> Clues) -> u8 {
+    pub fn byte(&mut self, at: usize, evidence: impl FnOnce(u64) -> Evidence) -> u8 {
         if self.is_coded.get_mut(at).is_some_and(|is_coded| !std::mem::replace(is_coded, true)) {
-            self.bytes[at] = self.model.bytes.code(self.coder, self.given.get(at).copied().unwrap_or(0), clues);
+            self.bytes[at] = self.model.bytes.code(self.coder, self.given.get(at).copied().unwrap_or(0), evidence);
         }
         self.bytes.get(at).copied().unwrap_or(0)
     }
@@ -85,7 +85,7 @@ impl<'a, C: Coder> Font<'a, C> {
 
     pub fn plain(&mut self, kind: Kind, span: Range<usize>) -> Result<()> {
         span.into_iter().try_for_each(|at| {
-            self.byte(at, |recent| binary::clues(kind as usize, at, recent));
+            self.byte(at, |recent| binary::evidence(kind as usize, at, recent));
             self.coder.check()
         })
     }

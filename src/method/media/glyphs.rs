@@ -1,6 +1,6 @@
 //! One glyph of a TrueType font: its contours, their points and its bounds (docs/format-media.md, "TrueType").
 
-use super::bytes::{Clues, order};
+use super::bytes::{Evidence, order};
 use super::font::{Derived, Font, Kind};
 use super::instructions;
 use crate::entropy::logistic::hash;
@@ -38,15 +38,15 @@ fn rough(step: i32) -> u32 {
 }
 
 impl<C: Coder> Glyph<'_, '_, C> {
-    fn byte(&mut self, clues: impl FnOnce(u64) -> Clues) -> u8 {
-        self.rest.next().map_or(0, |at| self.font.byte(at, clues))
+    fn byte(&mut self, evidence: impl FnOnce(u64) -> Evidence) -> u8 {
+        self.rest.next().map_or(0, |at| self.font.byte(at, evidence))
     }
 
     /// A number of two bytes. `field` says which, and `before` is a related one.
     fn count(&mut self, field: u32, before: usize) -> usize {
         let length = rough(self.rest.len() as i32);
         (0..2).fold(0, |high, place| {
-            let clues = |recent| {
+            let evidence = |recent| {
                 let contexts = [
                     0,
                     length,
@@ -58,13 +58,13 @@ impl<C: Coder> Glyph<'_, '_, C> {
                     0,
                     0,
                 ];
-                let clues = Clues::new(
+                let evidence = Evidence::new(
                     Kind::Count as usize,
                     contexts.map(|context| hash(context, (high as u32) << 8 | field << 1 | place)),
                 );
-                clues.guessing((before >> (8 - 8 * place)) as u8, if field == 1 { 14 + place as usize } else { 0 })
+                evidence.guessing((before >> (8 - 8 * place)) as u8, if field == 1 { 14 + place as usize } else { 0 })
             };
-            high << 8 | usize::from(self.byte(clues))
+            high << 8 | usize::from(self.byte(evidence))
         })
     }
 
@@ -87,11 +87,11 @@ impl<C: Coder> Glyph<'_, '_, C> {
                     order(history & 0x3636_3636, 3),
                     hash(a, self.start as u32),
                 ];
-                let flags = self.byte(|_| Clues::new(Kind::Flag as usize, contexts));
+                let flags = self.byte(|_| Evidence::new(Kind::Flag as usize, contexts));
                 let repeats = match flags & REPEATS {
                     0 => 0,
                     _ => self.byte(|_| {
-                        Clues::new(Kind::Count as usize, contexts.map(|context| hash(context, flags.into())))
+                        Evidence::new(Kind::Count as usize, contexts.map(|context| hash(context, flags.into())))
                     }),
                 };
                 for _ in 0..=repeats {
@@ -116,7 +116,7 @@ impl<C: Coder> Glyph<'_, '_, C> {
             let (is_short, is_same) = (point.flags >> axis & SHORT != 0, point.flags >> axis & SAME != 0);
             let flags = u32::from(point.flags) << 16 | u32::from(last.flags) << 8 | u32::from(next.flags);
             let other = point.step[1 - axis];
-            let (guess, trust) = if axis == 1 && other != 0 && last.step[0] != 0 && last.step[1] != 0 {
+            let (guess, confidence) = if axis == 1 && other != 0 && last.step[0] != 0 && last.step[1] != 0 {
                 // A curve goes on in the direction that it came in.
                 (
                     (i64::from(other) * i64::from(last.step[1]) / i64::from(last.step[0])) as i32,
@@ -139,23 +139,24 @@ impl<C: Coder> Glyph<'_, '_, C> {
                 self.start as u32,
                 hash(hash(rough(moves[0]) / 2, rough(moves[1]) / 2), flags >> 16),
             ];
-            let mut byte = |kind: Kind, part: u32, guess: u8, trust: usize| {
+            let mut byte = |kind: Kind, part: u32, guess: u8, confidence: usize| {
                 i32::from(self.byte(|_| {
-                    Clues::new(kind as usize, contexts.map(|context| hash(context, part))).guessing(guess, trust)
+                    Evidence::new(kind as usize, contexts.map(|context| hash(context, part)))
+                        .guessing(guess, confidence)
                 }))
             };
             let step = if is_short {
-                byte([Kind::Across, Kind::Up][axis], 0, size(guess).min(255) as u8, trust)
+                byte([Kind::Across, Kind::Up][axis], 0, size(guess).min(255) as u8, confidence)
                     * if is_same { 1 } else { -1 }
             } else if is_same {
                 0
             } else {
-                let high = byte(Kind::Wide, axis as u32, (guess >> 8) as u8, trust + 5);
+                let high = byte(Kind::Wide, axis as u32, (guess >> 8) as u8, confidence + 5);
                 let low = byte(
                     Kind::Wide,
                     (high as u32 + 1) << 1 | axis as u32,
                     guess as u8,
-                    if high == guess >> 8 & 255 { trust + 10 } else { 0 },
+                    if high == guess >> 8 & 255 { confidence + 10 } else { 0 },
                 );
                 i32::from((high << 8 | low) as i16)
             };

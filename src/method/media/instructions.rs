@@ -1,6 +1,6 @@
 //! The programs that fit TrueType glyphs to pixels (docs/format-media.md, "TrueType").
 
-use super::bytes::{Clues, order};
+use super::bytes::{Evidence, order};
 use super::font::{Font, Kind};
 use crate::entropy::logistic::hash;
 use crate::entropy::range::Coder;
@@ -22,7 +22,7 @@ struct Instructions {
 }
 
 impl Instructions {
-    fn clues(&self, recent: u64) -> Clues {
+    fn evidence(&self, recent: u64) -> Evidence {
         let orders = |bytes: u64| [1, 2, 3, 4].map(|length| order(bytes, length));
         if self.missing == 0 {
             let ([a, b, c, d], is_count) = (orders(self.opcodes), u32::from(self.awaits_count));
@@ -37,7 +37,7 @@ impl Instructions {
                 order(recent, 4),
                 hash(a, self.number),
             ];
-            return Clues::new(Kind::Opcode as usize, contexts);
+            return Evidence::new(Kind::Opcode as usize, contexts);
         }
         let ([a, b, c, _], back) = (orders(recent), |bytes: u32| (self.data >> (8 * bytes - 8)) as u32 & 255);
         let place = self.missing.min(4) << 2 | u32::from(self.has_words) << (self.missing & 1);
@@ -59,7 +59,7 @@ impl Instructions {
         let guess = back(period) + back(1) + 256 - back(1 + period);
         let is_steady = back(1).abs_diff(back(1 + period)) <= 2;
         let guess = if is_steady { guess } else { back(period) };
-        Clues::new(Kind::Pushed as usize, contexts)
+        Evidence::new(Kind::Pushed as usize, contexts)
             .guessing(guess as u8, 3 + period as usize + 3 * usize::from(is_steady))
     }
 
@@ -82,7 +82,7 @@ impl Instructions {
 pub fn code(font: &mut Font<impl Coder>, span: Range<usize>) -> Result<()> {
     let mut instructions = Instructions { number: span.start as u32, ..Instructions::default() };
     for at in span {
-        let byte = font.byte(at, |recent| instructions.clues(recent));
+        let byte = font.byte(at, |recent| instructions.evidence(recent));
         instructions.pass(byte);
         font.check()?;
     }

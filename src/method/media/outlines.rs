@@ -2,7 +2,7 @@
 //!
 //! All of a font is read as such a program: numbers, and then an operator that takes them.
 
-use super::bytes::{Clues, Reading, order};
+use super::bytes::{ByteModel, Evidence, order};
 use crate::entropy::logistic::hash;
 
 #[derive(Default)]
@@ -40,11 +40,14 @@ fn rough(token: u32) -> u32 {
     }
 }
 
-impl Reading for Outlines {
-    fn clues(&self, recent: u64) -> Clues {
+impl ByteModel for Outlines {
+    fn evidence(&self, recent: u64) -> Evidence {
         if self.unprintable & 0xfff == 0 {
             let [a, b, c, d, e] = [1, 2, 3, 4, 6].map(|bytes| order(recent, bytes));
-            return Clues::new(0, [0, a, b, c, d, e, order(recent >> 8, 1), order(recent >> 8, 2), order(recent, 8)]);
+            return Evidence::new(
+                0,
+                [0, a, b, c, d, e, order(recent >> 8, 1), order(recent >> 8, 2), order(recent, 8)],
+            );
         }
         let ([first, second, third, fourth], operands) = (self.tokens, self.operands.min(15));
         let place = (self.operators & 255) << 4 | operands;
@@ -62,7 +65,7 @@ impl Reading for Outlines {
         let mirrored = negated(if operands % 2 == 0 { fourth } else { second });
         let guess = if self.missing == 0 && mirrored > 255 { mirrored >> 8 } else { mirrored };
         let kind = if self.missing > 0 { 1 } else { 2 + usize::from(operands > 0) };
-        Clues::new(kind, contexts.map(|context| hash(context, self.token)))
+        Evidence::new(kind, contexts.map(|context| hash(context, self.token)))
             .guessing(guess as u8, 1 + operands.min(7) as usize + 8 * usize::from(self.missing > 0))
     }
 

@@ -1,6 +1,6 @@
 //! What draws the pages of a PDF: operands, operators and strings (docs/format-media.md, "Pages").
 
-use super::bytes::{Clues, Reading, order};
+use super::bytes::{ByteModel, Evidence, order};
 use crate::entropy::logistic::hash;
 
 const MEMORIES: usize = 1 << 12;
@@ -92,21 +92,24 @@ impl Pages {
         hash(order(self.syntax, 2), self.operands) as usize % MEMORIES
     }
 
-    fn text_clues(&self, recent: u64) -> Clues {
+    fn text_clues(&self, recent: u64) -> Evidence {
         let [a, b, c, d, e] = [1, 2, 3, 4, 6].map(|length| order(self.text, length));
         let run = order(recent, 2);
         let contexts = [0, a, b, c, d, e, hash(a, self.spacing), hash(b, self.spacing), run];
         let state = self.half << 2
             | u32::from(matches!(recent as u8, b'(' | b'<')) << 1
             | u32::from(self.within == Within::Escape);
-        Clues::new(if self.within == Within::Hexadecimal { 1 } else { 2 }, contexts.map(|context| hash(context, state)))
+        Evidence::new(
+            if self.within == Within::Hexadecimal { 1 } else { 2 },
+            contexts.map(|context| hash(context, state)),
+        )
     }
 
-    fn spacing_clues(&self, recent: u64) -> Clues {
+    fn spacing_clues(&self, recent: u64) -> Evidence {
         let [a, b, c] = [1, 2, 3].map(|length| order(self.text, length));
         let [last, second] = self.numbers.map(|number| number.hash);
         let contexts = [0, a, b, c, last, hash(a, last), hash(last, second), hash(b, last), order(self.text, 5)];
-        Clues::new(3, contexts.map(|context| hash(context, self.word.hash ^ recent as u32 & 255)))
+        Evidence::new(3, contexts.map(|context| hash(context, self.word.hash ^ recent as u32 & 255)))
     }
 
     fn end_word(&mut self) {
@@ -136,8 +139,8 @@ impl Pages {
     }
 }
 
-impl Reading for Pages {
-    fn clues(&self, recent: u64) -> Clues {
+impl ByteModel for Pages {
+    fn evidence(&self, recent: u64) -> Evidence {
         if self.within != Within::Syntax {
             return self.text_clues(recent);
         }
@@ -159,7 +162,7 @@ impl Reading for Pages {
             hash(place, (u32::from(paired) << 1 | u32::from(is_paired)) << 4 | word.length as u32),
             hash(so_far, memory.last.hash),
         ];
-        let trust = if agrees { 2 + usize::from(memory.hits & 7) + 8 * word.length.min(2) } else { 1 };
+        let confidence = if agrees { 2 + usize::from(memory.hits & 7) + 8 * word.length.min(2) } else { 1 };
         let kind = if word.length == 0 {
             4
         } else if !word.is_number() {
@@ -167,7 +170,7 @@ impl Reading for Pages {
         } else {
             6 + usize::from(agrees) + 2 * usize::from(is_paired)
         };
-        Clues::new(kind, contexts).guessing(if expected == 0 { b' ' } else { expected }, trust)
+        Evidence::new(kind, contexts).guessing(if expected == 0 { b' ' } else { expected }, confidence)
     }
 
     fn pass(&mut self, byte: u8) {

@@ -53,7 +53,7 @@ impl Residuals {
         errors: [&Errors; 3],
         is_smooth: bool,
     ) -> (u32, Errors) {
-        let (mut pixel, mut own, mut misses, mut residual) = (0, Errors::default(), [0; GUESSES], 0);
+        let (mut pixel, mut own, mut corrections, mut residual) = (0, Errors::default(), [0; GUESSES], 0);
         for channel in 0..CHANNELS {
             let of = |pixel: u32| (pixel >> (8 * channel) & 255) as i32;
             let [w, ww, n, nw, ne, nn] = [around.w, around.ww, around.n, around.nw, around.ne, around.nn].map(of);
@@ -61,10 +61,10 @@ impl Residuals {
             // Colours change together, but what shows through does not.
             let follows = channel > 0 && channel < 3 && CHANNELS > 2;
             let guesses: [i32; GUESSES] =
-                std::array::from_fn(|i| (plain[i] + if follows { misses[i] } else { 0 }).clamp(0, 255));
+                std::array::from_fn(|i| (plain[i] + if follows { corrections[i] } else { 0 }).clamp(0, 255));
             let off = |i: usize| errors.iter().map(|errors| i32::from(errors[channel][i])).sum::<i32>();
             let weights: [i32; GUESSES] = std::array::from_fn(|i| {
-                WEIGHTS[(off(i) + if follows { misses[i].abs() / 2 } else { 0 }).min(255) as usize]
+                WEIGHTS[(off(i) + if follows { corrections[i].abs() / 2 } else { 0 }).min(255) as usize]
             });
             let total: i32 = weights.iter().sum();
             let blend = ((0..GUESSES).map(|i| weights[i] * guesses[i]).sum::<i32>() + total / 2) / total;
@@ -86,7 +86,7 @@ impl Residuals {
             residual = self.residual(coder, kind, &contexts, noise as usize, wanted);
             let value = (blend + residual) & 255;
             pixel |= (value as u32) << (8 * channel);
-            misses = plain.map(|guess| value - guess);
+            corrections = plain.map(|guess| value - guess);
             own[channel] = std::array::from_fn(|i| guesses.get(i).unwrap_or(&blend).abs_diff(value) as u8);
         }
         (pixel, own)

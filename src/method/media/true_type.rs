@@ -3,7 +3,7 @@
 //! A font's bytes are coded in the order that tells most. Whatever that leaves out comes last, so
 //! any bytes will do for a font.
 
-use super::bytes::Clues;
+use super::bytes::Evidence;
 use super::font::{Derived, Font, Kind, Learned};
 use super::{glyphs, instructions};
 use crate::entropy::logistic::hash;
@@ -44,9 +44,9 @@ fn locations(font: &mut Font<impl Coder>, table: Range<usize>, width: usize) -> 
             for place in (0..width as u32).rev() {
                 let (before, rise) = (last >> (8 * place) & 255, (so_far - (last >> 8 >> (8 * place)) as i32) as u32);
                 let contexts = std::array::from_fn(|i| hash([0, before, rise.min(3)][i % 3], place));
-                let clues =
-                    Clues::new(Kind::Location as usize, contexts).guessing(before as u8, 11 + place.min(2) as usize);
-                so_far = so_far.wrapping_shl(8) | i32::from(font.byte(at + width - 1 - place as usize, |_| clues));
+                let evidence =
+                    Evidence::new(Kind::Location as usize, contexts).guessing(before as u8, 11 + place.min(2) as usize);
+                so_far = so_far.wrapping_shl(8) | i32::from(font.byte(at + width - 1 - place as usize, |_| evidence));
             }
         }
         let start = font.number(at, width) as u32;

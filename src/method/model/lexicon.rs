@@ -50,7 +50,10 @@ impl Lexicon {
         if crc32fast::hash(body).to_le_bytes() != *checksum {
             return Err(Error::BadLexicon("it is damaged or truncated"));
         }
-        let checked = |lexicon: Self| lexicon.version_2().map_or(Ok(()), |model| model.check()).map(|()| lexicon);
+        let checked = |lexicon: Self| {
+            lexicon.0.tokens.check()?;
+            lexicon.version_2().map_or(Ok(()), |model| model.check()).map(|()| lexicon)
+        };
         Self::parse(file.into()).and_then(checked).map_err(|error| match error {
             Error::Damaged(cause) => Error::BadLexicon(cause),
             other => other,

@@ -3,11 +3,12 @@
 //! Words are spelled in small letters behind a flag for their case, and the single space
 //! between two words is implied.
 
-use crate::alphabet::Interner;
+use crate::alphabet::{Interner, Strings};
 use crate::error::{Result, check};
 use crate::text::case::{push_mapped, to_capital};
 use crate::text::chars::is_continuation;
 use crate::wire::{Reader, put_section, put_size};
+use std::sync::OnceLock;
 
 /// The longest spelling of a token.
 pub const MAX_TOKEN_BYTES: usize = 32;
@@ -53,7 +54,9 @@ pub fn required_keys() -> impl Iterator<Item = Vec<u8>> {
 }
 
 pub struct Tokens {
-    keys: Interner,
+    keys: Strings,
+    /// Finds a token by its key. A decoder never does, and starts sooner for not building it.
+    index: OnceLock<Interner>,
     /// The cost of each token out of context, in eighths of a bit. Only the encoder uses it.
     costs: Vec<u8>,
     /// As in the keys, but close together.
@@ -63,9 +66,13 @@ pub struct Tokens {
 impl Tokens {
     /// From keys, as [`token_key`] makes them, and their costs.
     pub fn new<'a>(entries: impl IntoIterator<Item = (&'a [u8], u8)>) -> Result<Self> {
-        let entries = entries.into_iter();
-        let mut tokens =
-            Self { keys: Interner::with_capacity(entries.size_hint().0), costs: Vec::new(), roles: Vec::new() };
+        let tokens = Self::unindexed(entries)?;
+        tokens.check().map(|()| tokens)
+    }
+
+    fn unindexed<'a>(entries: impl IntoIterator<Item = (&'a [u8], u8)>) -> Result<Self> {
+        let (keys, index, costs, roles) = Default::default();
+        let mut tokens = Self { keys, index, costs, roles };
         for (key, cost) in entries {
             let is_valid = match key.split_first().map(|(&role, rest)| (Role::ALL.get(usize::from(role)), rest)) {
                 Some((Some(Role::Gap | Role::GapAndInitial), _)) => true,
@@ -74,25 +81,39 @@ impl Tokens {
                 _ => false,
             };
             check(is_valid && key.len() <= MAX_TOKEN_BYTES + 1, "a token is ill-formed")?;
-            check(tokens.keys.intern(key) as usize == tokens.costs.len(), "a token is listed twice")?;
+            tokens.keys.push(key);
             tokens.costs.push(cost);
             tokens.roles.push(Role::ALL[usize::from(key[0])]);
         }
-        check(required_keys().all(|key| tokens.keys.find(&key).is_some()), "a required token is missing")?;
         Ok(tokens)
+    }
+
+    #[inline]
+    fn index(&self) -> &Interner {
+        self.index.get_or_init(|| {
+            let mut index = Interner::with_capacity(self.len());
+            self.keys.iter().for_each(|key| _ = index.intern(key));
+            index
+        })
+    }
+
+    /// What [`Tokens::read`] leaves out.
+    pub fn check(&self) -> Result<()> {
+        check(self.index().len() == self.len(), "a token is listed twice")?;
+        check(required_keys().all(|key| self.index().find(&key).is_some()), "a required token is missing")
     }
 
     pub fn read(input: &mut Reader) -> Result<Self> {
         let count = input.size(1 << 16)?;
         let costs = input.bytes(count)?;
         let entries: Result<Vec<_>> = costs.iter().map(|&cost| Ok((input.section()?, cost))).collect();
-        Self::new(entries?)
+        Self::unindexed(entries?)
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
         put_size(out, self.len());
         out.extend_from_slice(&self.costs);
-        self.keys.strings().iter().for_each(|key| put_section(out, key));
+        self.keys.iter().for_each(|key| put_section(out, key));
     }
 
     pub fn len(&self) -> usize {
@@ -117,24 +138,24 @@ impl Tokens {
     pub fn find(&self, role: Role, spelling: &[u8]) -> Option<u32> {
         let mut key = [role as u8; MAX_TOKEN_BYTES + 1];
         key.get_mut(1..=spelling.len())?.copy_from_slice(spelling);
-        self.keys.find(&key[..=spelling.len()])
+        self.index().find(&key[..=spelling.len()])
     }
 
     /// Appends the cheapest tokens that spell `text`, the first of them in `role`, and returns
     /// their cost. Appends nothing if there are none without the token `except`.
     pub fn spell(&self, role: Role, text: &[u8], except: Option<u32>, out: &mut Vec<u16>) -> Option<u32> {
         // For each offset: the cost of the rest, its first token, and where that ends.
-        let mut best = vec![None; text.len() + 1];
+        let (index, mut best) = (self.index(), vec![None; text.len() + 1]);
         // Each start in turn gets its role before it, and the bytes behind allow one wide load.
         let mut keys = [&[0], text, &[0; 16]].concat();
         best[text.len()] = Some((0, 0, 0));
         for start in (0..text.len()).rev().filter(|&start| role == Role::Gap || !is_continuation(text[start])) {
             let letter = std::mem::replace(&mut keys[start], if start == 0 { role } else { role.continued() } as u8);
             let ends = start + 1..=text.len().min(start + MAX_TOKEN_BYTES);
-            ends.clone().for_each(|end| self.keys.prepare(&keys[start..], 1 + end - start));
+            ends.clone().for_each(|end| index.prepare(&keys[start..], 1 + end - start));
             for end in ends {
                 let Some((rest, ..)) = best[end] else { continue };
-                let found = self.keys.find_prefix(&keys[start..], 1 + end - start);
+                let found = index.find_prefix(&keys[start..], 1 + end - start);
                 let Some(token) = found.filter(|&token| Some(token) != except) else { continue };
                 let cost = rest + u32::from(self.costs[token as usize]);
                 if best[start].is_none_or(|(least, ..)| cost <= least) {

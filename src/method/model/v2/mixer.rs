@@ -68,10 +68,10 @@ impl Calibration {
         out.extend(self.0.as_flattened().as_flattened().iter().flat_map(|value| value.to_le_bytes()));
     }
 
-    /// The hidden units, and the probability of going right.
+    /// The hidden units, which start as given, and the probability of going right.
     #[inline(always)]
-    pub fn mix<const IS_THOROUGH: bool>(&self, v: impl Vectors, evidence: &Evidence) -> (Row, u32) {
-        let (mut units, (choices, logits)) = (Row::default(), evidence_used(IS_THOROUGH));
+    pub fn mix<const IS_THOROUGH: bool>(&self, v: impl Vectors, evidence: &Evidence, mut units: Row) -> (Row, u32) {
+        let (choices, logits) = evidence_used(IS_THOROUGH);
         for (first, &choice) in FIRST_ROWS.iter().zip(&evidence.choices[..choices]) {
             let row = &self.0[first + usize::from(choice)];
             units = [v.add(units[0], row[0]), v.add(units[1], row[1])];
@@ -89,6 +89,43 @@ impl Calibration {
     #[inline(always)]
     pub fn learn(&mut self, v: impl Vectors, evidence: &Evidence, units: &Row, error: i32) {
         add_scaled(v, &mut self.0[LOGITS + usize::from(evidence.output_set)], units, (error + 16) >> 5);
+    }
+}
+
+/// What the rows that evidence chooses learn from the text, in the thorough setting.
+///
+/// It is kept in 32,768ths: in a calibration's own units, most steps would round to nothing.
+pub struct Adaptation(Box<Calibration>);
+
+impl Default for Adaptation {
+    fn default() -> Self {
+        Self(Calibration::zeros())
+    }
+}
+
+impl Adaptation {
+    /// What it adds to the hidden units.
+    #[inline(always)]
+    pub fn units(&self, v: impl Vectors, evidence: &Evidence) -> Row {
+        let mut sum = Row::default();
+        for (first, &choice) in FIRST_ROWS.iter().zip(&evidence.choices) {
+            add_scaled(v, &mut sum, &self.0.0[first + usize::from(choice)], 1 << 12);
+        }
+        [v.times(sum[0], [1 << 13; WIDTH]), v.times(sum[1], [1 << 13; WIDTH])]
+    }
+
+    /// Follows the gradient of the `error` that `calibration` made from `units`.
+    #[inline(always)]
+    pub fn learn(&mut self, v: impl Vectors, calibration: &Calibration, evidence: &Evidence, units: &Row, error: i32) {
+        let weights = &calibration.0[LOGITS + usize::from(evidence.output_set)];
+        let scale = [((3 * error + 128) >> 8) as i16; WIDTH];
+        // A unit at 0 had no part in the error.
+        let step = |half: usize| v.signed(v.times(weights[half], scale), units[half]);
+        let step = [step(0), step(1)];
+        for (first, &choice) in FIRST_ROWS.iter().zip(&evidence.choices) {
+            let row = &mut self.0.0[first + usize::from(choice)];
+            *row = [v.add(row[0], step[0]), v.add(row[1], step[1])];
+        }
     }
 }
 

@@ -67,6 +67,7 @@ impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Work for Section<'_
             nodes: Nodes::new(model, self.bytes),
             slots: std::mem::take(&mut self.slots),
             calibration: model.calibration(IS_THOROUGH),
+            adaptation: IS_THOROUGH.then(Default::default),
         };
         let (mut buffers, mut runs) = (Buffers::new(model.network, MAX_LANES), Runs::new(self.bytes));
         let mut thorough = IS_THOROUGH.then(|| (Recall::default(), Tuning::new(model.network, self.bytes)));

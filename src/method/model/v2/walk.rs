@@ -3,7 +3,7 @@
 use super::counts::Counts;
 use super::dictionary::{Prefix, Tails};
 use super::history::{MAX_CONTEXTS, PARENTS, contexts_used};
-use super::mixer::{CHOICES, Calibration, Evidence, FIRST_CONTEXT};
+use super::mixer::{Adaptation, CHOICES, Calibration, Evidence, FIRST_CONTEXT};
 use super::network::Features;
 use super::nodes::Nodes;
 use super::recall::{self, Vote};
@@ -28,6 +28,7 @@ pub struct Predictor<'a> {
     /// The counts of all contexts. Their number is a power of two.
     pub slots: &'a mut [u16],
     pub calibration: Box<Calibration>,
+    pub adaptation: Option<Adaptation>,
 }
 
 /// One token on its way down the tree.
@@ -109,10 +110,17 @@ impl Predictor<'_> {
                 (sizes, logit.map_or(0, |logit| logit - guess.logit) as i16);
         }
 
-        let (units, probability) = self.calibration.mix::<IS_THOROUGH>(v, &evidence);
+        let adaptation = self.adaptation.as_mut().filter(|_| IS_THOROUGH);
+        let learned =
+            if let Some(adaptation) = &adaptation { adaptation.units(v, &evidence) } else { Default::default() };
+        let (units, probability) = self.calibration.mix::<IS_THOROUGH>(v, &evidence, learned);
         let right = coder.bit(u32::from(walk.token) > number, probability);
         observe(&evidence, right);
-        self.calibration.learn(v, &evidence, &units, prediction_error(right, probability));
+        let error = prediction_error(right, probability);
+        if let Some(adaptation) = adaptation {
+            adaptation.learn(v, &self.calibration, &evidence, &units, error);
+        }
+        self.calibration.learn(v, &evidence, &units, error);
         if IS_THOROUGH {
             self.nodes.add_gradient(v, number as usize, guess, right, walk.gradient);
             walk.votes = votes[usize::from(right)];
