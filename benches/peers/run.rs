@@ -51,7 +51,9 @@ pub fn execute(line: &str, input: &Path, output: &Path) -> (f64, u64) {
     command.args(words).stdin(File::open(input).unwrap()).stdout(sink).current_dir(output.parent().unwrap());
     let started = Instant::now();
     let usage = command.spawn().and_then(|mut child| child.wait4()).unwrap();
-    assert!(usage.status.success(), "{line} failed on {}", input.display());
+    // precomp ends with 2 where it has found nothing to open, and has written its file all the same.
+    let is_fine = usage.status.success() || line.starts_with("precomp") && usage.status.code() == Some(2);
+    assert!(is_fine, "{line} failed on {}", input.display());
     (started.elapsed().as_secs_f64(), usage.rusage.maxrss)
 }
 

@@ -83,13 +83,7 @@ impl Interner {
 
     #[inline]
     pub fn find(&self, string: &[u8]) -> Option<u32> {
-        self.find_prefix(string, string.len())
-    }
-
-    /// Finds the first `length` bytes of `text`. The bytes behind them allow one wide load.
-    #[inline(always)]
-    pub fn find_prefix(&self, text: &[u8], length: usize) -> Option<u32> {
-        self.probe(self.key(text, length), &text[..length]).ok()
+        self.probe(self.key(string, string.len()), string).ok()
     }
 
     #[inline]

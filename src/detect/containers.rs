@@ -132,7 +132,7 @@ fn separate<'a>(format: Format, bytes: &'a [u8], opener: &mut Opener) -> Result<
             whole(zip.length, zip.header, members(zip.names, zip.contents))
         }
         Format::Gzip => {
-            let gzip = gzip::separate(bytes, opener).ok_or(0usize)?;
+            let gzip = opener.hastily(|opener| gzip::separate(bytes, opener)).ok_or(0usize)?;
             single(format, 0..gzip.length, gzip.header, gzip.content, Content::Whole)
         }
         Format::Zlib => {
@@ -163,7 +163,9 @@ fn separate<'a>(format: Format, bytes: &'a [u8], opener: &mut Opener) -> Result<
 
 /// Whether a ZIP file whose members have these `names`, each on a line, is a document.
 pub fn is_document(names: &[u8]) -> bool {
-    names.split(|&byte| byte == b'\n').any(|name| name == b"[Content_Types].xml" || name == b"mimetype")
+    // The folders tell it of the part of a long one that lies in another block.
+    const SIGNS: [&[u8]; 5] = [b"[Content_Types].xml\n", b"mimetype\n", b"word/", b"ppt/", b"xl/"];
+    names.split_inclusive(|&byte| byte == b'\n').any(|name| SIGNS.iter().any(|sign| name.starts_with(sign)))
 }
 
 pub fn is_xml(bytes: &[u8]) -> bool {

@@ -42,16 +42,16 @@ pub fn block_end(bytes: &[u8], options: &Options) -> usize {
     text_end(bytes, encoding, is_xml)
 }
 
-/// Where to halve `bytes`: before the first member of an archive or object of a PDF that lies past
-/// their middle, if one is near. There are at least two bytes.
+/// Where to halve `bytes`, of which there are at least two: before a member of an archive or an
+/// object of a PDF, if one is near their middle.
 pub fn middle(bytes: &[u8]) -> usize {
-    let near = bytes.len() / 2..bytes.len() - bytes.len() / 8;
+    let (half, near) = (bytes.len() / 2, bytes.len().div_ceil(8)..bytes.len() - bytes.len() / 8);
     let archives = archives(bytes);
     let entries = archives.iter().flat_map(|archive| archive.entries.array_windows());
-    let mut members = entries.filter(|[before, _]| !before.is_extension).map(|[_, entry]| entry.start);
-    let signature = |signature| memchr::memmem::find(&bytes[near.clone()], signature).map(|at| near.start + at);
-    let member = members.find(|start| near.contains(start));
-    member.or_else(|| signature(zip::SIGNATURE)).or_else(|| signature(pdf::OBJECT_END)).unwrap_or(near.start)
+    let members = entries.filter(|[before, _]| !before.is_extension).map(|[_, entry]| entry.start);
+    let member = members.filter(|start| near.contains(start)).min_by_key(|start| start.abs_diff(half));
+    let signature = |signature| memchr::memmem::find(&bytes[half..near.end], signature).map(|at| half + at);
+    member.or_else(|| signature(zip::SIGNATURE)).or_else(|| signature(pdf::OBJECT_END)).unwrap_or(half)
 }
 
 /// Where an archive is best cut: before the member that does not fit, so that it stays in one piece.

@@ -97,16 +97,19 @@ impl<'a> Matcher<'a> {
         let (mut place, mut least, mask) = (at, self.floor.max(at.saturating_sub(max_distance)), self.links.len() - 1);
         // As in zlib, only the first may lie at the greatest distance.
         let later_least = self.floor.max((at + 1).saturating_sub(max_distance));
-        for _ in 0..chain {
-            let link = usize::from(self.links[place & mask]);
-            if link == 0 || place < least.saturating_add(link) {
+        let (links, mut left) = (&self.links[..=mask], chain);
+        while left > 0 {
+            let link = usize::from(links[place & mask]);
+            // A link of 0 ends the chain too.
+            if link.wrapping_sub(1) >= place.saturating_sub(least) {
                 break;
             }
-            (place, least, self.steps) = (place - link, later_least, self.steps + 1);
+            (place, least, left) = (place - link, later_least, left - 1);
             if !visit(place) {
                 break;
             }
         }
+        self.steps += (chain - left) as usize;
     }
 
     fn ahead(&self, at: usize) -> &'a [u8] {
@@ -127,17 +130,28 @@ impl<'a> Matcher<'a> {
         } else {
             settings.max_chain
         };
-        self.search(at, chain, settings.max_distance as usize, |place| {
-            if content[place + length - 1..][..2] != ahead[length - 1..][..2] {
-                return true;
-            }
-            let common = common_length(&content[place..], ahead);
-            if common <= length {
-                return true;
-            }
-            (length, distance) = (common, at - place);
-            length < nice
-        });
+        // Only a match that has these two bytes too can be longer.
+        let (mut shifted, mut wanted) = (&content[length - 1..], [ahead[length - 1], ahead[length]]);
+        self.search(
+            at,
+            chain,
+            settings.max_distance as usize,
+            #[inline(always)]
+            |place| {
+                if shifted.get(place..place + 2) != Some(&wanted) {
+                    return true;
+                }
+                let common = common_length(&content[place..], ahead);
+                if common <= length {
+                    return true;
+                }
+                (length, distance) = (common, at - place);
+                if length < nice {
+                    (shifted, wanted) = (&content[length - 1..], [ahead[length - 1], ahead[length]]);
+                }
+                length < nice
+            },
+        );
         let is_too_far = length == MIN_MATCH && distance > settings.max_short_distance as usize;
         let is_taken = distance > 0 && length >= settings.min_length as usize && !is_too_far;
         is_taken.then_some(Token { length: length as u16, distance: distance as u16 })
@@ -146,9 +160,8 @@ impl<'a> Matcher<'a> {
     /// What the writer would put next, and the match that it would then defer.
     #[inline(always)]
     pub fn predict(&mut self) -> (Token, Option<Token>) {
-        let Some(found) = self.deferred.take().or_else(|| self.longest(self.position, 0)) else {
-            return (Token::LITERAL, None);
-        };
+        let found = if self.deferred.is_some() { self.deferred.take() } else { self.longest(self.position, 0) };
+        let Some(found) = found else { return (Token::LITERAL, None) };
         if found.bytes() < self.settings.lazy_length as usize {
             self.deferred = self.longest(self.position + 1, found.bytes());
         }

@@ -3,7 +3,7 @@
 use super::corrections::Findings;
 use super::inflate::inflate;
 use super::stream::Stream;
-use super::writers::Recognizer;
+use super::writers::{Haste, Recognizer};
 
 /// A deflate stream of the original, taken apart.
 pub struct Opened<'a> {
@@ -32,6 +32,19 @@ impl Opener {
     pub fn admits(&mut self, content: u64) -> bool {
         self.is_crowded |= (self.room as u64 + 1..self.limit as u64).contains(&content);
         content <= self.room as u64
+    }
+
+    /// Lets `separate` take a long stream's writer on the word of a sample, which saves a pass over it.
+    /// If it then fails to rebuild the stream, it gets another try without that.
+    pub fn hastily<T>(&mut self, separate: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
+        let before = (self.room, self.opened_bytes);
+        self.recognizer.haste = Haste::Allowed;
+        let outcome = separate(self);
+        if std::mem::take(&mut self.recognizer.haste) != Haste::Used || outcome.is_some() {
+            return outcome;
+        }
+        (self.room, self.opened_bytes) = before;
+        separate(self)
     }
 
     /// The stream that `bytes` start with, and its content.

@@ -100,3 +100,13 @@ fn damaged_corrections_never_panic() {
     }
     assert!(failures > 1000);
 }
+
+#[test]
+fn a_writer_that_was_taken_for_exact_in_haste_gets_a_full_trial() {
+    let mut opener = Opener::new(8 << 20);
+    let deflated = miniz_oxide::deflate::compress_to_vec(&vec![0; 3 << 20], 0);
+    let tries = std::cell::Cell::new(0);
+    let outcome =
+        opener.hastily(|opener| opener.open(&deflated).map(drop).filter(|()| tries.replace(tries.get() + 1) > 0));
+    assert_eq!((outcome, tries.get(), opener.opened_bytes), (Some(()), 2, 3 << 20));
+}

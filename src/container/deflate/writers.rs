@@ -11,6 +11,18 @@ const SAMPLE_TOKENS: usize = 6000;
 const FITTED_TOKENS: usize = 3000;
 /// So many writers that get a sample right are tried on the whole.
 const MAX_FULL_TRIALS: usize = 4;
+/// From so many bytes on, a writer that gets the first so many tokens right may be taken for exact.
+const MIN_HASTY: usize = 1 << 21;
+const HASTY_TOKENS: usize = 1 << 17;
+
+/// Whether a writer may be, or has been, taken for exact without a trial on the whole.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Haste {
+    #[default]
+    Forbidden,
+    Allowed,
+    Used,
+}
 
 fn miniz(max_chain: u32, lazy_length: u32) -> Settings {
     Settings {
@@ -127,14 +139,15 @@ impl Trial<'_> {
         score
     }
 
-    fn exact(&self, writers: impl Iterator<Item = Settings>) -> Option<Settings> {
+    /// The first of `writers` that gets so many `tokens` right.
+    fn exact(&self, writers: impl Iterator<Item = Settings>, tokens: usize) -> Option<Settings> {
         let mut likely = writers
             .filter_map(|writer| {
                 let score = self.run(writer, SAMPLE_TOKENS, 1);
                 (score.misses == 0).then_some((writer, score.tokens < SAMPLE_TOKENS))
             })
             .take(MAX_FULL_TRIALS);
-        likely.find(|&(writer, is_whole)| is_whole || self.run(writer, usize::MAX, 1).misses == 0).map(|found| found.0)
+        likely.find(|&(writer, is_whole)| is_whole || self.run(writer, tokens, 1).misses == 0).map(|found| found.0)
     }
 
     /// Of `writers`, the one with the fewest misses, if those are fewer than the `best` one's.
@@ -175,6 +188,7 @@ pub struct Recognizer {
     recent: Vec<Settings>,
     /// The most tokens that one has been fitted on.
     fitted_tokens: usize,
+    pub haste: Haste,
 }
 
 impl Recognizer {
@@ -185,21 +199,26 @@ impl Recognizer {
         for writer in known() {
             writers.extend((!writers.contains(&writer)).then_some(writer));
         }
-        let (writer, is_exact) = match trial.exact(writers.iter().copied()) {
-            Some(writer) => (writer, true),
-            None => {
-                let tokens = stream.blocks.iter().map(|block| block.tokens.len()).sum::<usize>();
-                let sample = (tokens / 64).clamp(FITTED_TOKENS, 16 * FITTED_TOKENS);
-                // Once a stream about as long has been fitted, another search would find the same.
-                let is_new = tokens > 2 * self.fitted_tokens;
-                let tried = if is_new { &writers } else { &self.recent };
-                let mut best = trial.better((writers[0], usize::MAX), tried.iter().copied(), sample);
-                if is_new {
-                    (best, self.fitted_tokens) = (trial.fitted(best, sample), tokens);
+        let is_hasty = self.haste != Haste::Forbidden && content.len() >= MIN_HASTY;
+        let (writer, is_exact) =
+            match trial.exact(writers.iter().copied(), if is_hasty { HASTY_TOKENS } else { usize::MAX }) {
+                Some(writer) => {
+                    self.haste = if is_hasty { Haste::Used } else { self.haste };
+                    (writer, true)
                 }
-                (best.0, best.1 == 0 && trial.run(best.0, usize::MAX, 1).misses == 0)
-            }
-        };
+                None => {
+                    let tokens = stream.blocks.iter().map(|block| block.tokens.len()).sum::<usize>();
+                    let sample = (tokens / 64).clamp(FITTED_TOKENS, 16 * FITTED_TOKENS);
+                    // Once a stream about as long has been fitted, another search would find the same.
+                    let is_new = tokens > 2 * self.fitted_tokens;
+                    let tried = if is_new { &writers } else { &self.recent };
+                    let mut best = trial.better((writers[0], usize::MAX), tried.iter().copied(), sample);
+                    if is_new {
+                        (best, self.fitted_tokens) = (trial.fitted(best, sample), tokens);
+                    }
+                    (best.0, best.1 == 0 && trial.run(best.0, usize::MAX, 1).misses == 0)
+                }
+            };
         self.recent.retain(|&other| other != writer);
         self.recent.insert(0, writer);
         self.recent.truncate(4);

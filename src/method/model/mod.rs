@@ -8,6 +8,7 @@ pub mod markup;
 mod mixing;
 mod predictor;
 mod runs;
+mod token_index;
 pub mod tokenizer;
 pub mod tokens;
 mod v1;

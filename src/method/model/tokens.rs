@@ -3,8 +3,9 @@
 //! Words are spelled in small letters behind a flag for their case, and the single space
 //! between two words is implied.
 
-use crate::alphabet::{Interner, Strings};
-use crate::error::{Result, check};
+use super::token_index::TokenIndex;
+use crate::alphabet::Strings;
+use crate::error::{Error, Result, check};
 use crate::text::case::{push_mapped, to_capital};
 use crate::text::chars::is_continuation;
 use crate::wire::{Reader, put_section, put_size};
@@ -12,6 +13,8 @@ use std::sync::OnceLock;
 
 /// The longest spelling of a token.
 pub const MAX_TOKEN_BYTES: usize = 32;
+
+const ILL_FORMED: Error = Error::Damaged("a token is ill-formed");
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Role {
@@ -56,7 +59,7 @@ pub fn required_keys() -> impl Iterator<Item = Vec<u8>> {
 pub struct Tokens {
     keys: Strings,
     /// Finds a token by its key. A decoder never does, and starts sooner for not building it.
-    index: OnceLock<Interner>,
+    index: OnceLock<TokenIndex>,
     /// The cost of each token out of context, in eighths of a bit. Only the encoder uses it.
     costs: Vec<u8>,
     /// As in the keys, but close together.
@@ -74,33 +77,33 @@ impl Tokens {
         let (keys, index, costs, roles) = Default::default();
         let mut tokens = Self { keys, index, costs, roles };
         for (key, cost) in entries {
-            let is_valid = match key.split_first().map(|(&role, rest)| (Role::ALL.get(usize::from(role)), rest)) {
-                Some((Some(Role::Gap | Role::GapAndInitial), _)) => true,
-                Some((Some(Role::Head | Role::Tail), rest)) => !rest.is_empty() && str::from_utf8(rest).is_ok(),
-                Some((Some(_), rest)) => rest.is_empty(),
-                _ => false,
-            };
-            check(is_valid && key.len() <= MAX_TOKEN_BYTES + 1, "a token is ill-formed")?;
+            let role = key.first().and_then(|&role| Role::ALL.get(usize::from(role)));
+            tokens.roles.push(*role.ok_or(ILL_FORMED)?);
             tokens.keys.push(key);
             tokens.costs.push(cost);
-            tokens.roles.push(Role::ALL[usize::from(key[0])]);
         }
         Ok(tokens)
     }
 
     #[inline]
-    fn index(&self) -> &Interner {
-        self.index.get_or_init(|| {
-            let mut index = Interner::with_capacity(self.len());
-            self.keys.iter().for_each(|key| _ = index.intern(key));
-            index
-        })
+    fn index(&self) -> &TokenIndex {
+        self.index.get_or_init(|| TokenIndex::new(&self.keys))
     }
 
-    /// What [`Tokens::read`] leaves out.
+    /// What [`Tokens::read`] leaves out, since a built-in lexicon is known to be sound.
     pub fn check(&self) -> Result<()> {
-        check(self.index().len() == self.len(), "a token is listed twice")?;
-        check(required_keys().all(|key| self.index().find(&key).is_some()), "a required token is missing")
+        let is_valid = |(role, spelling): (Role, &[u8])| match role {
+            _ if spelling.len() > MAX_TOKEN_BYTES => false,
+            Role::Gap | Role::GapAndInitial => true,
+            Role::Head | Role::Tail => !spelling.is_empty() && str::from_utf8(spelling).is_ok(),
+            Role::Initial | Role::Capitals => spelling.is_empty(),
+        };
+        if self.len() > 1 << 16 || !(0..self.len() as u32).map(|token| self.get(token)).all(is_valid) {
+            return Err(ILL_FORMED);
+        }
+        let index = self.index();
+        check(index.distinct == self.len(), "a token is listed twice")?;
+        check(required_keys().all(|key| index.find(&self.keys, &key).is_some()), "a required token is missing")
     }
 
     pub fn read(input: &mut Reader) -> Result<Self> {
@@ -138,7 +141,7 @@ impl Tokens {
     pub fn find(&self, role: Role, spelling: &[u8]) -> Option<u32> {
         let mut key = [role as u8; MAX_TOKEN_BYTES + 1];
         key.get_mut(1..=spelling.len())?.copy_from_slice(spelling);
-        self.index().find(&key[..=spelling.len()])
+        self.index().find(&self.keys, &key[..=spelling.len()])
     }
 
     /// Appends the cheapest tokens that spell `text`, the first of them in `role`, and returns
@@ -146,16 +149,14 @@ impl Tokens {
     pub fn spell(&self, role: Role, text: &[u8], except: Option<u32>, out: &mut Vec<u16>) -> Option<u32> {
         // For each offset: the cost of the rest, its first token, and where that ends.
         let (index, mut best) = (self.index(), vec![None; text.len() + 1]);
-        // Each start in turn gets its role before it, and the bytes behind allow one wide load.
-        let mut keys = [&[0], text, &[0; 16]].concat();
+        // Each start in turn gets its role before it.
+        let mut keys = [&[0], text].concat();
         best[text.len()] = Some((0, 0, 0));
         for start in (0..text.len()).rev().filter(|&start| role == Role::Gap || !is_continuation(text[start])) {
             let letter = std::mem::replace(&mut keys[start], if start == 0 { role } else { role.continued() } as u8);
-            let ends = start + 1..=text.len().min(start + MAX_TOKEN_BYTES);
-            ends.clone().for_each(|end| index.prepare(&keys[start..], 1 + end - start));
-            for end in ends {
+            for end in start + 1..=text.len().min(start + MAX_TOKEN_BYTES) {
                 let Some((rest, ..)) = best[end] else { continue };
-                let found = index.find_prefix(&keys[start..], 1 + end - start);
+                let found = index.find(&self.keys, &keys[start..=end]);
                 let Some(token) = found.filter(|&token| Some(token) != except) else { continue };
                 let cost = rest + u32::from(self.costs[token as usize]);
                 if best[start].is_none_or(|(least, ..)| cost <= least) {
