@@ -5,7 +5,9 @@ use super::{paragraphs, rtf};
 use crate::container::content::Content;
 use crate::container::deflate::Opener;
 use crate::container::insert;
+use crate::text::chars::is_continuation;
 use crate::text::paragraphs::Paragraph;
+use std::ops::Range;
 
 /// Containers within so many others are not looked into.
 const MAX_NESTING: usize = 4;
@@ -14,13 +16,20 @@ const MAX_NESTING: usize = 4;
 pub fn paragraphs<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> Vec<Paragraph> {
     let (mut all, mut start) = (Vec::new(), 0);
     for piece in pieces {
-        let mut found = match piece {
+        let found = match piece {
             _ if piece.starts_with(rtf::SIGNATURE) => rtf::paragraphs(piece),
             _ if is_xml(piece) => paragraphs::in_xml(piece, paragraphs::Wanted::AllWords),
             _ => Vec::new(),
         };
-        found.iter_mut().flatten().for_each(|run| *run = start + run.start..start + run.end);
-        all.append(&mut found);
+        for paragraph in found {
+            // In a code page a run may start with what continues a character in UTF-8, where none can end.
+            let goes_on = |_: &Range<usize>, run: &Range<usize>| run.is_empty() || !is_continuation(piece[run.start]);
+            for runs in paragraph.chunk_by(goes_on) {
+                let mut runs: Paragraph = runs.iter().map(|run| start + run.start..start + run.end).collect();
+                runs.pop_if(|last| Range::is_empty(last));
+                all.push(runs);
+            }
+        }
         start += piece.len();
     }
     all
@@ -46,4 +55,11 @@ fn gather(bytes: &[u8], content: &Content, nesting: usize, opener: &mut Opener, 
     for (part, content) in found.iter().flat_map(|container| &container.parts) {
         gather(part, content, nesting + 1, opener, pieces);
     }
+}
+
+#[test]
+fn runs_in_a_code_page_still_make_paragraphs() {
+    let document = b"<p>na<b>\x9a</b>e<br/><i>\x9eena</i></p>";
+    let found = paragraphs([&document[..]].into_iter());
+    assert_eq!(crate::text::paragraphs::separate(document, &found).unwrap().text, b"na\n\x9ae\n\x9eena\n");
 }

@@ -22,7 +22,7 @@ const SPACE: u8 = 3;
 const LITERAL: u8 = 4;
 
 /// Where the runs of one paragraph lie, in order. They hold no LF, and an empty one stands for a space.
-/// The last is not empty.
+/// The last is not empty, and only the first may start within a UTF-8 character.
 pub type Paragraph = Vec<Range<usize>>;
 
 pub struct Separated {
@@ -151,7 +151,7 @@ fn merge(coder: &mut impl Coder, markup: &[u8], text: &[u8], run_ends: &[usize])
         match byte {
             RUN => {
                 let around = Surroundings::of(markup, at, line.len(), runs_left);
-                let given = run_ends.next().map_or(0, |end| end - line.start);
+                let given = run_ends.next().map_or(0, |end| end.saturating_sub(line.start));
                 let length = code_run(coder, &mut mixer, &text[line.clone()], &around, given);
                 document.extend_from_slice(&text[line.start..][..length]);
                 (line.start, runs_left) = (line.start + length, (runs_left - 1).max(1));
