@@ -2,6 +2,7 @@
 
 use crate::choice::Encoding;
 use crate::error::Result;
+use crate::wire::{Reader, put_section, put_size};
 
 /// No input is longer, whatever its block. The recipe holds each to the limit of its own.
 pub const MAX_INPUT: usize = 3 << 28;
@@ -31,4 +32,38 @@ pub trait Undo {
 pub fn only_input(mut inputs: Vec<Vec<u8>>) -> Vec<u8> {
     debug_assert_eq!(inputs.len(), 1);
     inputs.pop().unwrap_or_default()
+}
+
+/// Makes `length` bytes from a coded section and a content.
+pub type Rebuild = fn(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>>;
+
+/// A layer whose header is the length of its one input, and a coded section.
+pub struct CodedLayer<'a> {
+    content_length: usize,
+    coded: &'a [u8],
+    rebuild: Rebuild,
+}
+
+impl<'a> CodedLayer<'a> {
+    pub fn read(input: &mut Reader<'a>, max_content: usize, rebuild: Rebuild) -> Result<Self> {
+        Ok(Self { content_length: input.size(max_content)?, coded: input.section()?, rebuild })
+    }
+
+    /// The header, if `rebuild` gives the `original` back.
+    pub fn checked_header(original: &[u8], coded: &[u8], content: &[u8], rebuild: Rebuild) -> Option<Vec<u8>> {
+        let mut header = Vec::new();
+        put_size(&mut header, content.len());
+        put_section(&mut header, coded);
+        (rebuild(coded, content, original.len()).ok()? == original).then_some(header)
+    }
+}
+
+impl Undo for CodedLayer<'_> {
+    fn input_lengths(&self) -> Vec<usize> {
+        vec![self.content_length]
+    }
+
+    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
+        (self.rebuild)(self.coded, &only_input(inputs), length)
+    }
 }

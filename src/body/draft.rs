@@ -117,6 +117,12 @@ impl Draft {
         Self { root, ..draft }
     }
 
+    /// A draft of the bytes of `parts`, one after another.
+    pub fn join(parts: Vec<Draft>) -> Self {
+        let takes = parts.iter().enumerate().map(|(number, part)| Node::take(number, part.root.length));
+        Self::compose(Node::join(takes.collect()), parts)
+    }
+
     /// A draft of `length` bytes that undoes `layer` on this one.
     pub fn under(self, layer: Layer, header: Vec<u8>, length: usize) -> Self {
         Self { root: Node::layer(layer, header, vec![self.root], length), ..self }

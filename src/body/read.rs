@@ -103,12 +103,12 @@ impl<'a> Body<'a> {
     }
 
     /// About the most memory that decoding takes, one stream after another.
-    pub fn memory(&self) -> u64 {
-        let Form::Long { recipe, held } = &self.form else { return self.streams[0].memory(self.length) };
+    pub fn memory(&self, lexicons: &[Lexicon]) -> u64 {
+        let Form::Long { recipe, held } = &self.form else { return self.streams[0].memory(self.length, lexicons) };
         let total: u64 = self.streams.iter().map(|stream| stream.length as u64).sum();
         let decoding = self.streams.iter().chain([recipe]).map(|stream| {
             let others = total.saturating_sub(stream.length as u64);
-            stream.memory(0) + others
+            stream.memory(0, lexicons) + others
         });
         // Each byte of a deflate block may be a token of four.
         let building = memory::FIXED + total + held + 2 * self.length as u64 + 4 * self.opened as u64;
@@ -131,7 +131,7 @@ impl<'a> Body<'a> {
 
     /// `lexicons` are those that are not built in.
     pub fn decode(&self, lexicons: &[Lexicon], cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
-        memory::check_available(self.memory())?;
+        memory::check_available(self.memory(lexicons))?;
         self.with_recipe(|recipe| {
             let decode = |stream: &Stream, workspace: &mut Workspace| stream.decode(lexicons, cores, workspace);
             // The coded size tells the time well enough: a slow method gets the short streams.

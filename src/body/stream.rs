@@ -84,19 +84,26 @@ impl Stream<'_> {
     }
 
     /// About the most memory that it takes to decode it and to make `length` bytes of it.
-    pub fn memory(&self, length: usize) -> u64 {
+    pub fn memory(&self, length: usize, lexicons: &[Lexicon]) -> u64 {
         let length = length.max(self.length);
         match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded))) {
             Some(Ok(sorted)) => memory::for_decoding_tree(length, sorted),
             _ if self.coding == Coding::Media => memory::for_block(None, length) + media::table_memory(self.length),
-            _ => memory::for_block(self.coding.method(), length) + self.further_memory(),
+            _ => memory::for_block(self.coding.method(), length) + self.further_memory(lexicons),
         }
     }
 
     /// What it takes beyond a lexicon of the first generation.
-    fn further_memory(&self) -> u64 {
-        let is_newer = matches!(self.coding, Coding::BuiltIn(number) if !built_in::is_first_generation(number));
-        let setting = is_newer.then(|| Setting::of(&self.coded, self.length).ok()).flatten();
+    fn further_memory(&self, lexicons: &[Lexicon]) -> u64 {
+        let is_newer = |id: &[u8; 4]| {
+            lexicons.iter().any(|lexicon| lexicon.id() == u32::from_le_bytes(*id) && lexicon.version_2().is_some())
+        };
+        let coded = match (self.coding, self.coded.split_first_chunk()) {
+            (Coding::BuiltIn(number), _) if !built_in::is_first_generation(number) => &self.coded,
+            (Coding::OwnLexicon, Some((id, rest))) if is_newer(id) => rest,
+            _ => return 0,
+        };
+        let setting = Setting::of(coded, self.length);
         setting.map_or(0, |setting| setting.further_memory(self.length))
     }
 

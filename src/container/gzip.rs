@@ -4,8 +4,7 @@ use super::deflate::{Opened, Opener};
 use super::fields::{Fields, little_endian};
 use crate::entropy::range::{Coder, Decoder, Encoder};
 use crate::error::{Result, check};
-use crate::layer::{MAX_INPUT, Undo, only_input};
-use crate::wire::{Reader, put_section, put_size};
+use crate::layer::CodedLayer;
 
 pub const SIGNATURE: &[u8] = b"\x1f\x8b\x08";
 const HAS_HEADER_CHECKSUM: u64 = 2;
@@ -28,11 +27,6 @@ enum Field {
     HeaderChecksum,
     Checksum,
     ContentLength,
-}
-
-pub struct Gzip<'a> {
-    content_length: usize,
-    coded: &'a [u8],
 }
 
 /// What [`separate`] makes of the gzip file that some bytes start with.
@@ -68,23 +62,22 @@ pub fn separate(bytes: &[u8], opener: &mut Opener) -> Option<Separated> {
     if members.is_empty() {
         return None;
     }
-    let (mut coded, mut header) = (Vec::new(), Vec::new());
+    let mut coded = Vec::new();
     let mut encoder = Encoder::new(&mut coded);
     code(Fields::new(&mut encoder, &bytes[..length], length), &content, &members).ok()?;
     encoder.finish();
     drop(members);
-    put_size(&mut header, content.len());
-    put_section(&mut header, &coded);
-    (rebuild(&coded, &content, length).ok()? == bytes[..length]).then_some(Separated { length, header, content })
+    let header = CodedLayer::checked_header(&bytes[..length], &coded, &content, rebuild)?;
+    Some(Separated { length, header, content })
 }
 
-fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {
+pub fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {
     code(Fields::new(&mut Decoder::new(coded), &[], length), content, &[])
 }
 
 /// The fields that one member is likely to share with the next.
 #[derive(Default)]
-struct Habits {
+struct Previous {
     flags: u64,
     time: u64,
     system: u64,
@@ -98,7 +91,7 @@ fn code<'a>(
     mut content: &[u8],
     members: &[(Opened<'a>, usize)],
 ) -> Result<Vec<u8>> {
-    let mut last = Habits { system: 0x300, ..Habits::default() };
+    let mut last = Previous { system: 0x300, ..Previous::default() };
     for number in 0.. {
         let (opened, given) = members.get(number).map_or((None, 0), |(opened, length)| (Some(opened), *length));
         let is_last = fields.flag(Field::IsLast as u8, 0, number + 1 == members.len());
@@ -122,7 +115,7 @@ fn code<'a>(
     Ok(fields.finish())
 }
 
-fn code_header(fields: &mut Fields<impl Coder>, last: &mut Habits) -> Result<()> {
+fn code_header(fields: &mut Fields<impl Coder>, last: &mut Previous) -> Result<()> {
     let start = fields.done().len();
     fields.known(SIGNATURE);
     last.flags = fields.number(Field::Flags as u8, 1, 0, &[last.flags, HAS_TEXTS[0]]);
@@ -144,20 +137,4 @@ fn code_header(fields: &mut Fields<impl Coder>, last: &mut Habits) -> Result<()>
         fields.number(Field::HeaderChecksum as u8, 2, 0, &[checksum.into()]);
     }
     Ok(())
-}
-
-impl<'a> Gzip<'a> {
-    pub fn read(input: &mut Reader<'a>) -> Result<Self> {
-        Ok(Self { content_length: input.size(MAX_INPUT)?, coded: input.section()? })
-    }
-}
-
-impl Undo for Gzip<'_> {
-    fn input_lengths(&self) -> Vec<usize> {
-        vec![self.content_length]
-    }
-
-    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
-        rebuild(self.coded, &only_input(inputs), length)
-    }
 }

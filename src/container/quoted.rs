@@ -3,9 +3,8 @@
 use crate::entropy::mixer::{Contexts, Mixer};
 use crate::entropy::range::{Coder, Decoder, encoded};
 use crate::error::{Result, check};
-use crate::layer::{Undo, only_input};
+use crate::layer::CodedLayer;
 use crate::text::chars::is_continuation;
-use crate::wire::{Reader, put_section, put_size};
 use memchr::memmem;
 use std::ops::Range;
 
@@ -17,11 +16,6 @@ const SOFT_BREAKS: [&[u8]; 2] = [b"=\n", b"=\r\n"];
 const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
 /// Columns are told apart up to here. Lines should have no more than 76.
 const MAX_COLUMN: usize = 127;
-
-pub struct Quoted<'a> {
-    content_length: usize,
-    coded: &'a [u8],
-}
 
 pub struct Separated {
     pub span: Range<usize>,
@@ -66,11 +60,12 @@ pub fn separate(bytes: &[u8]) -> std::result::Result<Separated, usize> {
         return Err(span.end);
     }
     let coded = encoded(|encoder| drop(code(encoder, &content, text, text.len())));
-    let mut header = Vec::new();
-    put_size(&mut header, content.len());
-    put_section(&mut header, &coded);
-    let comes_back = code(&mut Decoder::new(&coded), &content, &[], text.len()).is_ok_and(|rebuilt| rebuilt == text);
-    if comes_back { Ok(Separated { span, header, content }) } else { Err(span.end) }
+    let header = CodedLayer::checked_header(text, &coded, &content, rebuild).ok_or(span.end)?;
+    Ok(Separated { span, header, content })
+}
+
+pub fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {
+    code(&mut Decoder::new(coded), content, &[], length)
 }
 
 /// How many columns these bytes take as most writers spell them.
@@ -116,22 +111,6 @@ fn code(coder: &mut impl Coder, content: &[u8], given: &[u8], length: usize) -> 
             text.push(byte);
             line_start = if byte == b'\n' { text.len() } else { line_start };
         }
-    }
-}
-
-impl<'a> Quoted<'a> {
-    pub fn read(input: &mut Reader<'a>, length: usize) -> Result<Self> {
-        Ok(Self { content_length: input.size(length)?, coded: input.section()? })
-    }
-}
-
-impl Undo for Quoted<'_> {
-    fn input_lengths(&self) -> Vec<usize> {
-        vec![self.content_length]
-    }
-
-    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
-        code(&mut Decoder::new(self.coded), &only_input(inputs), &[], length)
     }
 }
 

@@ -4,8 +4,7 @@ use super::deflate::{Opened, Opener};
 use super::fields::Fields;
 use crate::entropy::range::{Coder, Decoder, encoded};
 use crate::error::Result;
-use crate::layer::{MAX_INPUT, Undo, only_input};
-use crate::wire::{Reader, put_section, put_size};
+use crate::layer::CodedLayer;
 use std::borrow::Cow;
 
 /// No other field of a container that has such streams has this number.
@@ -46,13 +45,7 @@ pub fn code<'a>(
     })
 }
 
-/// The layer for a stream that lies in no container which is known.
-pub struct Zlib<'a> {
-    content_length: usize,
-    coded: &'a [u8],
-}
-
-/// What [`separate`] makes of the stream that some bytes start with.
+/// What [`separate`] makes of a stream that lies in no container which is known.
 pub struct Separated {
     pub length: usize,
     pub header: Vec<u8>,
@@ -63,28 +56,10 @@ pub fn separate(bytes: &[u8], opener: &mut Opener) -> Option<Separated> {
     let (stream, content) = open(bytes, opener)?;
     let length = stream.bytes.len();
     let coded = encoded(|encoder| drop(code(&mut Fields::new(encoder, stream.bytes, length), &content, Some(&stream))));
-    let mut header = Vec::new();
-    put_size(&mut header, content.len());
-    put_section(&mut header, &coded);
-    (rebuild(&coded, &content, length).ok()? == stream.bytes).then_some(Separated { length, header, content })
+    let header = CodedLayer::checked_header(stream.bytes, &coded, &content, rebuild)?;
+    Some(Separated { length, header, content })
 }
 
-fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {
+pub fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {
     code(&mut Fields::new(&mut Decoder::new(coded), &[], length), content, None).map(Cow::into_owned)
-}
-
-impl<'a> Zlib<'a> {
-    pub fn read(input: &mut Reader<'a>) -> Result<Self> {
-        Ok(Self { content_length: input.size(MAX_INPUT)?, coded: input.section()? })
-    }
-}
-
-impl Undo for Zlib<'_> {
-    fn input_lengths(&self) -> Vec<usize> {
-        vec![self.content_length]
-    }
-
-    fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
-        rebuild(self.coded, &only_input(inputs), length)
-    }
 }

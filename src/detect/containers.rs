@@ -157,15 +157,15 @@ fn separate<'a>(format: Format, bytes: &'a [u8], opener: &mut Opener) -> Result<
             let body = quoted::separate(bytes)?;
             single(format, body.span, body.header, body.content, Content::Unknown)
         }
-        Format::Base64 => return Err(0),
+        Format::Base64 => unreachable!("it has no signature"),
     })
 }
 
-/// Whether a ZIP file whose members have these `names`, each on a line, is a document.
-pub fn is_document(names: &[u8]) -> bool {
+/// Whether a ZIP file whose members have these `names` is a document.
+pub fn is_document<'a>(mut names: impl Iterator<Item = &'a [u8]>) -> bool {
     // The folders tell it of the part of a long one that lies in another block.
-    const SIGNS: [&[u8]; 5] = [b"[Content_Types].xml\n", b"mimetype\n", b"word/", b"ppt/", b"xl/"];
-    names.split_inclusive(|&byte| byte == b'\n').any(|name| SIGNS.iter().any(|sign| name.starts_with(sign)))
+    let is_in_folder = |name: &[u8]| [&b"word/"[..], b"ppt/", b"xl/"].iter().any(|folder| name.starts_with(folder));
+    names.any(|name| matches!(name, b"[Content_Types].xml" | b"mimetype") || is_in_folder(name))
 }
 
 pub fn is_xml(bytes: &[u8]) -> bool {
@@ -174,7 +174,7 @@ pub fn is_xml(bytes: &[u8]) -> bool {
 
 /// The inputs of a ZIP layer.
 fn members<'a>(names: Vec<u8>, contents: Vec<Cow<'a, [u8]>>) -> Vec<Part<'a>> {
-    let is_document = is_document(&names);
+    let is_document = is_document(names.split(|&byte| byte == b'\n'));
     let classify = |bytes: &[u8]| match bytes.len() {
         _ if !is_document => Content::Unknown,
         ..100 if bytes.starts_with(b"application/") => Content::Markup,

@@ -77,6 +77,18 @@ impl Gathered {
     }
 }
 
+/// The text of `paragraphs`, with a line for each.
+pub fn lines(document: &[u8], paragraphs: Vec<Paragraph>) -> Vec<u8> {
+    let mut text = Vec::new();
+    for paragraph in paragraphs {
+        paragraph
+            .into_iter()
+            .for_each(|run| text.extend_from_slice(if run.is_empty() { b" " } else { &document[run] }));
+        text.push(b'\n');
+    }
+    text
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Wanted {
     /// What a reader sees.
@@ -129,15 +141,9 @@ fn has_words(value: &[u8]) -> bool {
 
 #[test]
 fn finds_the_text_of_word_and_libreoffice() {
-    let lines = |document: &str| -> Vec<String> {
-        let spell = |run: Range<usize>| if run.is_empty() { " " } else { &document[run] };
-        in_xml(document.as_bytes(), Wanted::AllWords)
-            .into_iter()
-            .map(|runs| runs.into_iter().map(spell).collect())
-            .collect()
-    };
+    let text = |document: &str| lines(document.as_bytes(), in_xml(document.as_bytes(), Wanted::AllWords));
     let word = "<w:p><w:tab/><w:r><w:t>Kr</w:t><w:instrText>PAGE</w:instrText></w:r>\n<w:t>ysař</w:t><w:tab/></w:p>";
-    assert_eq!(lines(word), ["Krysař"]);
-    assert_eq!(lines("<text:h>a<text:s/><text:span>b\n  c</text:span></text:h><text:p>d</text:p>"), ["a b c", "d"]);
-    assert_eq!(lines("<r><Id>A1</Id><City>Plzeň</City></r>"), ["Plzeň"]);
+    assert_eq!(text(word), "Krysař\n".as_bytes());
+    assert_eq!(text("<text:h>a<text:s/><text:span>b\n  c</text:span></text:h><text:p>d</text:p>"), b"a b c\nd\n");
+    assert_eq!(text("<r><Id>A1</Id><City>Plzeň</City></r>"), "Plzeň\n".as_bytes());
 }

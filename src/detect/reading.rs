@@ -1,22 +1,17 @@
 //! The text of a document as its reader sees it, with a line for each paragraph.
 
-use super::containers::{self, COMPOUND_FILE, Format, is_document};
-use super::paragraphs::{Wanted, in_xml};
+use super::containers::{self, COMPOUND_FILE, is_document};
+use super::paragraphs::{Wanted, in_xml, lines};
 use super::rtf;
-use crate::container::content::Content;
 use crate::container::deflate::Opener;
 use crate::container::{gzip, jpeg, pdf, png, zip};
 use crate::error::{Error, Result};
-use crate::text::paragraphs::Paragraph;
 use crate::text::xml::scanner::Scanner;
 use crate::text::xml::unescaped;
 
-const MAX_INFLATED: usize = 1 << 28;
-
-/// The formats whose bytes are not their text, each with what to call a file whose text cannot be read.
-const FORMATS: [(&[u8], &str); 7] = [
+/// The formats besides RTF whose bytes are not their text, each with what to call a file whose text cannot be read.
+const FORMATS: [(&[u8], &str); 6] = [
     (zip::SIGNATURE, "this ZIP archive"),
-    (rtf::SIGNATURE, "this RTF file"),
     (pdf::SIGNATURE, "a PDF"),
     (COMPOUND_FILE, "an old Office file"),
     (gzip::SIGNATURE, "gzip data"),
@@ -42,7 +37,7 @@ type Member<'a> = (&'a [u8], &'a [u8]);
 /// Whether a file that begins with these bytes, at least 8 unless it is shorter, is in a format whose
 /// bytes are not its text. If so, [`document_text`] reads it, or says why it cannot.
 pub fn is_packed(start: &[u8]) -> bool {
-    FORMATS.iter().any(|(signature, _)| start.starts_with(signature))
+    start.starts_with(rtf::SIGNATURE) || FORMATS.iter().any(|(signature, _)| start.starts_with(signature))
 }
 
 /// The text of a Word, Excel, PowerPoint, OpenDocument, EPUB or RTF file, with a line for each paragraph.
@@ -52,22 +47,11 @@ pub fn document_text(file: &[u8]) -> Result<String> {
     let text = if file.starts_with(rtf::SIGNATURE) {
         Some(of_rtf(file))
     } else {
-        of_zip(file, true, &mut Opener::new(MAX_INFLATED))
+        of_zip(file, true, &mut Opener::for_reading())
     };
     let format =
         FORMATS.iter().find(|(signature, _)| file.starts_with(signature)).map_or("such a file", |&(_, name)| name);
     text.map(|text| String::from_utf8_lossy(&text).into_owned()).ok_or(Error::NoText { format })
-}
-
-fn lines(document: &[u8], paragraphs: Vec<Paragraph>) -> Vec<u8> {
-    let mut text = Vec::new();
-    for paragraph in paragraphs {
-        paragraph
-            .into_iter()
-            .for_each(|run| text.extend_from_slice(if run.is_empty() { b" " } else { &document[run] }));
-        text.push(b'\n');
-    }
-    text
 }
 
 fn of_rtf(file: &[u8]) -> Vec<u8> {
@@ -83,10 +67,8 @@ fn of_rtf(file: &[u8]) -> Vec<u8> {
 
 /// A signed container has no text of its own, but `may_hold` documents.
 fn of_zip(file: &[u8], may_hold: bool, opener: &mut Opener) -> Option<Vec<u8>> {
-    let found = file.starts_with(zip::SIGNATURE).then(|| containers::find_all(file, &Content::Unknown, opener))?;
-    let ((names, _), contents) = found.first().filter(|first| first.format == Format::Zip)?.parts.split_first()?;
-    let members: Vec<Member> =
-        names.split(|&byte| byte == b'\n').zip(contents.iter().map(|(bytes, _)| &**bytes)).collect();
+    let opened = zip::members(file, opener);
+    let members: Vec<Member> = opened.iter().map(|(name, content)| (*name, &**content)).collect();
     let mut parts = chapters(&members);
     for start in OFFICE_PARTS {
         let mut alike: Vec<_> = members.iter().filter(|(name, _)| name.starts_with(start.as_bytes())).collect();
@@ -94,7 +76,7 @@ fn of_zip(file: &[u8], may_hold: bool, opener: &mut Opener) -> Option<Vec<u8>> {
         alike.sort_by_key(|(name, _)| (name.len(), *name));
         parts.extend(alike.into_iter().map(|&(_, content)| content));
     }
-    if !is_document(names) || !parts.iter().all(|part| containers::is_xml(part)) {
+    if !is_document(members.iter().map(|&(name, _)| name)) || !parts.iter().all(|part| containers::is_xml(part)) {
         return None;
     }
     if parts.is_empty() {

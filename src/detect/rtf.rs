@@ -127,7 +127,6 @@ fn reads_both_kinds_of_escapes_and_joins_runs() {
     let characters: String = escapes(document).iter().map(|escape| escape.character).collect();
     assert_eq!(characters, "říšžťčýů");
     let document = "{\\rtf1{\\fonttbl{\\f0 Arial;}}Příliš {\\b žlu}ťou\r\nčký\\par kůň\\tab úpěl}";
-    let spell = |run: Range<usize>| if run.is_empty() { " " } else { &document[run] };
-    let lines = paragraphs(document.as_bytes()).into_iter().map(|runs| runs.into_iter().map(spell).collect::<String>());
-    assert!(lines.eq(["Příliš žluťoučký", "kůň úpěl"]));
+    let text = super::paragraphs::lines(document.as_bytes(), paragraphs(document.as_bytes()));
+    assert_eq!(text, "Příliš žluťoučký\nkůň úpěl\n".as_bytes());
 }

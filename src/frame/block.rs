@@ -22,8 +22,9 @@ impl Block<'_> {
     }
 
     /// About the most memory that decoding takes.
-    pub fn memory(&self) -> Result<u64> {
-        Ok(self.body()?.map_or_else(|| memory::for_block(None, self.header.length), |body| body.memory()))
+    pub fn memory(&self, options: &DecodeOptions) -> Result<u64> {
+        let stored = || memory::for_block(None, self.header.length);
+        Ok(self.body()?.map_or_else(stored, |body| body.memory(&options.lexicons)))
     }
 
     /// Whether it is worth more than one thread, and there is memory for each to take as much as it does.
@@ -32,7 +33,7 @@ impl Block<'_> {
             return Ok(false);
         }
         let at_once = self.body()?.map_or(1, |body| body.streams.len()).min(options.threads) as u64;
-        let needed = self.memory()? * at_once;
+        let needed = self.memory(options)? * at_once;
         Ok(options.memory_limit.is_none_or(|limit| needed <= limit)
             && memory::is_available(needed + memory::FOR_THREAD * at_once))
     }
@@ -61,7 +62,7 @@ impl Block<'static> {
             options.admit(needed.unwrap_or_else(|| memory::for_block(None, header.length)), end)?;
         }
         let block = Self { header, payload: input.bytes(header.payload_length())?.into() };
-        options.admit(block.memory()?, end)?;
+        options.admit(block.memory(options)?, end)?;
         Ok(block)
     }
 }

@@ -124,7 +124,7 @@ pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
             pipeline: None,
             alphabet: 0,
             table_length: 0,
-            memory: block.memory()?,
+            memory: block.memory(&DecodeOptions::new())?,
             streams: Vec::new(),
         };
         if let Some(body) = block.body()? {

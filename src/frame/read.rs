@@ -142,7 +142,7 @@ impl<R: Read> Decoder<R> {
         }
         let block = Block::read(&mut self.parser.input, header, self.offset, &self.options)?;
         let within = |place: u64| (place.clamp(start, self.offset) - start) as usize;
-        let ticket = Ticket { memory: block.memory()?, offset: self.parser.part_start };
+        let ticket = Ticket { memory: block.memory(&self.options)?, offset: self.parser.part_start };
         Ok(Some(Task { block, part: within(self.wanted.start)..within(self.wanted.end), ticket }))
     }
 

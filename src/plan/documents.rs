@@ -27,9 +27,7 @@ fn by_shares(
     code: impl Fn(Range<usize>, &mut Workspace) -> Result<Draft> + Sync,
 ) -> Result<Draft> {
     let (shares, length) = (group.shares(limit), |pieces: &Range<usize>| group.span(pieces.clone()).len());
-    let root = Node::join((0..).zip(&shares).map(|(number, pieces)| Node::take(number, length(pieces))).collect());
-    let drafts = job.cores.map(shares, length, workspace, code);
-    Ok(Draft::compose(root, drafts.into_iter().collect::<Result<_>>()?))
+    Ok(Draft::join(job.cores.map(shares, length, workspace, code).into_iter().collect::<Result<_>>()?))
 }
 
 pub fn code_media(group: &Group, model: Model, job: Job, workspace: &mut Workspace) -> Result<Draft> {

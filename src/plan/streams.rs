@@ -101,7 +101,6 @@ fn folder_parts(text: &[u8], ends: &[usize]) -> Vec<Part> {
 
 /// Codes the parts apart, unless they repeat each other so much that sorting them together is smaller.
 fn code_parts(text: &[u8], mut parts: Vec<Part>, class: Class, job: Job, workspace: &mut Workspace) -> Result<Draft> {
-    let root = Node::join((0..).zip(&parts).map(|(number, (range, _))| Node::take(number, range.len())).collect());
     parts.push((0..text.len(), Treatment::Large));
     let weight =
         |(range, treatment): &Part| if *treatment == Treatment::Modelled { 50 * range.len() } else { range.len() };
@@ -110,7 +109,7 @@ fn code_parts(text: &[u8], mut parts: Vec<Part>, class: Class, job: Job, workspa
     };
     let mut drafts = job.cores.map(parts, weight, workspace, code).into_iter().collect::<Result<Vec<_>>>()?;
     let together = drafts.pop().expect("it was added last");
-    Ok(std::cmp::min_by_key(together, Draft::compose(root, drafts), Draft::size))
+    Ok(std::cmp::min_by_key(together, Draft::join(drafts), Draft::size))
 }
 
 fn code_prose(text: Cow<[u8]>, scope: Scope, may_be_mixed: bool, job: Job, workspace: &mut Workspace) -> Result<Draft> {

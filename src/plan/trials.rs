@@ -41,8 +41,7 @@ pub enum Treatment {
 struct Trial<'a> {
     job: Job<'a>,
     length: usize,
-    is_binary: bool,
-    is_markup: bool,
+    class: Class,
     is_document: bool,
     /// The languages that it may be in, the likeliest first.
     languages: Vec<Language>,
@@ -67,17 +66,7 @@ pub fn code(
     };
     let (kind, length) = (kind_of(class, languages.first()), bytes.len());
     let is_document = matches!(treatment, Treatment::Document | Treatment::Modelled);
-    let is_binary = !matches!(class, Class::Text(_));
-    let mut trial = Trial {
-        job,
-        length,
-        is_binary,
-        is_markup: class == Class::Markup,
-        is_document,
-        languages,
-        is_in_lexicon: false,
-        best: None,
-    };
+    let mut trial = Trial { job, length, class, is_document, languages, is_in_lexicon: false, best: None };
     // A part of a block can be stored by itself, where the method was not asked for.
     let may_be_stored =
         job.options.implied_method().is_none() && (length <= MAX_TRIFLE || treatment == Treatment::Noise);
@@ -127,6 +116,14 @@ fn is_orderless(alphabet: &Alphabet, symbols: &Symbols) -> Result<bool> {
 }
 
 impl Trial<'_> {
+    fn is_binary(&self) -> bool {
+        !matches!(self.class, Class::Text(_))
+    }
+
+    fn is_markup(&self) -> bool {
+        self.class == Class::Markup
+    }
+
     fn offer(&mut self, coding: Coding, coded: Vec<u8>) {
         if self.best.as_ref().is_none_or(|(_, best)| coded.len() < best.len()) {
             self.best = Some((coding, coded));
@@ -173,7 +170,7 @@ impl Trial<'_> {
     fn units(&self, tries_several: bool) -> Vec<Unit> {
         match self.job.options.unit {
             Some(unit) => vec![unit],
-            None if self.is_binary || self.length < 1 << 15 => vec![Unit::Byte],
+            None if self.is_binary() || self.length < 1 << 15 => vec![Unit::Byte],
             None if tries_several => vec![Unit::Word, Unit::Byte],
             None => vec![Unit::Word],
         }
@@ -206,11 +203,11 @@ impl Trial<'_> {
     /// The numbers of the built-in lexicons that are worth trying.
     fn lexicons(&self) -> Vec<u8> {
         let options = self.job.options;
-        if self.is_markup {
+        if self.is_markup() {
             return Vec::from_iter(self.job.has_room_for_newest(self.length).then_some(built_in::MARKUP));
         }
         let is_wanted = self.is_document || self.job.level.large_model == LargeModel::Lexicon;
-        if !is_wanted || self.is_binary || matches!(options.unit, Some(Unit::Byte | Unit::Char)) {
+        if !is_wanted || self.is_binary() || matches!(options.unit, Some(Unit::Byte | Unit::Char)) {
             return Vec::new();
         }
         let languages: &[Language] = match self.languages[..] {
@@ -231,7 +228,7 @@ impl Trial<'_> {
     fn encode_with(&self, lexicon: &Lexicon, tokens: &[u16], workspace: &mut Workspace) -> Vec<u8> {
         let effort = match self.job.level.lexicon_effort {
             // Markup repeats itself too much to be divided.
-            Effort::Divided if self.is_markup => Effort::InOrder,
+            Effort::Divided if self.is_markup() => Effort::InOrder,
             effort => effort,
         };
         let setting = lanes::setting(tokens, effort);
@@ -239,7 +236,8 @@ impl Trial<'_> {
     }
 
     fn offer_models(&mut self, text: &[u8], workspace: &mut Workspace) -> Result<()> {
-        if let Some(lexicon) = self.job.own_lexicon(self.is_markup).filter(|_| self.is_markup || !self.is_binary) {
+        if let Some(lexicon) = self.job.own_lexicon(self.is_markup()).filter(|_| self.is_markup() || !self.is_binary())
+        {
             let tokens = lexicon.tokenize(text, workspace);
             let coded = self.encode_with(lexicon, &tokens, workspace);
             self.offer(Coding::OwnLexicon, [&lexicon.id().to_le_bytes()[..], &coded].concat());

@@ -2,26 +2,25 @@
 
 use super::vocabulary::{self, Entry};
 use crate::alphabet::Tally;
-use crate::container::deflate::Opener;
+use crate::container::deflate::{MAX_READ, Opener};
 use crate::detect::documents;
 use crate::error::Result;
 use crate::method::model::markup::{MARK_OF_MARKUP, is_in_values};
 use crate::method::model::tokenizer::markup_pieces;
-use crate::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
+use crate::method::model::tokens::{Role, Tokens, required_keys, token_key};
 use crate::text::paragraphs;
 use ahash::AHashSet;
 
 /// The rest of a longer piece is more of the same, which a lexicon picks up as it codes.
 const MAX_PIECE: usize = 40 << 10;
 const MAX_FILE: usize = 320 << 10;
-const MAX_INFLATED: usize = 1 << 28;
 /// A token must be in so many files, so that none holds a name or a phrase from one of them.
 const MIN_FILES: f64 = 4.0;
 
 /// The markup of an office file, without its text. It is empty for any other file.
 pub fn of_file(file: &[u8]) -> Vec<u8> {
     let (mut seen, mut all) = (AHashSet::new(), Vec::new());
-    let pieces = documents::markup(file, &mut Opener::new(MAX_INFLATED));
+    let pieces = documents::markup(file, &mut Opener::new(MAX_READ));
     for piece in pieces.iter().filter(|&piece| seen.insert(piece)) {
         let separated = paragraphs::separate(piece, &documents::paragraphs([&piece[..]].into_iter()));
         all.extend(separated.as_ref().map_or(piece, |separated| &separated.markup).iter().take(MAX_PIECE));
@@ -39,15 +38,10 @@ fn may_part(before: u8, after: u8) -> bool {
 }
 
 /// Gives `take` the key of each string within the piece with that `key` that may be a token.
-fn substrings(key: &[u8], mut take: impl FnMut(Vec<u8>)) {
-    let (role, piece) = (Role::ALL[usize::from(key[0])], &key[1..]);
+fn substrings(key: &[u8], take: impl FnMut(Vec<u8>)) {
+    let (role, piece) = vocabulary::split_key(key);
     let is_cut = |&at: &usize| at == 0 || at == piece.len() || may_part(piece[at - 1], piece[at]);
-    let cuts: Vec<_> = (0..=piece.len()).filter(is_cut).collect();
-    for (index, &start) in cuts.iter().enumerate() {
-        for &end in cuts[index + 1..].iter().take_while(|&&end| end - start <= MAX_TOKEN_BYTES) {
-            take(token_key(if start == 0 { role } else { role.continued() }, &piece[start..end]));
-        }
-    }
+    vocabulary::keys_between(role, piece, &Vec::from_iter((0..=piece.len()).filter(is_cut)), take);
 }
 
 /// The tokens that are kept whatever their use: with them any value can be spelled, and numbers in pairs of digits.

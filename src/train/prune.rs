@@ -4,6 +4,7 @@ use super::corpus::Corpus;
 use super::vocabulary::sample;
 use crate::alphabet::tree::Tree;
 use crate::error::Result;
+use crate::method::model::markup::MARK_OF_MARKUP;
 use crate::method::model::tokenizer::Tokenizer;
 use crate::method::model::tokens::{Role, Tokens};
 use crate::text::chars::chars;
@@ -16,10 +17,10 @@ pub struct Pruned {
     pub tree: Tree,
 }
 
-/// Whether some text could not be spelled without it, or only as bytes.
+/// Whether some text could not be spelled without it, or only as bytes; or it tells what the lexicon is for.
 fn is_needed(tokens: &Tokens, token: u32) -> bool {
     let (role, spelling) = tokens.get(token);
-    role == Role::GapAndInitial || chars(spelling).nth(1).is_none()
+    role == Role::GapAndInitial || (role, spelling) == (Role::Gap, MARK_OF_MARKUP) || chars(spelling).nth(1).is_none()
 }
 
 /// Keeps `size` tokens, or more if so many are needed.

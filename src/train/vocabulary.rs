@@ -25,7 +25,7 @@ const TOKENS_FOR_INITIAL: usize = 400;
 /// The key of a token, and how often it is used.
 pub type Entry = (Vec<u8>, f64);
 
-fn split_key(key: &[u8]) -> (Role, &[u8]) {
+pub fn split_key(key: &[u8]) -> (Role, &[u8]) {
     (Role::ALL[usize::from(key[0])], &key[1..])
 }
 
@@ -49,6 +49,15 @@ fn count_words(corpus: &Corpus, random: &mut Rng) -> Tally<f64> {
         }
     }
     counts
+}
+
+/// Gives `take` the key of each string in `word` that runs from one of `cuts` to a later one, and may be a token.
+pub fn keys_between(role: Role, word: &[u8], cuts: &[usize], mut take: impl FnMut(Vec<u8>)) {
+    for (index, &start) in cuts.iter().enumerate() {
+        for &end in cuts[index + 1..].iter().take_while(|&&end| end - start <= MAX_TOKEN_BYTES) {
+            take(token_key(if start == 0 { role } else { role.continued() }, &word[start..end]));
+        }
+    }
 }
 
 /// Every string worth trying as a token. The first so many, as returned, must be kept.
@@ -82,11 +91,7 @@ fn candidates(word_counts: &Tally<f64>, language: Language, size: usize) -> (Tal
         } else {
             cuts.extend((1..=word.len()).filter(|&at| word.get(at).is_none_or(|&byte| !is_continuation(byte))));
         }
-        for (index, &start) in cuts.iter().enumerate() {
-            for &end in cuts[index + 1..].iter().take_while(|&&end| end - start <= MAX_TOKEN_BYTES) {
-                found.add(&token_key(if start == 0 { role } else { role.continued() }, &word[start..end]), count);
-            }
-        }
+        keys_between(role, word, &cuts, |key| _ = found.add(&key, count));
     }
     (found, kept)
 }

@@ -24,15 +24,15 @@ fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) 
             .unwrap_or(".".as_ref())
             .to_string_lossy()
             .into_owned();
+        let mut document = Vec::new();
+        let read = input.original(invocation).and_then(|mut bytes| Ok(bytes.read_to_end(&mut document)?));
+        read.with_context(|| input.name())?;
         if invocation.args.train_markup {
-            if !trainer.office_file(&source, &std::fs::read(path).with_context(|| input.name())?) {
+            if !trainer.office_file(&source, &document) {
                 invocation.warn(path, "not an office file; skipped");
             }
             continue;
         }
-        let mut document = Vec::new();
-        let read = input.original(invocation).and_then(|mut bytes| Ok(bytes.read_to_end(&mut document)?));
-        read.with_context(|| input.name())?;
         let text = is_packed(&document).then(|| document_text(&document).map(String::into_bytes));
         if !text.unwrap_or(Ok(document)).is_ok_and(|text| trainer.document(&source, &text)) {
             invocation.warn(path, "not text; skipped");

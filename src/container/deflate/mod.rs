@@ -20,4 +20,4 @@ mod writers;
 
 pub use corrections::Corrections;
 pub(super) use inflate::inflate;
-pub use opener::{Opened, Opener};
+pub use opener::{MAX_READ, Opened, Opener};

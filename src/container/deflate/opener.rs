@@ -5,6 +5,9 @@ use super::inflate::inflate;
 use super::stream::Stream;
 use super::writers::{Haste, Recognizer};
 
+/// The most that is inflated to read one file.
+pub const MAX_READ: usize = 1 << 28;
+
 /// A deflate stream of the original, taken apart.
 pub struct Opened<'a> {
     pub bytes: &'a [u8],
@@ -20,12 +23,18 @@ pub struct Opener {
     pub opened_bytes: usize,
     /// A stream stayed closed because others had taken its room.
     pub is_crowded: bool,
-    recognizer: Recognizer,
+    /// None is needed where streams are only read.
+    recognizer: Option<Recognizer>,
 }
 
 impl Opener {
     pub fn new(limit: usize) -> Self {
-        Self { limit, room: limit, opened_bytes: 0, is_crowded: false, recognizer: Recognizer::default() }
+        Self { limit, room: limit, opened_bytes: 0, is_crowded: false, recognizer: Some(Recognizer::default()) }
+    }
+
+    /// For contents that are only read. The streams that it opens cannot be written again.
+    pub fn for_reading() -> Self {
+        Self { recognizer: None, ..Self::new(MAX_READ) }
     }
 
     /// Whether a stream is worth trying that says it has so much `content`.
@@ -38,13 +47,18 @@ impl Opener {
     /// If it then fails to rebuild the stream, it gets another try without that.
     pub fn hastily<T>(&mut self, separate: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
         let before = (self.room, self.opened_bytes);
-        self.recognizer.haste = Haste::Allowed;
+        self.set_haste(Haste::Allowed);
         let outcome = separate(self);
-        if std::mem::take(&mut self.recognizer.haste) != Haste::Used || outcome.is_some() {
+        if self.set_haste(Haste::Forbidden) != Haste::Used || outcome.is_some() {
             return outcome;
         }
         (self.room, self.opened_bytes) = before;
         separate(self)
+    }
+
+    /// Returns what it was before.
+    fn set_haste(&mut self, haste: Haste) -> Haste {
+        self.recognizer.as_mut().map_or(haste, |recognizer| std::mem::replace(&mut recognizer.haste, haste))
     }
 
     /// The stream that `bytes` start with, and its content.
@@ -53,7 +67,7 @@ impl Opener {
             self.is_crowded |= self.opened_bytes > 0 && self.room < self.limit / 64;
             return None;
         };
-        let findings = self.recognizer.findings(&stream, &content);
+        let findings = self.recognizer.as_mut().map(|it| it.findings(&stream, &content)).unwrap_or_default();
         self.opened_bytes += content.len();
         Some((Opened { bytes: bytes.get(..stream.length)?, stream, findings }, content))
     }

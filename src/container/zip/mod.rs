@@ -8,3 +8,4 @@ mod scan;
 
 pub use layer::{Zip, separate};
 pub use layout::LOCAL as SIGNATURE;
+pub use scan::members;

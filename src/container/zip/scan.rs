@@ -94,6 +94,11 @@ fn central_header(bytes: &[u8]) -> Option<(&[u8], usize)> {
     Some((&header[CENTRAL_BYTES..][..name], header.len()))
 }
 
+/// The name and the content of each member that `bytes` start with, for reading them.
+pub fn members<'a>(bytes: &'a [u8], opener: &mut Opener) -> Vec<(&'a [u8], Cow<'a, [u8]>)> {
+    archive(bytes, opener).members.into_iter().map(|member| (member.name, member.content)).collect()
+}
+
 /// As much of an archive as `bytes` start with.
 pub fn archive<'a>(bytes: &'a [u8], opener: &mut Opener) -> Archive<'a> {
     let mut archive = Archive::default();

@@ -46,6 +46,15 @@ pub fn markup_pieces<'a>(text: &'a [u8], mut take: impl FnMut(Role, &'a [u8])) {
     });
 }
 
+/// The tokens of `word` with its flag, or none if it has to go into a gap.
+fn spell_word(tokens: &Tokens, word: &[u8], class: Class) -> Vec<u16> {
+    let mut small = Vec::new();
+    let flag = fold_case(word, class, &mut small);
+    let mut spelled = Vec::from_iter(flag.and_then(|flag| tokens.find(flag, b"")).map(|token| token as u16));
+    let role = if class == Class::Other { Role::Gap } else { Role::Head };
+    if tokens.spell(role, &small, None, &mut spelled).is_some() { spelled } else { Vec::new() }
+}
+
 /// Turns text into tokens, finding the spelling of each distinct word once.
 #[derive(Default)]
 pub struct Tokenizer {
@@ -57,42 +66,33 @@ pub struct Tokenizer {
 impl Tokenizer {
     const MAX_KNOWN: usize = 1 << 19;
 
-    fn spelling(&mut self, tokens: &Tokens, word: &[u8], class: Class) -> &[u8] {
+    /// The tokens that are known under `key`, or else those that `spell` finds.
+    fn cached(&mut self, key: &[u8], spell: impl FnOnce() -> Vec<u16>) -> impl Iterator<Item = u16> {
         if self.known.len() >= Self::MAX_KNOWN {
             *self = Self::default();
         }
-        // A word that had to go into a gap is never looked up as a gap, so keys cannot clash.
-        let id = self.known.intern(word);
+        let id = self.known.intern(key);
         if id as usize == self.spellings.len() {
-            let (mut small, mut spelled) = (Vec::new(), Vec::new());
-            let flag = fold_case(word, class, &mut small);
-            spelled.extend(flag.and_then(|flag| tokens.find(flag, b"")).map(|token| token as u16));
-            let role = if class == Class::Other { Role::Gap } else { Role::Head };
-            if tokens.spell(role, &small, None, &mut spelled).is_none() {
-                spelled.clear();
-            }
-            self.spellings.push(&spelled.iter().flat_map(|token| token.to_le_bytes()).collect::<Vec<_>>());
+            self.spellings.push(bytemuck::cast_slice(&spell()));
         }
-        self.spellings.get(id)
+        self.spellings.get(id).as_chunks().0.iter().map(|&pair| u16::from_ne_bytes(pair))
     }
 
     fn tokenize_markup(&mut self, tokens: &Tokens, text: &[u8], out: &mut Vec<u16>) {
         let mut key = Vec::new();
         markup_pieces(text, |role, piece| {
-            if self.known.len() >= Self::MAX_KNOWN {
-                *self = Self::default();
-            }
+            // The start of a value may have gone into a gap, and no tail can follow that.
+            let follows_gap = out.last().is_some_and(|&last| tokens.role(last) == Role::Gap);
+            let role = if role == Role::Tail && follows_gap { Role::Head } else { role };
             key.splice(.., std::iter::once(role as u8).chain(piece.iter().copied()));
-            let id = self.known.intern(&key);
-            if id as usize == self.spellings.len() {
+            out.extend(self.cached(&key, || {
                 let mut spelled = Vec::new();
                 // A lexicon from elsewhere may lack a letter, but none lacks a byte of a gap.
                 tokens
                     .spell(role, piece, None, &mut spelled)
                     .or_else(|| tokens.spell(Role::Gap, piece, None, &mut spelled));
-                self.spellings.push(&spelled.iter().flat_map(|token| token.to_le_bytes()).collect::<Vec<_>>());
-            }
-            out.extend(self.spellings.get(id).as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)));
+                spelled
+            }));
         });
     }
 
@@ -108,17 +108,17 @@ impl Tokenizer {
                 (after_word, owes_space) = (false, true);
                 continue;
             }
-            let spelling = self.spelling(tokens, word, class);
-            let is_word = class != Class::Other && !spelling.is_empty();
+            // A word that had to go into a gap is never looked up as a gap, so keys cannot clash.
+            let mut spelled = self.cached(word, || spell_word(tokens, word, class)).peekable();
+            let is_word = class != Class::Other && spelled.peek().is_some();
             if is_word && after_word {
                 out.extend(gap(b""));
             } else if !is_word && owes_space {
                 out.extend(gap(b" "));
             }
-            if spelling.is_empty() {
+            if spelled.peek().is_none() {
                 out.extend(word.iter().filter_map(|&byte| gap(&[byte])));
             }
-            let mut spelled = spelling.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).peekable();
             if let Some((last, &first)) = out.last_mut().zip(spelled.peek())
                 && let Some(both) = gap_and_initial(tokens, *last, first)
             {
