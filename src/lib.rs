@@ -45,6 +45,7 @@ mod stage;
 pub mod stats;
 mod text;
 mod train;
+mod vectors;
 mod wire;
 
 pub use choice::{Cut, Encoding, Language, Markup, Method, Unit};

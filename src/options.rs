@@ -35,6 +35,8 @@ pub struct Options {
     pub(crate) lexicon: Option<Lexicon>,
     pub(crate) threads: usize,
     pub(crate) block_size: usize,
+    /// A block may take in twice as much, if repeats leave little of it.
+    pub(crate) lets_blocks_grow: bool,
     pub(crate) memory_limit: Option<u64>,
 }
 
@@ -52,6 +54,7 @@ impl Default for Options {
             lexicon: None,
             threads: 0,
             block_size: 32 << 20,
+            lets_blocks_grow: true,
             memory_limit: None,
         }
     }
@@ -113,9 +116,10 @@ impl Options {
         Self { threads, ..self }
     }
 
-    /// The most bytes in a block, from 1 KiB to 256 MiB. The default is 32 MiB.
+    /// The most bytes in a block, from 1 KiB to 256 MiB. The default is 32 MiB, or twice that
+    /// for text that is mostly repeats, which takes no more memory.
     pub fn block_size(self, bytes: usize) -> Self {
-        Self { block_size: bytes, ..self }
+        Self { block_size: bytes, lets_blocks_grow: false, ..self }
     }
 
     /// Lowers the threads, and then the block size, to fit in so many bytes.

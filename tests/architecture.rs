@@ -17,7 +17,7 @@ const ROOMS: [&[&str]; 13] = [
     &["text"],
     &["alphabet", "sort"],
     &["entropy"],
-    &["choice", "cores", "cpu", "error", "layer", "scratch", "wire"],
+    &["choice", "cores", "cpu", "error", "layer", "scratch", "vectors", "wire"],
 ];
 
 /// What compresses, and so may import `plan`.

@@ -55,7 +55,8 @@ fn long_members_share_a_stream_only_if_they_are_alike() {
     let edited = [&first[..1_000_000], b"oprava", &first[1_000_000..]].concat();
     let file = round_trip(&tar(&[first, other, edited]), &Options::new().level(2));
     let lengths = slabik::list(file.as_slice()).unwrap().remove(0).streams.into_iter().map(|stream| stream.length);
-    assert_eq!(Vec::from_iter(lengths.filter(|&length| length > 1000)), [4_400_006, 2_200_000]);
+    // In the stream that it shares, the edited one is a few repeats.
+    assert_eq!(Vec::from_iter(lengths.map(|length| length / 1000).filter(|&length| length > 0)), [2200, 2200]);
 }
 
 #[test]

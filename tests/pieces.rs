@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use slabik::Method::{Model, Tree};
+use slabik::Method::Model;
 use slabik::Options;
 
 fn assert_near_parts(parts: &[&[u8]], joined: &[u8], percent: usize) {
@@ -56,7 +56,8 @@ fn the_start_of_a_long_text_gets_the_model() {
     // Just under 4 MiB, so that the model has little to do.
     let text = CZECH.to_owned() + &"Vlak má ještě deset minut zpoždění.\n".repeat(99_600);
     let file = round_trip(text.as_bytes(), &Options::new());
-    assert_eq!(streams(&file), [("text-cs", Some(Model)), ("text-cs", Some(Tree))]);
+    // The rest is large text, of which its repeats leave too little to sort.
+    assert_eq!(streams(&file), [("text-cs", Some(Model)), ("text-cs", None)]);
 }
 
 #[test]

@@ -13,13 +13,15 @@ mod run;
 
 use bench::{Bench, tools, total};
 use run::{Outcome, Tool, execute};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 type Section = fn(&Bench);
 
-const SECTIONS: [(&str, Section); 16] = [
+const SECTIONS: [(&str, Section); 18] = [
     ("prose", Bench::prose),
     ("xml", Bench::xml),
+    ("history", Bench::history),
+    ("cuts", Bench::cuts),
     ("documents", Bench::documents),
     ("model", Bench::model),
     ("office", office::alone),
@@ -67,7 +69,22 @@ impl Bench {
     }
 
     fn xml(&self) {
-        self.compare("xml", &self.files("xml", ""), &tools(&["", "--markup text"], &["bzip3", "bsc"]), 2);
+        self.compare("xml", &self.files("xml", ""), &tools(&["", "--markup text"], &["bzip3", "bsc"]), 4);
+    }
+
+    fn history(&self) {
+        self.compare("history", &self.files("history", ""), &tools(&["", "-1", "-B 32M"], &["bzip3", "bsc"]), 3);
+    }
+
+    /// The method for large text, on text that is not large.
+    fn cuts(&self) {
+        let cut = |file: PathBuf| {
+            let (path, text) = (self.scratch.path().join(file.file_name().unwrap()), std::fs::read(file).unwrap());
+            std::fs::write(&path, &text[..text.len().min(2_000_000)]).unwrap();
+            path
+        };
+        let files: Vec<_> = [self.files("books", ""), self.files("prose", "")].concat().into_iter().map(cut).collect();
+        self.compare("books, and 2 MB of each of prose", &files, &tools(&["--method tree"], &["bzip3"]), 1);
     }
 
     fn documents(&self) {

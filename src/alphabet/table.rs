@@ -29,7 +29,7 @@ pub fn grade_weight(grade: u8) -> u64 {
     1 << grade
 }
 
-const MAX_GRADE: u32 = 32;
+pub const MAX_GRADE: u32 = 32;
 
 struct Model {
     mixer: Mixer<3>,

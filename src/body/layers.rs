@@ -17,6 +17,9 @@ use crate::text::charset::Form;
 use crate::text::escapes::Escapes;
 use crate::text::interleave::Interleaving;
 use crate::text::paragraphs::Paragraphs;
+use crate::text::repeats::Repeats;
+use crate::text::wiki::links::Links;
+use crate::text::wiki::revisions::Revisions;
 use crate::text::wrap::Wrapping;
 use crate::text::xml;
 use crate::wire::Reader;
@@ -60,10 +63,13 @@ pub const BASE64: Layer = plain(16, |input, length| Ok(Box::new(Base64::read(inp
 pub const QUOTED: Layer = precoded(17, |input, length| Ok(Box::new(CodedLayer::read(input, length, quoted::rebuild)?)));
 pub const PARAGRAPHS: Layer = precoded(18, |input, length| Ok(Box::new(Paragraphs::read(input, length)?)));
 pub const ESCAPES: Layer = plain(19, |input, length| Ok(Box::new(Escapes::read(input, length)?)));
+pub const REPEATS: Layer = precoded(20, |input, length| Ok(Box::new(Repeats::read(input, length)?)));
+pub const REVISIONS: Layer = plain(21, |_, length| Ok(Box::new(Revisions(length))));
+pub const LINKS: Layer = plain(22, |input, _| Ok(Box::new(Links::read(input)?)));
 
-const LAYERS: [Layer; 19] = [
+const LAYERS: [Layer; 22] = [
     JOIN, CHARSET, XML, WRAP, INTERLEAVE, TAR, GZIP, ZIP, INSERT, ZLIB, PDF, PNG, FILTERS, JPEG, TYPE_1, BASE64,
-    QUOTED, PARAGRAPHS, ESCAPES,
+    QUOTED, PARAGRAPHS, ESCAPES, REPEATS, REVISIONS, LINKS,
 ];
 
 /// The layers that a short body may have, from the outermost in, each with its bit in the first byte.

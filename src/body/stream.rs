@@ -77,7 +77,10 @@ impl Stream<'_> {
         let mut input = Reader::new(&self.coded);
         match self.coding {
             Coding::Mtf => drop(Pipeline::read(&mut input)?),
-            Coding::Tree | Coding::Adaptive => _ = input.byte()?,
+            Coding::Tree => {
+                return tree::Header::read(&mut input, self.length).map(|it| (it.symbol_count(), it.table_bytes()));
+            }
+            Coding::Adaptive => _ = input.byte()?,
             Coding::Plain | Coding::OwnLexicon | Coding::Media | Coding::BuiltIn(_) => return Ok((0, 0)),
         }
         Ok((input.size(self.length)?, input.section()?.len()))
@@ -86,7 +89,7 @@ impl Stream<'_> {
     /// About the most memory that it takes to decode it and to make `length` bytes of it.
     pub fn memory(&self, length: usize, lexicons: &[Lexicon]) -> u64 {
         let length = length.max(self.length);
-        match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded))) {
+        match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded), self.length)) {
             Some(Ok(sorted)) => memory::for_decoding_tree(length, sorted),
             _ if self.coding == Coding::Media => memory::for_block(None, length) + media::table_memory(self.length),
             _ => memory::for_block(self.coding.method(), length) + self.further_memory(lexicons),

@@ -20,7 +20,10 @@ fn confidence(slot: u32) -> usize {
 /// Codes decisions, each from `N` contexts.
 pub struct Mixer<const N: usize> {
     /// A probability in the high half, then 10 bits of the context's hash and a count of 6 bits.
+    /// Those from `first_slot` on are used, which starts a cache line.
     slots: Vec<u32>,
+    first_slot: usize,
+    mask: usize,
     weights: Vec<[[i32; 4]; N]>,
     /// By count, how far a probability moves toward each outcome, in 32,768ths.
     rates: [i32; MAX_COUNT + 1],
@@ -56,7 +59,9 @@ impl<const N: usize> Mixer<N> {
         let bits = bit_length((decisions * N) as u64).clamp(14, max_bits);
         let weight = 98_304 / (N as i32 + 1);
         let rates = std::array::from_fn(|count| 65_536 / (2 * count as i32 + 3));
-        Self { slots: vec![0; 1 << bits], weights: vec![[[weight; 4]; N]; kinds * SETS], rates }
+        let slots = vec![0u32; (1 << bits) + 16];
+        let first_slot = slots.as_ptr().addr().wrapping_neg() % 64 / size_of::<u32>();
+        Self { slots, first_slot, mask: (1 << bits) - 1, weights: vec![[[weight; 4]; N]; kinds * SETS], rates }
     }
 
     /// For contexts whose odds hardly drift: once settled, they move half as fast.
@@ -68,13 +73,13 @@ impl<const N: usize> Mixer<N> {
     /// One decision. `node` tells it from others under the same contexts, and `set` is below 4.
     #[inline(always)]
     pub fn decide(&mut self, coder: &mut impl Coder, contexts: &Contexts<N>, node: u32, set: usize, bit: bool) -> bool {
-        let mask = self.slots.len() - 1;
+        let (slots, mask) = (&mut self.slots[self.first_slot..][..=self.mask], self.mask);
         let weights = &mut self.weights[contexts.set + set];
         let mut found = [(0, 0, 0); N];
         let mut sum = 0;
         for (i, &context) in contexts.hashes.iter().enumerate() {
             let index = (context ^ node) as usize & mask;
-            let (slot, tag) = (self.slots[index], context >> 22 << 6);
+            let (slot, tag) = (slots[index], context >> 22 << 6);
             let slot = std::hint::select_unpredictable(slot & 0xffc0 == tag && slot != 0, slot, 0x8000_0000 | tag);
             let input = stretch((slot >> 16) as u16);
             sum += i64::from(input) * i64::from(weights[i][confidence(slot)]);
@@ -89,7 +94,7 @@ impl<const N: usize> Mixer<N> {
             *weight = weight.wrapping_add((error * input + (1 << 13)) >> 14);
             let old = (slot >> 16) as i32;
             let new = old + (((i32::from(bit) * 65_535 - old) * self.rates[count]) >> 15);
-            self.slots[index] = (new as u32) << 16 | ((slot & 0xffff) + u32::from(count < MAX_COUNT));
+            slots[index] = (new as u32) << 16 | ((slot & 0xffff) + u32::from(count < MAX_COUNT));
         }
         bit
     }

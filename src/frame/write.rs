@@ -91,6 +91,8 @@ pub struct Encoder<W: Write> {
     writer: W,
     options: Options,
     pending: Vec<u8>,
+    /// How much of that makes a block: the block size, or twice that.
+    capacity: usize,
     /// How much of the input has gone to the workers.
     offset: u64,
     workers: Workers<Vec<Block<'static>>>,
@@ -107,6 +109,7 @@ impl<W: Write> Encoder<W> {
         Ok(Self {
             writer,
             pool: Arc::new(Pool::new(options.threads)),
+            capacity: options.block_size,
             options,
             pending: Vec::new(),
             offset: 0,
@@ -124,10 +127,11 @@ impl<W: Write> Encoder<W> {
     /// Writes the rest, flushes the writer and gives it back.
     pub fn finish(mut self) -> Result<W> {
         self.unless_failed(|encoder| {
+            encoder.undo_growth()?;
             if encoder.offset == 0 {
                 write_whole(&encoder.pending, &encoder.options, None, &mut Workspace::default(), &mut encoder.writer)?;
             } else {
-                encoder.start_block(true)?;
+                encoder.start_block(encoder.pending.len())?;
                 encoder.write_blocks(true)?;
                 encoder.frame.end(&mut encoder.writer)?;
             }
@@ -155,13 +159,42 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Hands what is pending to a worker: all of it, or up to a good place to end.
-    fn start_block(&mut self, takes_all: bool) -> Result<()> {
-        if self.pending.is_empty() {
+    /// Whether a block has taken in more than it should have: what came since it grew is no mere repeats.
+    fn is_overgrown(&self) -> bool {
+        let (size, has_grown) = (self.options.block_size, self.capacity > self.options.block_size);
+        let beyond = self.pending.get(size..).unwrap_or_default();
+        if has_grown {
+            beyond.len() > size / 8 && !boundary::may_grow(beyond, &self.options)
+        } else {
+            !beyond.is_empty()
+        }
+    }
+
+    fn undo_growth(&mut self) -> Result<()> {
+        while self.is_overgrown() {
+            self.start_block(boundary::block_end(&self.pending[..self.options.block_size], &self.options))?;
+        }
+        Ok(())
+    }
+
+    /// Makes room behind a full block: it grows, or ends at a good place.
+    fn make_room(&mut self) -> Result<()> {
+        if self.capacity == self.options.block_size && boundary::may_grow(&self.pending, &self.options) {
+            self.capacity *= 2;
+        }
+        self.undo_growth()?;
+        if self.pending.len() == self.capacity {
+            self.start_block(boundary::block_end(&self.pending, &self.options))?;
+        }
+        Ok(())
+    }
+
+    /// Hands what is pending to a worker, up to `end`.
+    fn start_block(&mut self, end: usize) -> Result<()> {
+        if end == 0 {
             return Ok(());
         }
-        let end = if takes_all { self.pending.len() } else { boundary::block_end(&self.pending, &self.options) };
-        debug_assert!(end > 0);
+        self.capacity = self.options.block_size;
         let rest = self.pending.split_off(end);
         let (bytes, offset) = (std::mem::replace(&mut self.pending, rest), self.offset);
         self.offset += end as u64;
@@ -185,9 +218,9 @@ impl<W: Write> Encoder<W> {
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // A full block waits for one more byte, because the only block of a frame is written shorter.
-        let is_due = self.pending.len() == self.options.block_size && !bytes.is_empty();
-        self.unless_failed(|encoder| if is_due { encoder.start_block(false) } else { Ok(()) })?;
-        let room = self.options.block_size - self.pending.len();
+        let is_due = self.pending.len() == self.capacity && !bytes.is_empty();
+        self.unless_failed(|encoder| if is_due { encoder.make_room() } else { Ok(()) })?;
+        let room = self.capacity - self.pending.len();
         let taken = bytes.len().min(room);
         if self.pending.capacity() - self.pending.len() < taken {
             self.pending.reserve_exact(if self.offset > 0 { room } else { room.min(taken.max(self.pending.len())) });
@@ -200,7 +233,8 @@ impl<W: Write> Write for Encoder<W> {
     /// compress worse.
     fn flush(&mut self) -> io::Result<()> {
         self.unless_failed(|encoder| {
-            encoder.start_block(true)?;
+            encoder.undo_growth()?;
+            encoder.start_block(encoder.pending.len())?;
             encoder.write_blocks(true)
         })?;
         self.writer.flush()
@@ -211,4 +245,22 @@ impl<W: Write> std::fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
     }
+}
+
+#[test]
+fn a_block_grows_only_as_far_as_repeats_fill_it() {
+    let mut random = fastrand::Rng::with_seed(14);
+    let mut fresh =
+        |length: usize| Vec::from_iter((0..length).map(|at| if at % 7 == 6 { b' ' } else { random.lowercase() as u8 }));
+    let (page, options) = (fresh(2000), Options { block_size: 100_000, ..Options::new().level(2) });
+    let mut lengths = |repeats: usize, others: usize, options: &Options| {
+        let text = [page.repeat(repeats / page.len()), fresh(others)].concat();
+        let file = crate::compress(&text, options).unwrap();
+        assert!(crate::decompress(&file, &Default::default()).unwrap() == text);
+        Vec::from_iter(crate::list(&file[..]).unwrap().iter().map(|block| (block.length + 500) / 1000))
+    };
+    assert_eq!(lengths(350_000, 0, &options), [200, 150]);
+    assert_eq!(lengths(110_000, 90_000, &options), [100, 100, 0]);
+    assert_eq!(lengths(110_000, 120_000, &options), [100, 100, 30]);
+    assert_eq!(lengths(150_000, 0, &options.block_size(100_000)), [100, 50]);
 }

@@ -16,6 +16,8 @@ pub const ENDS_WORD: u8 = 2;
 pub const STARTS_WORD: u8 = 1;
 /// The spelling is stored backward, so that like endings sort together.
 pub const IS_BACKWARD: u8 = 4;
+/// The bits from here up only order the entries.
+pub const CLASS_SHIFT: u32 = 3;
 
 /// A symbol that starts a word and is spelled so makes the next one start with a capital.
 pub const CAPITAL_FLAG: &[u8] = b"a^";
@@ -28,13 +30,13 @@ pub enum Symbols {
 
 pub struct Alphabet {
     /// As they are stored: each a byte of flags, then its spelling.
-    entries: Strings,
+    pub entries: Strings,
     spellings: Strings,
-    grades: Vec<u8>,
+    pub grades: Vec<u8>,
 }
 
 impl Alphabet {
-    /// From entries in order, and the grade of each.
+    /// From entries, and the grade of each. They have to be in order to be written.
     pub fn new(entries: Strings, grades: Vec<u8>) -> Self {
         debug_assert!(entries.len() == grades.len() && entries.len() <= MAX_SYMBOLS);
         let (mut spellings, mut spelling) = (Strings::default(), Vec::new());
@@ -88,8 +90,20 @@ impl Alphabet {
     pub fn read(input: &mut Reader, length: usize) -> Result<Self> {
         let count = input.size(MAX_SYMBOLS.min(length))?;
         let (entries, grades) = table::read(input.section()?, count, true, length + count + CAPITAL_FLAG.len())?;
-        check(count > 0 && entries.iter().all(|entry| entry.len() > 1), "a symbol is ill-formed")?;
+        Self::checked(entries, grades)
+    }
+
+    /// The same as `new`, for entries from a file.
+    pub fn checked(entries: Strings, grades: Vec<u8>) -> Result<Self> {
+        check(entries.len() > 0 && entries.iter().all(|entry| entry.len() > 1), "a symbol is ill-formed")?;
         Ok(Self::new(entries, grades))
+    }
+
+    /// Those symbols of it, in that order.
+    pub fn select(&self, symbols: &[u16]) -> Self {
+        let select = |strings: &Strings| symbols.iter().map(|&symbol| strings.get(symbol.into())).collect();
+        let grades = symbols.iter().map(|&symbol| self.grades[usize::from(symbol)]).collect();
+        Self { entries: select(&self.entries), spellings: select(&self.spellings), grades }
     }
 
     /// The same as `spell` for `count` uses of an alphabet's one symbol, which need no decoding.

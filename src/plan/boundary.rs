@@ -1,7 +1,8 @@
 //! Where to end a block or a stream, so that the next one starts like a text of its own.
 
+use super::dumps;
 use super::levels::Level;
-use crate::choice::{Encoding, Markup};
+use crate::choice::{Encoding, Markup, Method};
 use crate::container::tar::RECORD;
 use crate::container::tar::scan::archives;
 use crate::container::{pdf, zip};
@@ -30,6 +31,18 @@ fn last_record_end(text: &[u8]) -> Option<usize> {
             .find(|line_end| text[end..].starts_with(line_end))
             .map_or(0, |line_end| line_end.len()),
     )
+}
+
+/// Whether `bytes`, which fill a block, may share it with as many more that are like them.
+pub fn may_grow(bytes: &[u8], options: &Options) -> bool {
+    let level = Level::of(options);
+    let is_sorted = !level.models_large && matches!(options.implied_method(), None | Some(Method::Tree));
+    options.lets_blocks_grow
+        && level.simplifies
+        && is_sorted
+        && dumps::is_history(bytes)
+        && options.encoding.unwrap_or_else(|| encoding::detect(bytes)) == Encoding::Utf8
+        && archives(bytes).is_empty()
 }
 
 /// How many of `bytes`, which fill a block, should go into it.

@@ -26,8 +26,7 @@ pub struct Level {
     pub simplifies: bool,
     /// A word that is seen less often is cut into syllables.
     pub min_word_count: u32,
-    /// How much evidence `tree` weighs for each decision.
-    pub tree_effort: u8,
+    pub tree_effort: TreeEffort,
     /// Whether a document gets `model` and is tried in several ways, and whether deflate is opened.
     pub models_documents: bool,
     /// Whether larger input gets `model` too.
@@ -35,6 +34,17 @@ pub struct Level {
     /// How `model` reads larger input, at this level or when it is asked for.
     pub large_model: LargeModel,
     pub lexicon_effort: Effort,
+}
+
+/// What `tree` predicts a symbol from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TreeEffort {
+    /// How often each has come lately.
+    Counts,
+    /// How long ago each came.
+    Ages,
+    /// That, in an alphabet that is ordered by the symbols' neighbours.
+    Classes,
 }
 
 /// How a lexicon codes a text.
@@ -60,24 +70,25 @@ pub enum LargeModel {
 const LEVELS: [Level; 9] = {
     use Effort::{Divided, InOrder, Thorough};
     use LargeModel::{AllContexts, FewContexts, Lexicon};
+    use TreeEffort::{Ages, Classes, Counts};
     [
-        //    simplifies  words  effort  documents  large  its model    lexicon
-        level(false,      16,    0,      false,     false, Lexicon,     Divided),
-        level(true,       4,     0,      false,     false, Lexicon,     Divided),
-        level(true,       4,     1,      false,     false, Lexicon,     Divided),
-        level(true,       4,     2,      true,      false, Lexicon,     Divided),
-        level(true,       4,     3,      true,      false, Lexicon,     Divided),
-        level(true,       4,     4,      true,      false, Lexicon,     InOrder),
-        level(true,       4,     4,      true,      true,  FewContexts, InOrder),
-        level(true,       4,     4,      true,      true,  AllContexts, InOrder),
-        level(true,       4,     4,      true,      true,  Lexicon,     Thorough),
+        //    simplifies  words  tree     documents  large  its model    lexicon
+        level(false,      12,    Counts,  false,     false, Lexicon,     Divided),
+        level(true,       4,     Counts,  false,     false, Lexicon,     Divided),
+        level(true,       4,     Ages,    false,     false, Lexicon,     Divided),
+        level(true,       4,     Ages,    true,      false, Lexicon,     Divided),
+        level(true,       4,     Classes, true,      false, Lexicon,     Divided),
+        level(true,       3,     Classes, true,      false, Lexicon,     InOrder),
+        level(true,       4,     Classes, true,      true,  FewContexts, InOrder),
+        level(true,       4,     Classes, true,      true,  AllContexts, InOrder),
+        level(true,       4,     Classes, true,      true,  Lexicon,     Thorough),
     ]
 };
 
 const fn level(
     simplifies: bool,
     min_word_count: u32,
-    tree_effort: u8,
+    tree_effort: TreeEffort,
     models_documents: bool,
     models_large: bool,
     large_model: LargeModel,

@@ -2,8 +2,10 @@
 
 pub mod boundary;
 pub mod classic;
+mod clusters;
 mod cutting;
 mod documents;
+mod dumps;
 mod groups;
 mod job;
 mod lanes;
@@ -11,6 +13,7 @@ mod languages;
 mod levels;
 pub mod memory;
 mod pieces;
+mod sorting;
 mod streams;
 mod trials;
 mod unpack;

@@ -2,12 +2,14 @@
 
 use super::boundary::line_end_before;
 use super::documents::{code_markup, code_media};
+use super::dumps::Peeled;
 use super::groups::{Class, Group, Scope};
 use super::job::Job;
 use super::levels::{LargeModel, MAX_BINARY_DOCUMENT, MAX_DOCUMENT, MAX_TRIFLE, MIN_LARGE, modelled_bytes};
 use super::pieces::Pieces;
 use super::trials::{self, Treatment};
-use crate::body::{Draft, Node, layers};
+use crate::body::layers::XML;
+use crate::body::{Draft, Node};
 use crate::choice::Language;
 use crate::error::Result;
 use crate::method::model::Workspace;
@@ -29,12 +31,10 @@ fn code_group(group: Group, job: Job, workspace: &mut Workspace) -> Result<Draft
     let (class, scope) = (group.class, group.scope);
     let scope = if scope == Scope::LongMembers { Scope::Alone } else { scope };
     let span = if let Scope::Within(span) = scope { span } else { group.bytes.len() };
-    let whole = |bytes, treatment, workspace: &mut Workspace| {
-        Ok(Draft::of_stream(trials::code(bytes, class, treatment, job, workspace)?))
-    };
+    let whole = |bytes, treatment, workspace: &mut Workspace| code_whole(bytes, class, treatment, job, workspace);
     let document_up_to = |limit| if span <= limit { Treatment::Document } else { Treatment::Large };
     match (class, scope) {
-        (Class::Xml { is_binary }, _) => code_xml(group.bytes, is_binary, scope, job, workspace),
+        (Class::Xml { is_binary }, _) => code_dump(group.bytes, is_binary, scope, job, workspace),
         (Class::Prose, _) => code_prose(group.bytes, scope, true, job, workspace),
         (Class::Markup, _) => code_markup(&group, job, workspace, |text, workspace| {
             code_prose(text.into(), Scope::Alone, true, job, workspace)
@@ -57,6 +57,19 @@ fn code_group(group: Group, job: Job, workspace: &mut Workspace) -> Result<Draft
             }
         }
     }
+}
+
+/// As one stream; for large text, without its long repeats.
+fn code_whole(
+    bytes: Cow<[u8]>,
+    class: Class,
+    treatment: Treatment,
+    job: Job,
+    workspace: &mut Workspace,
+) -> Result<Draft> {
+    let is_large_text = matches!(class, Class::Text(_)) && treatment == Treatment::Large;
+    let Peeled { text, layers } = if is_large_text { Peeled::new(bytes).repeats(job) } else { Peeled::new(bytes) };
+    Ok(layers.around(Draft::of_stream(trials::code(text, class, treatment, job, workspace)?)))
 }
 
 /// Whether the parts of a text would get different methods, or keep several cores busy with `model`.
@@ -105,7 +118,7 @@ fn code_parts(text: &[u8], mut parts: Vec<Part>, class: Class, job: Job, workspa
     let weight =
         |(range, treatment): &Part| if *treatment == Treatment::Modelled { 50 * range.len() } else { range.len() };
     let code = |(range, treatment): Part, workspace: &mut Workspace| {
-        trials::code(text[range].into(), class, treatment, job, workspace).map(Draft::of_stream)
+        code_whole(text[range].into(), class, treatment, job, workspace)
     };
     let mut drafts = job.cores.map(parts, weight, workspace, code).into_iter().collect::<Result<Vec<_>>>()?;
     let together = drafts.pop().expect("it was added last");
@@ -118,14 +131,23 @@ fn code_prose(text: Cow<[u8]>, scope: Scope, may_be_mixed: bool, job: Job, works
     code_all(root, pieces.into_groups(), job, workspace)
 }
 
+fn is_large(scope: Scope) -> bool {
+    matches!(scope, Scope::Within(MIN_LARGE..))
+}
+
+fn code_dump(dump: Cow<[u8]>, is_binary: bool, scope: Scope, job: Job, workspace: &mut Workspace) -> Result<Draft> {
+    let scope = if scope == Scope::Alone { Scope::Within(dump.len()) } else { scope };
+    let Peeled { text, layers } = Peeled::new(dump).revisions(is_large(scope), job);
+    Ok(layers.around(code_xml(text, is_binary, scope, job, workspace)?))
+}
+
 fn code_xml(document: Cow<[u8]>, is_binary: bool, scope: Scope, job: Job, workspace: &mut Workspace) -> Result<Draft> {
-    let length = document.len();
-    let scope = if scope == Scope::Alone { Scope::Within(length) } else { scope };
-    let is_large = matches!(scope, Scope::Within(MIN_LARGE..));
+    let (length, is_large) = (document.len(), is_large(scope));
     let code_text = |text: Cow<[u8]>, workspace: &mut Workspace| {
         if !is_binary {
+            let Peeled { text, layers } = Peeled::new(text).links(job);
             // Dividing the text of a dump would take longer than it is worth.
-            return code_prose(text, scope, !is_large, job, workspace);
+            return Ok(layers.around(code_prose(text, scope, !is_large, job, workspace)?));
         }
         let mut pieces = Pieces::new(job);
         code_all(pieces.binary(text, scope), pieces.into_groups(), job, workspace)
@@ -135,7 +157,7 @@ fn code_xml(document: Cow<[u8]>, is_binary: bool, scope: Scope, job: Job, worksp
     // A short document may not repay learning its structure.
     let tries_both = job.options.markup.is_none() && job.level.models_documents && !is_large && length < MIN_LARGE;
     let document = tries_both.then_some(document);
-    let as_xml = code_text(text.into(), workspace)?.under(layers::XML, header, length);
+    let as_xml = code_text(text.into(), workspace)?.under(XML, header, length);
     let Some(document) = document else { return Ok(as_xml) };
     Ok(std::cmp::min_by_key(as_xml, code_text(document, workspace)?, Draft::size))
 }

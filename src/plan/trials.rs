@@ -6,18 +6,17 @@ use super::groups::Class;
 use super::job::Job;
 use super::lanes;
 use super::levels::{Effort, LargeModel, MAX_TRIFLE};
+use super::sorting;
 use crate::body::limits::MAX_MODELLED_RECIPE;
 use crate::body::{Coding, Kind, Stream};
 use crate::choice::{Language, Method, Unit};
 use crate::detect::{language, noise};
 use crate::error::Result;
-use crate::method::compact::{Alphabet, Symbols};
 use crate::method::model::{Lexicon, Workspace, adaptive, built_in};
 use crate::method::tree;
 use crate::options::Options;
 use crate::stage::Output;
 use crate::stage::pipeline::Step;
-use crate::text::sample;
 use std::borrow::Cow;
 
 /// So short a text says too little about its language, and every lexicon is tried.
@@ -105,16 +104,6 @@ fn kind_of(class: Class, language: Option<&Language>) -> Kind {
     }
 }
 
-/// Whether sorting gains next to nothing on megabytes of bytes, which is also when it is slowest.
-fn is_orderless(alphabet: &Alphabet, symbols: &Symbols) -> Result<bool> {
-    let Symbols::Narrow(bytes) = symbols else { return Ok(false) };
-    if bytes.len() < 4 << 20 {
-        return Ok(false);
-    }
-    let (unsorted, sorted) = tree::trial_sizes(sample(bytes, 4, 1 << 16).collect::<Vec<_>>().concat(), alphabet)?;
-    Ok(sorted * 100 > unsorted * 95 && !noise::has_repeats(bytes))
-}
-
 impl Trial<'_> {
     fn is_binary(&self) -> bool {
         !matches!(self.class, Class::Text(_))
@@ -182,6 +171,7 @@ impl Trial<'_> {
             language: self.languages.first().copied().unwrap_or(Language::Neutral),
             cut: self.job.options.cut,
             min_count: self.job.level.min_word_count,
+            punctuation_share: if self.job.level.simplifies { 48 } else { 4096 },
             folds_capitals: unit == Unit::Word && self.job.level.simplifies,
         }
     }
@@ -192,10 +182,8 @@ impl Trial<'_> {
             // The last try gives the bytes up before it sorts.
             let bytes = if index + 1 < units.len() { Cow::Borrowed(&*bytes) } else { std::mem::take(&mut bytes) };
             let (alphabet, symbols) = cutting::cut(bytes, self.cutting(unit));
-            let setting = if is_orderless(&alphabet, &symbols)? { tree::UNSORTED } else { self.job.level.tree_effort };
-            let mut coded = Vec::new();
-            tree::encode(&alphabet, symbols, setting, self.job.cores, &mut coded)?;
-            self.offer(Coding::Tree, coded);
+            let setting = sorting::setting(&alphabet, &symbols, self.languages.first().copied(), self.job.level)?;
+            self.offer(Coding::Tree, tree::encode(&alphabet, symbols, &setting, self.job.cores)?);
         }
         Ok(())
     }
@@ -256,15 +244,24 @@ impl Trial<'_> {
         }
         if !fits_lexicon || self.is_document && self.bits_per_byte() > 3.0 {
             let unit = self.units(self.is_document).pop().unwrap_or(Unit::Byte);
-            let (alphabet, symbols) = cutting::cut(text.into(), self.cutting(unit));
-            let setting = adaptive::Setting {
-                has_few_contexts: self.job.level.large_model == LargeModel::FewContexts && !self.is_document,
-                run_grade: if unit == Unit::Byte { 3 } else { 2 },
-            };
-            let mut coded = Vec::new();
-            adaptive::encode(&alphabet, symbols, text.len(), setting, &mut workspace.counters, &mut coded);
-            self.offer(Coding::Adaptive, coded);
+            self.offer_adaptive(text, unit, workspace);
+            // With time to spare: the model often does better on characters, which need no table.
+            let is_thorough = self.job.level.models_large && self.job.level.lexicon_effort == Effort::Thorough;
+            if is_thorough && unit == Unit::Word && self.job.options.unit.is_none() {
+                self.offer_adaptive(text, Unit::Char, workspace);
+            }
         }
         Ok(())
+    }
+
+    fn offer_adaptive(&mut self, text: &[u8], unit: Unit, workspace: &mut Workspace) {
+        let (alphabet, symbols) = cutting::cut(text.into(), self.cutting(unit));
+        let setting = adaptive::Setting {
+            has_few_contexts: self.job.level.large_model == LargeModel::FewContexts && !self.is_document,
+            run_grade: if unit == Unit::Byte { 3 } else { 2 },
+        };
+        let mut coded = Vec::new();
+        adaptive::encode(&alphabet, symbols, text.len(), setting, &mut workspace.counters, &mut coded);
+        self.offer(Coding::Adaptive, coded);
     }
 }

@@ -8,9 +8,9 @@ use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDec
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 #[rustfmt::skip]
-pub const TARGETS: [&str; 20] = [
+pub const TARGETS: [&str; 22] = [
     "frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces", "opened", "containers",
-    "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf",
+    "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf", "dump", "wiki",
 ];
 
 /// The targets that compress a document, each with how one of its kind starts.
@@ -121,6 +121,22 @@ fn document(input: &[u8], method: Method) {
     assert!(slabik::stats::document_text(input).is_err() || slabik::stats::is_packed(input));
 }
 
+/// Compresses three copies of `input` as a dump in several blocks, so that repeats are looked for.
+fn wiki(input: &[u8]) {
+    let (dump, options) = (input.repeat(3), Options::new().level(2).markup(Markup::Xml).threads(1));
+    let file = slabik::compress(&dump, &options.block_size((dump.len() * 5 / 6).max(1024))).unwrap();
+    assert!(slabik::decompress(&file, &DecodeOptions::new().threads(1)).unwrap() == dump);
+}
+
+/// The length and the body of the first block in a chain, if it is a wiki's.
+fn first_block_of_dump(file: &[u8]) -> Option<Vec<u8>> {
+    let mut start = [0; 10];
+    slabik::Decoder::new(file.strip_prefix(b"\xf5S\x82").map(|_| file)?, &limits()).read_exact(&mut start).ok()?;
+    let block = slabik::list(file).ok()?.remove(0);
+    let body = &file[skip_varints(file, 7, 3)? + 8..3 + block.compressed_length as usize];
+    (start == *b"<mediawiki").then(|| [&(block.length as u16).to_le_bytes(), body].concat())
+}
+
 /// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
 fn lexicon(input: &[u8]) {
     let versions = [&include_bytes!("../golden/own.lex")[..], include_bytes!("../golden/own-2.lex")];
@@ -162,6 +178,8 @@ pub fn run(target: &str, input: &[u8]) {
         ("pieces", _) => pieces(input),
         ("opened", _) => body(input, |_| 0x81),
         ("containers", _) => containers(input),
+        ("dump", _) => body(input, |_| 0x80),
+        ("wiki", _) => wiki(input),
         ("media", _) => body(input, |_| 5),
         ("png" | "font", _) => document(input, Method::Model),
         ("office" | "pdf" | "jpeg" | "mail" | "rtf", _) => document(input, Method::Tree),
@@ -171,6 +189,9 @@ pub fn run(target: &str, input: &[u8]) {
 
 /// Inputs for `target` to start from, made of a good `.syl` file.
 pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
+    if target == "dump" {
+        return Vec::from_iter(first_block_of_dump(file));
+    }
     let Ok(original) = slabik::decompress(file, &limits()) else { return Vec::new() };
     let block = slabik::list(file).unwrap().remove(0);
     let body = skip_varints(file, 3, 2).filter(|_| file[2] < 0x80 && block.method.is_some()).map(|at| &file[at + 4..]);
@@ -184,6 +205,7 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
     };
     match (target, body) {
         ("recipe", Some([0x80, ..])) if block.lexicon.is_none() => Vec::from_iter(with_length),
+        ("wiki", _) if original.starts_with(b"<mediawiki") => vec![original[..original.len().min(6000)].to_vec()],
         ("pieces", Some([0x80, ..])) => vec![original],
         ("opened", Some([0x81, ..])) if block.lexicon.is_none() => Vec::from_iter(with_length),
         ("containers", Some([0x81, ..])) => vec![original],

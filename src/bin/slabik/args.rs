@@ -133,7 +133,7 @@ pub struct Args {
     /// Use N threads; 0, the default, is all cores
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<u16>,
-    /// Compress blocks of SIZE apart, from 1K to 256M [default: 32M]
+    /// Compress blocks of SIZE apart, from 1K to 256M [default: 32M, or 64M of a history]
     #[arg(short = 'B', long, value_name = "SIZE", value_parser = size, hide_short_help = true)]
     block_size: Option<u64>,
     /// Use fewer threads, then smaller blocks, to fit in SIZE; refuse a file that cannot

@@ -1,28 +1,30 @@
-//! The `tree` method: block sorting, then walks down a tree over the alphabet.
+//! The `tree` method: block sorting, then walks down a tree over the alphabet (docs/format-tree.md).
 
+mod classes;
+mod forks;
+mod header;
+mod known_words;
 mod multiway;
+mod repeats;
+mod softmax;
+mod symbol;
+mod tiers;
 mod walk;
 
 use super::compact::{Alphabet, Symbols};
 use crate::cores::Cores;
 use crate::cpu::accelerated;
 use crate::entropy::range::{Decoder, Encoder};
-use crate::error::{Error, Result, check};
+use crate::error::{Result, check};
 use crate::sort::{Rows, invert, sort};
 use crate::wire::{Reader, put_section, put_size};
-use bytemuck::Pod;
-use libsais::SmallAlphabet;
-use walk::{MAX_EFFORT, Walker};
-
-/// Set beside the effort if the symbols are left in their order.
-pub const UNSORTED: u8 = 0x10;
+pub use classes::{Grouping, Items};
+pub use header::{Header, MAX_EFFORT, Setting};
+use symbol::Symbol;
+use walk::Walker;
 
 /// From so many symbols on, the two halves are coded apart, and so can be on two cores.
 const MIN_HALVED: usize = 1 << 20;
-
-trait Symbol: SmallAlphabet + Pod + Into<u32> + TryFrom<u32> + Send + Sync {}
-impl Symbol for u8 {}
-impl Symbol for u16 {}
 
 /// Calls `$function` with `$effort` as its constant parameter.
 macro_rules! at_effort {
@@ -76,71 +78,83 @@ pub fn trial_sizes(mut symbols: Vec<u8>, alphabet: &Alphabet) -> Result<(usize, 
     Ok((unsorted, encode_part::<_, 0>(&mut symbols, &weights).len()))
 }
 
+/// Gives each of `symbols` its place in `order`.
+fn renumber<S: Symbol>(symbols: &mut [S], order: &[u16]) {
+    let mut places = vec![S::of(0); order.len()];
+    (0..).zip(order).for_each(|(place, &symbol)| places[usize::from(symbol)] = S::of(place));
+    symbols.iter_mut().for_each(|symbol| *symbol = places[(*symbol).into() as usize]);
+}
+
 fn encode_symbols<S: Symbol>(
     alphabet: &Alphabet,
     symbols: &mut [S],
-    setting: u8,
-    cores: Cores,
-    out: &mut Vec<u8>,
-) -> Result<()> {
-    out.push(setting);
-    let ((), rows) = cores.join(|| alphabet.write(out), || (setting & UNSORTED == 0).then(|| sort(symbols)));
-    put_size(out, symbols.len());
-    rows.transpose()?.iter().for_each(|rows| rows.write(out));
-    let (weights, effort) = (alphabet.weights(), setting & !UNSORTED);
-    for part in on_parts(symbols, cores, |_, part| at_effort!(effort, encode_part(part, &weights))) {
-        put_section(out, &part);
-    }
-    Ok(())
-}
-
-/// `setting` is the effort, with [`UNSORTED`] if that is wanted.
-pub fn encode(alphabet: &Alphabet, symbols: Symbols, setting: u8, cores: Cores, out: &mut Vec<u8>) -> Result<()> {
-    debug_assert!(setting & !UNSORTED <= MAX_EFFORT);
-    match symbols {
-        Symbols::Narrow(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores, out),
-        Symbols::Wide(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores, out),
-    }
-}
-
-fn decode_symbols<S: Symbol>(
-    input: &mut Reader,
-    alphabet: &Alphabet,
-    length: usize,
-    setting: u8,
+    setting: &Setting,
     cores: Cores,
 ) -> Result<Vec<u8>> {
+    let (mut out, mut classes, mut weights) = (Vec::new(), Vec::new(), alphabet.weights());
+    if let Some((items, of_items)) = &setting.classes {
+        let order = items.write(of_items, &mut classes);
+        renumber(symbols, &order);
+        weights = order.iter().map(|&symbol| weights[usize::from(symbol)]).collect();
+    }
+    let (written, rows) =
+        cores.join(|| setting.write(alphabet, &mut out), || (!setting.is_unsorted).then(|| sort(symbols)));
+    written?;
+    out.extend(classes);
+    put_size(&mut out, symbols.len());
+    rows.transpose()?.iter().for_each(|rows| rows.write(&mut out));
+    let parts = if setting.effort == MAX_EFFORT && alphabet.len() > 1 {
+        let shape = forks::cut(&weights);
+        on_parts(symbols, cores, |_, part| tiers::encode(&shape, part))
+    } else {
+        on_parts(symbols, cores, |_, part| at_effort!(setting.effort, encode_part(part, &weights)))
+    };
+    parts.iter().for_each(|part| put_section(&mut out, part));
+    Ok(out)
+}
+
+pub fn encode(alphabet: &Alphabet, symbols: Symbols, setting: &Setting, cores: Cores) -> Result<Vec<u8>> {
+    match symbols {
+        Symbols::Narrow(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores),
+        Symbols::Wide(mut symbols) => encode_symbols(alphabet, &mut symbols, setting, cores),
+    }
+}
+
+fn decode_symbols<S: Symbol>(mut input: Reader, header: &Header, length: usize, cores: Cores) -> Result<Vec<u8>> {
+    let alphabet = header.alphabet(length)?;
     let count = input.size(alphabet.max_symbols(length))?;
-    let (rows, effort) =
-        ((setting & UNSORTED == 0).then(|| Rows::read(input, count)).transpose()?, setting & !UNSORTED);
+    let rows = header.is_sorted.then(|| Rows::read(&mut input, count)).transpose()?;
     let parts = [input.section()?, if count < MIN_HALVED { &[] } else { input.section()? }];
     check(input.rest().is_empty(), "a block has bytes left over")?;
     if alphabet.len() == 1 {
         return alphabet.spell_only_symbol(count, length);
     }
     let (mut symbols, weights) = (bytemuck::zeroed_vec::<S>(count), alphabet.weights());
-    let decode = |index: usize, part: &mut [S]| at_effort!(effort, decode_part(parts[index], part, &weights));
-    on_parts(&mut symbols, cores, decode).into_iter().collect::<Result<()>>()?;
+    let outcomes = if header.effort == MAX_EFFORT {
+        let shape = forks::cut(&weights);
+        on_parts(&mut symbols, cores, |index, part| tiers::decode(parts[index], &shape, part))
+    } else {
+        on_parts(&mut symbols, cores, |index, part| {
+            at_effort!(header.effort, decode_part(parts[index], part, &weights))
+        })
+    };
+    outcomes.into_iter().collect::<Result<()>>()?;
     rows.iter().for_each(|rows| invert(&mut symbols, alphabet.len(), rows, cores));
     alphabet.spell(&symbols, length)
 }
 
-/// The bytes that undoing the sort of a block takes, by the counts at its start.
-pub fn sorted_bytes(mut input: Reader) -> Result<u64> {
-    let (_setting, alphabet, _table) = (input.byte()?, input.varint()?, input.section()?);
-    Ok(input.varint()?.min(u32::MAX.into()) * if alphabet <= 256 { 6 } else { 8 })
+/// The bytes that undoing the sort of a stream of `length` bytes takes, by the counts at its start.
+pub fn sorted_bytes(mut input: Reader, length: usize) -> Result<u64> {
+    let is_narrow = Header::read(&mut input, length)?.symbol_count() <= 256;
+    Ok(input.varint()?.min(u32::MAX.into()) * if is_narrow { 6 } else { 8 })
 }
 
 pub fn decode(mut input: Reader, length: usize, cores: Cores) -> Result<Vec<u8>> {
-    let setting = input.byte()?;
-    if setting & !UNSORTED > MAX_EFFORT {
-        return Err(Error::Unsupported { what: "tree setting", id: setting.into() });
-    }
-    let alphabet = Alphabet::read(&mut input, length)?;
-    if alphabet.len() <= 256 {
-        decode_symbols::<u8>(&mut input, &alphabet, length, setting, cores)
+    let header = Header::read(&mut input, length)?;
+    if header.symbol_count() <= 256 {
+        decode_symbols::<u8>(input, &header, length, cores)
     } else {
-        decode_symbols::<u16>(&mut input, &alphabet, length, setting, cores)
+        decode_symbols::<u16>(input, &header, length, cores)
     }
 }
 
@@ -152,9 +166,10 @@ mod tests {
     #[test]
     fn unsorted_blocks_keep_their_format() {
         let text = b"abrakadabra, abrakadabra";
-        let ((alphabet, numbers), mut coded) = (Alphabet::of_bytes(text), Vec::new());
-        encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), UNSORTED, Cores::One, &mut coded)
-            .unwrap();
+        let ((alphabet, numbers), setting) =
+            (Alphabet::of_bytes(text), Setting { is_unsorted: true, ..Setting::default() });
+        let coded =
+            encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), &setting, Cores::One).unwrap();
         assert_eq!(
             coded.escape_ascii().to_string(),
             r"\x10\x07\x0c\xff\xf8\x08\xb4\xd4\xeb\xa7\xc4\x15+\xe7\x81\x18\n\x90\xa5\x02\x046?\xaf\xed&\xc6"

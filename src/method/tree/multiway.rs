@@ -1,8 +1,8 @@
-//! Effort 0: walks that choose among 16 branches at a step (docs/format.md, "Effort 0").
+//! Effort 0: walks that choose among 16 branches at a step (docs/format-tree.md, "Effort 0").
 //!
 //! A symbol takes about three steps instead of ten, and each step is a few vector operations.
 
-use crate::alphabet::tree::{LEAF, Tree};
+use super::forks::{self, Branches};
 use crate::entropy::range::Coder;
 
 const BRANCHES: usize = 16;
@@ -28,46 +28,9 @@ pub struct Forks {
     has_avx2: bool,
 }
 
-/// A subtree, and its symbols.
-#[derive(Clone, Copy)]
-struct Branch {
-    link: u32,
-    first: usize,
-    last: usize,
-}
-
 impl Forks {
-    /// Each fork opens the heaviest of its branches until it has 16.
-    pub fn new(tree: &Tree, weights: &[u64]) -> Self {
-        let mut sums = vec![0];
-        weights.iter().for_each(|weight| sums.push(sums[sums.len() - 1] + weight));
-        let weight = |branch: &Branch| sums[branch.last + 1] - sums[branch.first];
-        let (mut forks, mut roots) = (Vec::new(), vec![Branch { link: tree.root, first: 0, last: weights.len() - 1 }]);
-        while let Some(&root) = roots.get(forks.len()) {
-            let mut branches = vec![root];
-            while branches.len() < BRANCHES
-                && let Some(at) = (0..branches.len())
-                    .filter(|&at| branches[at].link & LEAF == 0)
-                    .max_by_key(|&at| weight(&branches[at]))
-            {
-                let Branch { link, first, last } = branches[at];
-                let [left, right] = tree.children[link as usize];
-                branches[at] = Branch { link: left, first, last: link as usize };
-                branches.insert(at + 1, Branch { link: right, first: link as usize + 1, last });
-            }
-            let mut fork = Fork { slow: [SHARED; _], fast: [SHARED; _], lasts: [root.last as u16; _], links: [0; _] };
-            for (at, branch) in branches.iter().enumerate() {
-                fork.slow[at] =
-                    (weight(&Branch { first: root.first, ..*branch }) * SHARED as u64 / weight(&root)) as i16;
-                fork.lasts[at] = branch.last as u16;
-                if branch.link & LEAF == 0 {
-                    fork.links[at] = roots.len() as u16;
-                    roots.push(*branch);
-                }
-            }
-            forks.push(Fork { fast: fork.slow, ..fork });
-        }
-        Self { forks, has_avx2: crate::cpu::has_avx2() }
+    pub fn new(weights: &[u64]) -> Self {
+        Self { forks: forks::cut(weights).iter().map(Fork::new).collect(), has_avx2: crate::cpu::has_avx2() }
     }
 
     #[inline(always)]
@@ -93,6 +56,15 @@ impl Forks {
 }
 
 impl Fork {
+    fn new(&Branches { lasts, links, weights }: &Branches) -> Self {
+        let (whole, mut sum) = (weights.iter().sum::<u64>(), 0);
+        let shares = weights.map(|weight| {
+            sum += weight;
+            (sum * SHARED as u64 / whole) as i16
+        });
+        Self { slow: shares, fast: shares, lasts, links }
+    }
+
     /// Learns the branch that an encoder's symbol or a decoder's `point` lies in, and returns it
     /// with the share that it had.
     #[inline(always)]
@@ -147,7 +119,7 @@ mod tests {
         for count in [2, 16, 17, 65_535] {
             let weights: Vec<u64> = (0..count).map(|_| 1 << random.u32(..20)).collect();
             let symbols: Vec<u32> = (0..5000).map(|_| count - 1 - (random.u32(..count) >> random.u32(..16))).collect();
-            let chosen = || Forks::new(&Tree::balanced(weights.iter().copied()), &weights);
+            let chosen = || Forks::new(&weights);
             let encode = |mut forks: Forks| {
                 encoded(|encoder| symbols.iter().for_each(|&symbol| _ = forks.walk(encoder, symbol)))
             };

@@ -1,4 +1,4 @@
-//! Coding sorted symbols as walks down the alphabet's tree (docs/format.md, "Method tree").
+//! Efforts 0 to 4: one walk down the alphabet's tree after another (docs/format-tree.md, "Efforts 0 to 4").
 //!
 //! Each symbol is first "the same as the last", or not. `EFFORT` says how much goes into each
 //! decision: each step from 1 on adds to a sum of logits.
@@ -9,8 +9,6 @@ use crate::entropy::logistic::{adapt, prediction_error, squash, stretch};
 use crate::entropy::range::Coder;
 use crate::error::Result;
 use std::hint::select_unpredictable;
-
-pub const MAX_EFFORT: u8 = 4;
 
 /// Logits here are in 2,048ths: fine enough to take small steps, and within 16 bits.
 const FINE: u32 = 3;
@@ -98,11 +96,11 @@ fn nodes_of(tree: &Tree, weights: &[u64]) -> Vec<Node> {
 
 impl Walker {
     pub fn new(weights: &[u64], effort: u8) -> Self {
-        let tree = Tree::balanced(weights.iter().copied());
-        let (forks, nodes) = if effort == 0 {
-            (Forks::new(&tree, weights), Vec::new())
+        let (forks, nodes, root) = if effort == 0 {
+            (Forks::new(weights), Vec::new(), 0)
         } else {
-            (Forks::default(), nodes_of(&tree, weights))
+            let tree = Tree::balanced(weights.iter().copied());
+            (Forks::default(), nodes_of(&tree, weights), tree.root as u16)
         };
         let shared = Box::new(Shared {
             by_ages: [[[0; 16]; 16]; 16],
@@ -114,7 +112,7 @@ impl Walker {
             repeat_by_symbol: [[0; 256]; 16],
         });
         let repeats = vec![Repeats { probability: 0x4000, history: 0 }; weights.len()];
-        Self { root: tree.root as u16, forks, nodes, repeats, shared }
+        Self { root, forks, nodes, repeats, shared }
     }
 
     /// Codes `symbols`, or fills them in.

@@ -10,7 +10,7 @@ mod vocabulary;
 use crate::alphabet::Strings;
 use crate::alphabet::table::{self, grade};
 use crate::choice::Unit;
-use crate::method::compact::{Alphabet, IS_BACKWARD, STARTS_WORD, Symbols};
+use crate::method::compact::{Alphabet, CLASS_SHIFT, IS_BACKWARD, STARTS_WORD, Symbols};
 use crate::text::chars::{KINDS, Kind};
 pub use refine::Cutting;
 use refine::Refinement;
@@ -27,7 +27,7 @@ fn entry_of(flags: u8, spelling: &[u8], entry: &mut Vec<u8>) {
         Kind::Mark | Kind::Other => 3,
     };
     let is_backward = class == 3 || class < 2 && flags & STARTS_WORD != 0;
-    entry.push(flags | (IS_BACKWARD * u8::from(is_backward)) | class << 3);
+    entry.push(flags | (IS_BACKWARD * u8::from(is_backward)) | class << CLASS_SHIFT);
     if is_backward { entry.extend(spelling.iter().rev()) } else { entry.extend(spelling) }
 }
 

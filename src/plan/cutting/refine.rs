@@ -19,6 +19,8 @@ pub struct Cutting {
     pub folds_capitals: bool,
     /// A word that is seen less often is cut into syllables.
     pub min_count: u32,
+    /// Punctuation is left whole if it is one in so many runs. More makes fewer symbols, which compress a little worse.
+    pub punctuation_share: u32,
 }
 
 /// Pieces of text with their counts, and how the previous, coarser pieces are made of them.
@@ -137,7 +139,7 @@ impl Cutting {
         };
         [
             first,
-            Round { finer: Finer::Halves, min_count: self.min_count / 2, room: MAX_SYMBOLS - 6000 },
+            Round { finer: Finer::Halves, min_count: (self.min_count / 2).max(3), room: MAX_SYMBOLS - 6000 },
             Round { finer: Finer::Chars, min_count: 2, room: MAX_SYMBOLS - 2048 },
             Round { finer: Finer::Bytes, min_count: 1, room: MAX_SYMBOLS - 6000 },
         ]
@@ -158,7 +160,7 @@ impl Cutting {
             // Numbers and punctuation combine so freely that only the commonest are worth a symbol.
             let least = match KINDS.first(spelling).0 {
                 Kind::Digit => least.max(total / 1000),
-                Kind::Other => least.max(total / 64),
+                Kind::Other => least.max(total / self.punctuation_share),
                 _ => least,
             };
             self.cut_unless_common(round.finer, spelling, count >= least, ends);

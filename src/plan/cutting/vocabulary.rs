@@ -1,7 +1,7 @@
 //! The distinct runs of a text, with their counts.
 
 use super::runs::for_each_run;
-use crate::alphabet::Tally;
+use crate::alphabet::{Interner, Tally};
 use crate::method::compact::{CAPITAL_FLAG, ENDS_WORD, STARTS_WORD};
 use crate::text::case::{push_mapped, to_small};
 use crate::text::chars::{KINDS, Kind};
@@ -29,7 +29,9 @@ pub struct Capitals {
 impl Vocabulary {
     /// The vocabulary of `text` and the number of each run in turn, or `None` if it is too large.
     pub fn of(text: &[u8]) -> Option<(Self, Vec<u32>)> {
-        let (mut runs, mut flags) = (Tally::<u32>::default(), Vec::new());
+        // The words of a text grow about as the square root of its length.
+        let interner = Interner::with_capacity(24 * text.len().isqrt());
+        let (mut runs, mut flags) = (Tally::<u32> { interner, counts: Vec::new() }, Vec::new());
         let mut ids = Vec::with_capacity(text.len() / 4);
         let max_bytes = (1 << 22) + text.len() / 4;
         let (mut waiting, mut turn) = ([(0, 0, false); AHEAD], 0);

@@ -37,6 +37,8 @@ fn meaning(reference: &[u8]) -> Option<char> {
 }
 
 /// `text` with each reference that has a meaning in place of that. It cannot be undone.
+///
+/// The revisions layer takes lengths and hashes of this, so it never changes.
 pub fn unescaped(mut text: &[u8]) -> Vec<u8> {
     let mut out = Vec::with_capacity(text.len());
     while let Some(at) = memchr::memchr(b'&', text) {

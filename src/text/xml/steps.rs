@@ -89,7 +89,14 @@ impl<'a> Walk<'a> {
         let terminators = scripted::<C>(&mut self.script)? as usize;
         let terminators = self.structure.count(coder, field, terminators);
         let Range { start, end } = self.texts.line;
-        let end = memchr::memchr_iter(TERMINATOR, &self.texts.text[end..]).nth(terminators).map(|more| end + more);
+        let rest = &self.texts.text[end..];
+        // Most values are one line, whose end is known.
+        let more = if terminators == 0 {
+            rest.first().map(|_| 0)
+        } else {
+            memchr::memchr_iter(TERMINATOR, rest).nth(terminators)
+        };
+        let end = more.map(|more| end + more);
         let end = end.ok_or(Error::Damaged("a document runs out of text"))?;
         self.structure.next_text = self.texts.seek(end + 1);
         Ok(start..end)
@@ -126,7 +133,9 @@ impl<'a> Walk<'a> {
         position: Option<usize>,
         description: &[u8],
     ) -> Result<usize> {
-        self.forms.resize_with(self.forms.len().max(field + 1), Vec::new);
+        if field >= self.forms.len() {
+            self.forms.resize_with(field + 1, Vec::new);
+        }
         let position = match self.structure.form(coder, field, position) {
             Some(position) => position,
             None => {

@@ -1,6 +1,6 @@
 //! Ending with one line and status 1 when memory runs out or a bug panics.
 
-use super::temporary;
+use super::{allocator, temporary};
 use anyhow::{Result, anyhow};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Write};
@@ -50,23 +50,27 @@ struct EndsOnRefusal;
 static ALLOCATOR: EndsOnRefusal = EndsOnRefusal;
 
 #[inline]
-fn granted(memory: *mut u8) -> *mut u8 {
-    if memory.is_null() { end_for_memory() } else { memory }
+fn granted(memory: *mut u8, size: usize) -> *mut u8 {
+    if memory.is_null() {
+        end_for_memory();
+    }
+    allocator::advise(memory, size);
+    memory
 }
 
 #[allow(unsafe_code, reason = "stable Rust has no hook for a failed allocation")]
 // SAFETY: each call goes to `System` as it came, and its result comes back as it is. Nothing unwinds.
 unsafe impl GlobalAlloc for EndsOnRefusal {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(memory, layout, size) })
+        granted(unsafe { System.realloc(memory, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {

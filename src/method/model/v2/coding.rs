@@ -3,13 +3,13 @@
 use super::mixer::Evidence;
 use super::model::Model;
 use super::section::{End, MAX_LANES, Section, equal_parts};
-use super::vectors::run_fastest;
 use super::walk::Observer;
 use crate::cores::Cores;
 use crate::entropy::range::{Coder, Decoder, encoded};
 use crate::error::{Error, Result, check};
 use crate::method::model::predictor::Counters;
 use crate::method::model::tokens::{Spelled, max_tokens};
+use crate::vectors::run_fastest;
 use crate::wire::{Reader, put_section, put_size};
 use std::ops::Range;
 

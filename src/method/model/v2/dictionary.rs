@@ -163,6 +163,27 @@ impl<'a> Dictionary<'a> {
         Prefix { weights: entry.weights(), children: [entry.first_child, next.first_child], is_in_word: true }
     }
 
+    /// Gives `visit` each prefix that starts with one of the first `tokens`, before those that go on from it:
+    /// its tokens, and the grade of the word that ends there, or 0. Only for a dictionary that is built in.
+    pub fn for_each_prefix(self, tokens: usize, mut visit: impl FnMut(&[u16], u8)) {
+        let (mut path, mut pending) = (Vec::new(), Vec::from_iter(Some(0..tokens)));
+        while let Some(siblings) = pending.last_mut() {
+            let Some(index) = siblings.next() else {
+                pending.pop();
+                path.pop();
+                continue;
+            };
+            let (entry, next) = (Entry::unpack(&self.0[index]), Entry::unpack(&self.0[index + 1]));
+            path.push(entry.token);
+            visit(&path, entry.ending);
+            if entry.first_child < next.first_child {
+                pending.push(entry.first_child as usize..next.first_child as usize);
+            } else {
+                path.pop();
+            }
+        }
+    }
+
     /// The tails that are known to follow `prefix`. `sums` is space to work in.
     #[inline(always)]
     pub fn tails(self, prefix: Prefix, sums: &'a mut Vec<u32>) -> Tails<'a> {

@@ -5,9 +5,9 @@ use super::history::{History, Text};
 use super::model::Model;
 use super::network::{Features, State, add_embedding};
 use super::recall::{self, Key, Vote};
-use super::vectors::Vectors;
 use super::walk::Walk;
 use crate::method::model::tokens::Role;
+use crate::vectors::Vectors;
 use std::ops::Range;
 
 /// The network reads only the last so many tokens of a run.

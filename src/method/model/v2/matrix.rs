@@ -3,8 +3,8 @@
 //! Weights and inputs are bytes. Several inputs go through a matrix at once, so that each weight
 //! is loaded once for all of them.
 
-use super::vectors::{Vector, WIDTH};
 use crate::error::{Result, check};
+use crate::vectors::{Vector, WIDTH};
 use crate::wire::Reader;
 
 /// Columns come in groups of so many. Half of a group is summed in 16 bits, which nearly doubles

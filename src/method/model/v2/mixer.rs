@@ -5,8 +5,8 @@
 
 use super::dictionary::HINT_CLASSES;
 use super::history::{MAX_CONTEXTS, contexts_used};
-use super::vectors::{Vector, Vectors, WIDTH};
 use crate::entropy::logistic::squash;
+use crate::vectors::{Vector, Vectors, WIDTH};
 
 pub const UNITS: usize = 32;
 /// In 1,024ths; output weights are in 16,384ths.

@@ -13,5 +13,4 @@ mod nodes;
 mod recall;
 mod section;
 mod tuning;
-mod vectors;
 mod walk;

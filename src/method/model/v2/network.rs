@@ -3,8 +3,8 @@
 //! Embeddings and the outputs of layers are in 1,024ths, and cells in 16,384ths.
 
 use super::matrix::{GROUP, Matrix};
-use super::vectors::{Vector, Vectors, WIDTH};
 use crate::error::{Result, check};
+use crate::vectors::{Vector, Vectors, WIDTH};
 use crate::wire::Reader;
 
 /// The numbers in an embedding, in a layer's output, and in a node's weights.

@@ -5,11 +5,11 @@ use super::counts::Counts;
 use super::dictionary::Hint;
 use super::model::Model;
 use super::network::{FEATURES, Features};
-use super::vectors::{Vectors, WIDTH};
 use crate::alphabet::tree::LEAF;
 use crate::cpu::prefetch;
 use crate::entropy::logistic::{clamp_logit, prediction_error, squash};
 use crate::scratch::Scratch;
+use crate::vectors::{Vectors, WIDTH};
 
 /// So many of a ring of kin are counted.
 const MAX_KIN: usize = 12;

@@ -4,7 +4,7 @@
 
 use super::dictionary::log2;
 use super::network::{FEATURES, Features};
-use super::vectors::{Sums, Vector, Vectors, WIDTH};
+use crate::vectors::{Sums, Vector, Vectors, WIDTH};
 use crate::wire::bit_length;
 
 /// So many of the latest states are kept. More gain next to nothing.

@@ -10,11 +10,11 @@ use super::network::Buffers;
 use super::nodes::Nodes;
 use super::recall::{Key, Recall};
 use super::tuning::Tuning;
-use super::vectors::{Vectors, Work};
 use super::walk::{Observer, Predictor};
 use crate::entropy::range::Coder;
 use crate::error::Result;
 use crate::method::model::runs::Runs;
+use crate::vectors::{Vectors, Work};
 
 pub const MAX_LANES: usize = 4;
 

@@ -4,11 +4,13 @@
 
 use super::lane::Lane;
 use super::network::{FEATURES, Features, Network};
-use super::vectors::{Vector, Vectors, WIDTH};
 use crate::scratch::Scratch;
+use crate::vectors::{Vector, Vectors, WIDTH};
 
 /// For each tuned context, in 32,768ths.
 const OFFSET_RATES: [i16; 3] = [1024, 2560, 1024];
+/// In 4,096ths. Larger features make the nodes learn too fast, and on a long text the two then drive each other off.
+const MAX_ADDED: i16 = 2048;
 
 pub struct Tuning {
     /// For each feature, a weight for each hidden unit, in 2^-17.
@@ -43,6 +45,7 @@ impl Tuning {
             }
         }
         for (feature, added) in lane.state.features.iter_mut().zip(added) {
+            let added = v.min(v.max(added, [-MAX_ADDED; WIDTH]), [MAX_ADDED; WIDTH]);
             *feature = v.add(*feature, v.times(added, [1 << 13; WIDTH]));
         }
     }

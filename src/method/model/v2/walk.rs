@@ -7,10 +7,10 @@ use super::mixer::{Adaptation, CHOICES, Calibration, Evidence, FIRST_CONTEXT};
 use super::network::Features;
 use super::nodes::Nodes;
 use super::recall::{self, Vote};
-use super::vectors::Vectors;
 use crate::cpu::prefetch;
 use crate::entropy::logistic::{hash, prediction_error};
 use crate::entropy::range::Coder;
+use crate::vectors::Vectors;
 use std::hint::select_unpredictable;
 
 /// Is shown the evidence for each decision, and its outcome.

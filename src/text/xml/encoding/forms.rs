@@ -47,7 +47,8 @@ impl Plan {
         let findings = classify(outline, document);
         let (mut key, mut found, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
 
-        let mut plan = Self { forms: Interner::default(), script: Vec::new(), text: Vec::new() };
+        let text = Vec::with_capacity(outline.steps.iter().map(|step| step.value_length as usize + 1).sum());
+        let mut plan = Self { forms: Interner::default(), script: Vec::new(), text };
         let mut recent = Recent::default();
         for (field, value) in outline.values(document) {
             let Finding { field_type, syntax } = findings[field];

@@ -51,6 +51,9 @@ struct Builder<'a> {
     /// Where the bytes start that are in no step yet.
     done: usize,
     key: Vec<u8>,
+    /// For each chunk: the start of its key, and the chunk that last followed it, which spares most look-ups.
+    heads: Vec<u32>,
+    successors: Vec<u32>,
 }
 
 impl Builder<'_> {
@@ -58,18 +61,32 @@ impl Builder<'_> {
         if self.elements.len() < MAX_CHUNKS { self.elements.intern(key) } else { self.elements.find(key).unwrap_or(0) }
     }
 
+    /// The number of the chunk with that `markup`, unless there is no room for it. `head` is the rest of its key.
+    fn chunk(&mut self, head: u32, markup: &[u8]) -> Option<u32> {
+        let last = self.outline.steps.last().map(|step| step.chunk as usize);
+        let is_it =
+            |&next: &u32| self.heads[next as usize] == head && self.outline.chunks[next as usize].markup == markup;
+        if let Some(next) = last.map(|last| self.successors[last]).filter(is_it) {
+            return Some(next);
+        }
+        if markup.len() > MAX_CHUNK_BYTES {
+            return None;
+        }
+        self.key.clear();
+        self.key.extend_from_slice(&head.to_le_bytes()[..3]);
+        self.key.extend_from_slice(markup);
+        // The last number is kept for a chunk without markup.
+        let is_full = self.chunk_keys.len() >= MAX_CHUNKS - 1 && !markup.is_empty();
+        let chunk = if is_full { self.chunk_keys.find(&self.key)? } else { self.chunk_keys.intern(&self.key) };
+        last.into_iter().for_each(|last| self.successors[last] = chunk);
+        Some(chunk)
+    }
+
     /// Adds a step whose markup ends where `value` starts. `field` is named within `element`.
     fn step(&mut self, element: u32, effect: Effect, field: Option<&[u8]>, value: Range<usize>) {
         let markup = &self.text[self.done..value.start];
-        self.key.clear();
-        self.key.extend((element << 3 | (effect as u32) << 1 | u32::from(field.is_some())).to_le_bytes()[..3].iter());
-        self.key.extend_from_slice(&markup[..markup.len().min(MAX_CHUNK_BYTES + 1)]);
-        let is_full = self.chunk_keys.len() >= MAX_CHUNKS - 1;
-        let known = if is_full { self.chunk_keys.find(&self.key) } else { None };
-        if !markup.is_empty() && (markup.len() > MAX_CHUNK_BYTES || is_full && known.is_none()) {
-            return self.plain_text(value.end);
-        }
-        let chunk = known.unwrap_or_else(|| self.chunk_keys.intern(&self.key));
+        let head = element << 3 | (effect as u32) << 1 | u32::from(field.is_some());
+        let Some(chunk) = self.chunk(head, markup) else { return self.plain_text(value.end) };
         if chunk as usize == self.outline.chunks.len() {
             let field = field.map(|name| {
                 let key = [&element.to_le_bytes(), name].concat();
@@ -81,6 +98,8 @@ impl Builder<'_> {
                 id.unwrap_or(0) as u16
             });
             self.outline.chunks.push(Chunk { markup: markup.to_vec(), effect: effect as u8, field });
+            self.heads.push(head);
+            self.successors.push(chunk);
         }
         self.outline.steps.push(Step { chunk, value_length: value.len() as u32 });
         self.done = value.end;
@@ -162,6 +181,8 @@ impl Outline {
             is_html: false,
             done: 0,
             key: Vec::new(),
+            heads: Vec::new(),
+            successors: Vec::new(),
         };
         builder.element(b"");
         let mut scanner = Scanner::new(text);

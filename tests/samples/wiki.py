@@ -1,0 +1,51 @@
+"""Prints a made-up dump of a wiki: so many revisions, a page of `links`, or many `words`."""
+
+import hashlib
+import random
+import re
+import sys
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+TEXT = (Path(__file__).resolve().parents[2] / "corpora/cs.txt").read_text(encoding="utf-8")
+WORDS = re.findall(r"\w{4,}", TEXT)
+ENDINGS = ["", "a", "e", "i", "u", "y", "ou", "em", "ami", "ách", "ový", "ní", "l", "la", "li", "t", "me"]
+
+
+def base_36(number):
+    return "".join("0123456789abcdefghijklmnopqrstuvwxyz"[number // 36**place % 36] for place in range(30, -1, -1))
+
+
+def revision(number, text):
+    digest = hashlib.sha1(text.encode()).hexdigest()
+    sha1 = digest if number % 3 == 0 else base_36(int(digest, 16))
+    attribute = f' sha1="{sha1}"' if number % 2 else ""
+    return (
+        f"<revision>\n<id>{number}</id>\n"
+        f'<text bytes="{len(text.encode())}"{attribute}>{escape(text)}</text>\n<sha1>{sha1}</sha1>\n</revision>\n'
+    )
+
+
+def link():
+    target = random.sample(WORDS, 3)
+    label = [word[: len(word) - random.randrange(4)] + random.choice(ENDINGS) for word in target[random.randrange(2) :]]
+    return f"[[{' '.join(target).capitalize()}|{' '.join(label)}]]"
+
+
+def history(count):
+    words = TEXT.split(" ")
+    for number in range(count):
+        at = random.randrange(len(words))
+        words[at : at + random.randrange(3)] = random.choices([*WORDS, "<b>", "&"], k=random.randrange(4))
+        yield revision(number, " ".join(words))
+
+
+random.seed(1)
+if sys.argv[1] == "words":
+    stems = sorted({word[:cut] for word in WORDS for cut in (3, 4, 5)})
+    words = random.sample([stem + ending for stem in stems for ending in ENDINGS], 1500) + WORDS
+    print(" ".join(random.sample(words * 4, 4 * len(words))))
+else:
+    links = " a ".join(link() for _ in range(500)) + " [[Runa|ƿ]]"
+    revisions = [revision(1, links)] if sys.argv[1] == "links" else history(int(sys.argv[1]))
+    print(f"<mediawiki>\n<page>\n<title>Dopis</title>\n{''.join(revisions)}</page>\n</mediawiki>")
