@@ -65,3 +65,11 @@ fn a_lexicon_spells_the_words_that_it_knows() {
     };
     assert_ne!(table(slabik::Language::Czech), table(slabik::Language::Neutral));
 }
+
+#[test]
+fn a_text_may_quote_the_hash_of_another() {
+    let dump = golden("wiki-history");
+    let quotes = dump.split("<sha1>").skip(1).map(|rest| format!("<text >{}</text>", &rest[..rest.find('<').unwrap()]));
+    let dump = dump.clone() + &String::from_iter(quotes);
+    round_trip(dump.repeat(2).as_bytes(), &Options::new().block_size(dump.len() * 9 / 8));
+}

@@ -223,7 +223,9 @@ impl<W: Write> Write for Encoder<W> {
         let room = self.capacity - self.pending.len();
         let taken = bytes.len().min(room);
         if self.pending.capacity() - self.pending.len() < taken {
-            self.pending.reserve_exact(if self.offset > 0 { room } else { room.min(taken.max(self.pending.len())) });
+            // Moving a large buffer breaks up its huge pages, so it gets all its room at once.
+            let is_large = self.offset > 0 || self.pending.len() >= 1 << 20;
+            self.pending.reserve_exact(if is_large { room } else { room.min(taken.max(self.pending.len())) });
         }
         self.pending.extend_from_slice(&bytes[..taken]);
         Ok(taken)

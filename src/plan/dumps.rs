@@ -8,6 +8,7 @@ use crate::text::repeats::{self, Repeat, Worth};
 use crate::text::sample;
 use crate::text::wiki::{links, revisions};
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// Sorting codes a repeat for little by itself, and `model` for less.
 const WORTH_IN_HISTORY: Worth = Worth { min_length: 20, bytes_for_bit: 2 };
@@ -49,35 +50,58 @@ pub fn is_history(text: &[u8]) -> bool {
     3 * found.sum::<usize>() > 2 * samples().map(<[u8]>::len).sum::<usize>()
 }
 
+/// Moves `fields`, which are in order and in no repeat, to where they are once each of `repeats` is one mark.
+fn move_past(repeats: &[Repeat], fields: &mut [Range<usize>]) {
+    let (mut repeats, mut saved) = (repeats.iter().peekable(), 0);
+    for field in fields {
+        while let Some(repeat) = repeats.next_if(|repeat| repeat.start < field.start) {
+            saved += repeat.length - 1;
+        }
+        *field = field.start - saved..field.end - saved;
+    }
+}
+
 impl<'a> Peeled<'a> {
     pub fn new(text: Cow<'a, [u8]>) -> Self {
         Self { text, layers: Layers::default() }
     }
 
-    fn take_off(&mut self, layer: Layer, separated: Option<(Vec<u8>, Vec<u8>)>) {
-        if let Some((header, rest)) = separated {
-            self.layers.0.push((layer, header, self.text.len()));
-            self.text = rest.into();
-        }
+    /// Tells whether there was a layer to take off.
+    fn take_off(&mut self, layer: Layer, separated: Option<(Vec<u8>, Vec<u8>)>) -> bool {
+        let Some((header, rest)) = separated else { return false };
+        self.layers.0.push((layer, header, self.text.len()));
+        self.text = rest.into();
+        true
     }
 
-    fn take_off_repeats(&mut self, found: &[Repeat], stop: u8) {
-        if covered(found) > self.text.len() / MIN_SHARE_OF_REPEATS {
-            self.take_off(layers::REPEATS, repeats::separate(&self.text, found, stop));
-        }
+    fn take_off_repeats(&mut self, found: &[Repeat], stop: u8) -> bool {
+        covered(found) > self.text.len() / MIN_SHARE_OF_REPEATS
+            && self.take_off(layers::REPEATS, repeats::separate(&self.text, found, stop))
     }
 
     /// For markup, which may be a wiki's. The repeats of a history go first, so that later layers have less to read.
     pub fn revisions(mut self, is_large: bool, job: Job) -> Self {
         let found = if job.divides { revisions::find_all(&self.text) } else { Vec::new() };
-        let fields = revisions::derivable(&self.text, &found);
-        if fields.iter().map(ExactSizeIterator::len).sum::<usize>() >= MIN_DERIVED_BYTES {
-            revisions::blank(self.text.to_mut(), &fields);
+        let mut fields = revisions::derivable(&self.text, &found);
+        if fields.iter().map(Range::len).sum::<usize>() >= MIN_DERIVED_BYTES {
             self.layers.0.push((layers::REVISIONS, Vec::new(), self.text.len()));
+        } else {
+            fields.clear();
         }
         if is_large && !found.is_empty() && !job.level.models_large && is_history(&self.text) {
-            let texts = found.into_iter().map(|revision| revision.text);
-            self.take_off_repeats(&repeats::find(&self.text, texts, WORTH_IN_HISTORY), b'<');
+            let mut found =
+                repeats::find(&self.text, found.into_iter().map(|revision| revision.text), WORTH_IN_HISTORY);
+            // Fields are blanked only in what is left, which spares a copy of the whole. So none may be a source.
+            found.retain(|repeat| {
+                let next = fields.get(fields.partition_point(|field| field.end <= repeat.source));
+                next.is_none_or(|field| field.start >= repeat.source_end())
+            });
+            if self.take_off_repeats(&found, b'<') {
+                move_past(&found, &mut fields);
+            }
+        }
+        if !fields.is_empty() {
+            revisions::blank(self.text.to_mut(), &fields);
         }
         self
     }

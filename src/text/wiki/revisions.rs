@@ -84,13 +84,16 @@ impl Revision {
     }
 }
 
-/// The fields of these `revisions` that can be blanked. There are none if some are blank already.
+/// The fields of these `revisions` that can be blanked, in order. There are none if some are blank already.
 pub fn derivable(dump: &[u8], revisions: &[Revision]) -> Vec<Range<usize>> {
     if revisions.iter().any(|revision| revision.blanks(dump).next().is_some()) {
         return Vec::new();
     }
     let derived = revisions.iter().flat_map(|revision| revision.derived(dump));
-    derived.filter(|(field, value)| dump[field.clone()] == *value).map(|(field, _)| field).collect()
+    let mut fields =
+        Vec::from_iter(derived.filter(|(field, value)| dump[field.clone()] == *value).map(|(field, _)| field));
+    fields.sort_unstable_by_key(|field| field.start);
+    fields
 }
 
 /// Only letters and digits in values change, so the same revisions are found afterwards, with the same texts.

@@ -14,6 +14,9 @@ pub fn configure() {
     unsafe {
         // glibc otherwise raises this threshold as it goes and keeps large buffers, which adds half to the peak.
         libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as libc::c_int);
+        // Smaller buffers come and go, and each time that the heap shrinks its pages have to be faulted in again.
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * LARGE as libc::c_int);
+        libc::mallopt(libc::M_TOP_PAD, LARGE as libc::c_int / 2);
         libc::getrlimit(libc::RLIMIT_AS, &mut address_space);
         if address_space.rlim_cur != libc::RLIM_INFINITY {
             // An arena for each thread spares them a lock, but reserves 64 MiB.
