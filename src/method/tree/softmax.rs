@@ -33,7 +33,8 @@ static TAKEN_ERRORS: [Vector; WIDTH] = {
     errors
 };
 
-/// What turns a size into its share of the full error, in 32,768ths; by a 64th of the sum of the sizes, which is at least 63.
+/// What turns a size into its share of the full error, in 32,768ths.
+/// It is looked up by a 64th of the sum of the sizes, which is at least 63.
 static ERROR_SCALES: [i16; 1024] = {
     let (mut scales, mut sum) = ([0; 1024], 63);
     while sum < 1024 {
@@ -172,10 +173,11 @@ impl<'a> Model<'a> {
             each!(t => [v.sub(ages[t][0], [CENTRES[tiers[t]]; WIDTH]), v.sub(ages[t][1], [CENTRES[tiers[t]]; WIDTH])]);
         let logits = each!(t => {
             let fork = &forks[at[t]];
-            let mut logits = if tiers[t] < 2 { v.add(fork.biases, self.successors[row[t].0][row[t].1]) } else { fork.biases };
-            for (input, &ages) in inputs[t].iter().enumerate() {
+            let mut logits =
+                if tiers[t] < 2 { v.add(fork.biases, self.successors[row[t].0][row[t].1]) } else { fork.biases };
+            for (input, &centred_ages) in inputs[t].iter().enumerate() {
                 let weights = v.add([self.shared_weights[2 * tiers[t] + input]; WIDTH], fork.weights[input]);
-                logits = v.add(logits, v.times(weights, ages));
+                logits = v.add(logits, v.times(weights, centred_ages));
             }
             // A leaf that the last walk took is ruled out, or this would be a repeat.
             v.rule_out(logits, bytemuck::cast(v.add(latest[t], bytemuck::cast(fork.links))), -ONE as u16)
