@@ -105,9 +105,49 @@ pub enum Error {
     /// A bug in slabik stopped the work.
     #[error("internal error: {0}")]
     Internal(String),
+
+    /// Something that has to be held in memory whole is too long for that.
+    #[error("{what} is longer than the limit of {} MiB", .limit >> 20)]
+    #[non_exhaustive]
+    TooLong {
+        /// What it is, such as `a line`.
+        what: &'static str,
+        /// Bytes allowed.
+        limit: u64,
+    },
+
+    /// A record is cut off, ill-formed or too long. Those behind it can still be read.
+    #[error("the record at byte {offset} {cause}")]
+    #[non_exhaustive]
+    BadRecord {
+        /// Where it starts in the original.
+        offset: u64,
+        /// What is wrong, as the rest of that sentence.
+        cause: String,
+    },
+
+    /// A [query](crate::query) met a fault in a `.syl` file.
+    #[error("in the part at byte {offset}: {cause}")]
+    #[non_exhaustive]
+    InPart {
+        /// Where the frame, block or index starts in the compressed input.
+        offset: u64,
+        /// The fault.
+        cause: Box<Error>,
+    },
 }
 
 impl Error {
+    /// With the `offset` in the compressed input that it was met at, if the fault lies there.
+    pub(crate) fn in_part(self, offset: Option<u64>) -> Self {
+        match (&self, offset) {
+            (Self::Checksum { .. } | Self::Damaged(_) | Self::Truncated | Self::Unsupported { .. }, Some(offset)) => {
+                Self::InPart { offset, cause: Box::new(self) }
+            }
+            _ => self,
+        }
+    }
+
     /// Carries it out of code that has no other way to fail, up to the guard around its block.
     pub(crate) fn unwind(self) -> ! {
         std::panic::resume_unwind(Box::new(self))

@@ -16,6 +16,7 @@
 //! | do so for many small records | [`Context`] |
 //! | do so for a stream | [`Encoder`], [`Decoder`] |
 //! | read parts of a file | [`SeekableDecoder`], [`list`], [`recover`] |
+//! | read records or search lines without unpacking | [`query`] |
 //! | learn a kind of text | [`Trainer`], [`Lexicon`] |
 //! | cut or inspect a text | [`Symbols`], [`stats`] |
 //!
@@ -35,10 +36,12 @@ mod detect;
 mod entropy;
 mod error;
 mod frame;
+mod index;
 mod layer;
 mod method;
 mod options;
 mod plan;
+pub mod query;
 mod scratch;
 mod sort;
 mod stage;

@@ -3,6 +3,7 @@
 use crate::body::limits::MAX_BLOCK_SIZE;
 use crate::choice::{Cut, Encoding, Language, Markup, Method, Unit};
 use crate::error::{Error, Result};
+use crate::index::key::Key;
 use crate::method::model::Lexicon;
 use crate::stage::pipeline::Pipeline;
 
@@ -38,6 +39,7 @@ pub struct Options {
     /// A block may take in twice as much, if repeats leave little of it.
     pub(crate) lets_blocks_grow: bool,
     pub(crate) memory_limit: Option<u64>,
+    pub(crate) keys: Vec<Key>,
 }
 
 impl Default for Options {
@@ -56,6 +58,7 @@ impl Default for Options {
             block_size: 32 << 20,
             lets_blocks_grow: true,
             memory_limit: None,
+            keys: Vec::new(),
         }
     }
 }
@@ -125,6 +128,15 @@ impl Options {
     /// Lowers the threads, and then the block size, to fit in so many bytes.
     pub fn memory_limit(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { memory_limit: bytes.into(), ..self }
+    }
+
+    /// Adds an index of XML records by each of these, which [`Query::get`](crate::query::Query::get) uses.
+    pub fn keys(self, keys: impl IntoIterator<Item = Key>) -> Self {
+        let mut distinct = Vec::new();
+        for key in keys {
+            distinct.extend((!distinct.contains(&key)).then_some(key));
+        }
+        Self { keys: distinct, ..self }
     }
 
     /// Fails if a value is out of range, or if two contradict each other.

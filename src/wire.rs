@@ -81,6 +81,12 @@ impl<'a> Reader<'a> {
         self.bytes(length)
     }
 
+    /// A section of at most `limit` bytes of UTF-8.
+    pub fn text(&mut self, limit: usize) -> Result<&'a str> {
+        let length = self.size(limit)?;
+        str::from_utf8(self.bytes(length)?).map_err(|_| Error::Damaged("a name is not UTF-8"))
+    }
+
     /// The lengths of the parts of `whole` bytes: from 2 to `limit` parts, none of them empty.
     pub fn parts(&mut self, mut whole: usize, limit: usize) -> Result<Vec<usize>> {
         let mut lengths = Vec::new();

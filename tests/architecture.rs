@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down. A module may import its own row and those below.
-const ROOMS: [&[&str]; 13] = [
-    &["stats", "train"],
+const ROOMS: [&[&str]; 14] = [
+    &["query", "stats", "train"],
     &["frame"],
     &["plan"],
     &["options"],
+    &["index"],
     &["detect"],
     &["body"],
     &["container"],

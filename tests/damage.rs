@@ -93,7 +93,9 @@ fn limits_are_checked_before_any_work() {
 fn recover(file: &[u8]) -> (Vec<u8>, Vec<(usize, Option<usize>)>) {
     let mut bytes = Vec::new();
     let recovery = slabik::recover(Cursor::new(file), &mut bytes, &DecodeOptions::new()).unwrap();
-    assert_eq!((recovery.recovered as usize, recovery.fault.is_some()), (bytes.len(), decompress(file).is_err()));
+    let mut decoder = Decoder::new(file, &DecodeOptions::new());
+    let is_damaged = decoder.copy_to(std::io::sink()).is_err() || decoder.damaged_index().is_some();
+    assert_eq!((recovery.recovered as usize, recovery.fault.is_some()), (bytes.len(), is_damaged));
     (bytes, recovery.lost.iter().map(|loss| (loss.start as usize, loss.length.map(|length| length as usize))).collect())
 }
 

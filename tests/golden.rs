@@ -1,6 +1,8 @@
 //! Files that must always decode, and files that must always fail. See `golden/README.md`.
 
+use slabik::query::Query;
 use slabik::{DecodeOptions, Lexicon, Pipeline};
+use std::io::Cursor;
 
 fn read(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/golden/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -46,6 +48,26 @@ fn good_files_cover_every_stage_method_lexicon_and_encoding() {
     let encodings: std::collections::HashSet<_> = blocks.iter().filter_map(|block| block.encoding).collect();
     let lexicons: std::collections::HashSet<_> = blocks.iter().filter_map(|block| block.lexicon).collect();
     assert_eq!((encodings.len(), lexicons.len()), (slabik::Encoding::ALL.len() - 1, 9));
+}
+
+#[test]
+fn stored_indexes_find_their_records() {
+    let query = Query::new("misto").unwrap();
+    let cases = [
+        ("annex-keys", "@id", "1005"),
+        ("annex-one-block", "nazev", "Stará cihelna"),
+        ("large-annex-pages", "@id", "8000"),
+    ];
+    for (name, key, value) in cases {
+        let (mut file, key) = (read(&format!("good/{name}.syl")), format!("misto/{key}").parse().unwrap());
+        let expected = query.filter(&file[..], &key, value).unwrap().flatten().count();
+        // Only an index leads past a damaged block.
+        if slabik::list(&file[..]).unwrap().len() > 1 {
+            file[60] ^= 1;
+        }
+        let found: Vec<_> = query.get(Cursor::new(&file), &key, value).unwrap().map(Result::unwrap).collect();
+        assert!(expected > 0 && found.len() == expected, "{name}");
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod office;
 #[allow(dead_code, reason = "only a scatter plot is drawn here")]
 #[path = "../../src/bin/slabik/page/plot.rs"]
 mod plot;
+mod query;
 mod run;
 
 use bench::{Bench, tools, total};
@@ -17,11 +18,12 @@ use std::path::{Path, PathBuf};
 
 type Section = fn(&Bench);
 
-const SECTIONS: [(&str, Section); 18] = [
+const SECTIONS: [(&str, Section); 19] = [
     ("prose", Bench::prose),
     ("xml", Bench::xml),
     ("history", Bench::history),
     ("cuts", Bench::cuts),
+    ("query", query::all),
     ("documents", Bench::documents),
     ("model", Bench::model),
     ("office", office::alone),

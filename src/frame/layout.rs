@@ -1,5 +1,6 @@
 //! The bytes of a frame around its blocks (docs/format.md, "Frame").
 
+use super::annex::MAX_ANNEX;
 use crate::body::limits::MAX_BLOCK_SIZE;
 use crate::error::{Error, Result, check};
 use crate::wire::{put_size, put_varint, read_varint};
@@ -112,7 +113,7 @@ impl Header {
     }
 }
 
-/// A block in an index.
+/// A block in an index; or, with a length of 0, an annex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {
     pub length: u64,
@@ -133,6 +134,10 @@ impl Entry {
         Self { length: header.length as u64, stored_length: header.stored_length() }
     }
 
+    pub fn of_annex(stored_length: u64) -> Self {
+        Self { length: 0, stored_length }
+    }
+
     fn to_bytes(self) -> Vec<u8> {
         let mut out = Vec::new();
         put_varint(&mut out, self.length);
@@ -147,7 +152,12 @@ impl Summary {
         self.checksums.update(&header.checksum.to_le_bytes());
     }
 
-    fn add_entry(&mut self, entry: Entry) {
+    /// For a chain that is read from `offset` of its original on, and so matches no index.
+    pub fn from_offset(offset: u64) -> Self {
+        Self { length: offset, ..Self::default() }
+    }
+
+    pub fn add_entry(&mut self, entry: Entry) {
         self.count += 1;
         self.length += entry.length;
         self.entries.update(&entry.to_bytes());
@@ -200,8 +210,9 @@ pub fn read_index(mut next_byte: impl FnMut() -> Result<u8>, mut found: impl FnM
     };
     for _ in 0..read_varint(&mut hashed)? {
         let entry = Entry { length: read_varint(&mut hashed)?, stored_length: read_varint(&mut hashed)? };
+        let content = if entry.length == 0 { MAX_ANNEX as u64 } else { entry.length };
         check(
-            (1..=MAX_BLOCK_SIZE as u64).contains(&entry.length) && entry.stored_length <= entry.length + 64,
+            entry.length <= MAX_BLOCK_SIZE as u64 && entry.stored_length <= content + 64,
             "the index lists an impossible block",
         )?;
         summary.add_entry(entry);

@@ -1,10 +1,12 @@
 //! Telling what a file holds without decoding it.
 
+use super::annex::OUTLINE;
 use super::block::Block;
-use super::parser::{Input, Parser};
+use super::parser::{Input, Parser, Part};
 use crate::body::{Body, Coding, Kind, Stream, layers};
 use crate::choice::{Encoding, Markup, Method};
 use crate::error::{Result, guarded};
+use crate::index::outline::Outline;
 use crate::method::model::built_in;
 use crate::options::DecodeOptions;
 use crate::stage::pipeline::Pipeline;
@@ -42,6 +44,8 @@ pub struct BlockInfo {
     pub memory: u64,
     /// What its body is made of. A block that is stored has none.
     pub streams: Vec<StreamInfo>,
+    /// The [keys](crate::Options::keys) that its records are indexed by.
+    pub keys: Vec<String>,
 }
 
 /// The pieces of one kind within a block, which are coded together.
@@ -107,10 +111,35 @@ impl BlockInfo {
     }
 }
 
+fn keys_in(outline: &[u8]) -> Vec<String> {
+    let structure = Outline::read(outline).ok().and_then(|outline| outline.structure);
+    structure.into_iter().flat_map(|structure| structure.keys).map(|(key, _)| key).collect()
+}
+
 /// The blocks of one or more joined `.syl` files. Headers, recipes and indexes are checked; contents are not.
 pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
-    let (mut parser, mut blocks, mut offset) = (Parser::new(Input::new(reader)), Vec::new(), 0);
-    while let Some(header) = parser.next_header()? {
+    let (mut parser, mut blocks, mut offset) = (Parser::new(Input::new(reader)), Vec::<BlockInfo>::new(), 0);
+    let mut frame_start = 0;
+    loop {
+        let header = match parser.next_part()? {
+            Part::Header(header) => header,
+            Part::Annex(header) if header.kind == OUTLINE => {
+                let mut content = Vec::new();
+                let is_sound = parser.input.annex(header, |piece| content.extend(piece))?;
+                let keys = if is_sound { keys_in(&content) } else { Vec::new() };
+                blocks[frame_start..].iter_mut().for_each(|block| block.keys.clone_from(&keys));
+                continue;
+            }
+            Part::Annex(header) => {
+                parser.pass_annex(header)?;
+                continue;
+            }
+            Part::Framing => {
+                frame_start = blocks.len();
+                continue;
+            }
+            Part::End => return Ok(blocks),
+        };
         let block = Block::read(&mut parser.input, header, 0, &DecodeOptions::new())?;
         let mut info = BlockInfo {
             offset,
@@ -126,6 +155,7 @@ pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
             table_length: 0,
             memory: block.memory(&DecodeOptions::new())?,
             streams: Vec::new(),
+            keys: Vec::new(),
         };
         if let Some(body) = block.body()? {
             guarded(|| info.describe_body(&body))?;
@@ -133,5 +163,4 @@ pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
         blocks.push(info);
         offset += header.length as u64;
     }
-    Ok(blocks)
 }

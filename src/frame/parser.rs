@@ -1,6 +1,7 @@
 //! Reading frames from start to end, block by block, without decoding them.
 
-use super::layout::{self, BLOCK_MARK, CHAINED, Header, INDEX_MARK, MAGIC, Summary};
+use super::annex::{ANNEX_MARK, AnnexHeader};
+use super::layout::{self, BLOCK_MARK, CHAINED, Entry, Header, INDEX_MARK, MAGIC, Summary};
 use crate::error::{Error, Result, check};
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
@@ -54,6 +55,19 @@ impl<R: Read> Input<R> {
         Some(bytes).filter(|bytes| bytes.len() == count).ok_or(Error::Truncated)
     }
 
+    /// Gives `take` the content behind `header` piece by piece, and tells whether its checksum holds.
+    pub fn annex(&mut self, header: AnnexHeader, mut take: impl FnMut(Vec<u8>)) -> Result<bool> {
+        const PIECE: usize = 1 << 16;
+        let mut checksum = crc32fast::Hasher::new();
+        checksum.update(&header.to_bytes());
+        for start in (0..header.length).step_by(PIECE) {
+            let piece = self.bytes(PIECE.min(header.length - start))?;
+            checksum.update(&piece);
+            take(piece);
+        }
+        Ok(self.array()? == checksum.finalize().to_le_bytes())
+    }
+
     /// Whether a further byte can be read without waiting.
     pub fn has_more_ready(&self) -> bool {
         !self.reader.buffer().is_empty()
@@ -83,6 +97,10 @@ pub struct Parser<R> {
     /// The blocks so far of the chained frame that is being read.
     chain: Option<Summary>,
     has_started: bool,
+    /// Reading began within that frame.
+    is_partial: bool,
+    /// Where the first annex that failed its checksum starts.
+    pub damaged_annex: Option<u64>,
     /// Where the latest frame, block or index starts.
     pub part_start: u64,
 }
@@ -91,6 +109,8 @@ pub struct Parser<R> {
 pub enum Part {
     /// The caller then passes the block's payload.
     Header(Header),
+    /// The caller then passes its content and checksum.
+    Annex(AnnexHeader),
     /// The start of a chained frame, or its index.
     Framing,
     End,
@@ -98,7 +118,12 @@ pub enum Part {
 
 impl<R: Read> Parser<R> {
     pub fn new(input: Input<R>) -> Self {
-        Self { input, chain: None, has_started: false, part_start: 0 }
+        Self { input, chain: None, has_started: false, is_partial: false, damaged_annex: None, part_start: 0 }
+    }
+
+    /// For an `input` that stands before the block at `offset` of a chain's original.
+    pub fn within_chain(input: Input<R>, offset: u64) -> Self {
+        Self { chain: Some(Summary::from_offset(offset)), has_started: true, is_partial: true, ..Self::new(input) }
     }
 
     /// Reads the start of a frame, and tells whether it is chained.
@@ -139,12 +164,25 @@ impl<R: Read> Parser<R> {
             }
             INDEX_MARK => {
                 let digest = layout::read_index(|| self.input.byte(), drop)?;
-                check(chain.matches(&digest), "the blocks are not those of the index")?;
-                self.chain = None;
+                let fits = if self.is_partial { chain.length == digest.length } else { chain.matches(&digest) };
+                check(fits, "the blocks are not those of the index")?;
+                (self.chain, self.is_partial) = (None, false);
                 Ok(Part::Framing)
+            }
+            ANNEX_MARK => {
+                let header = AnnexHeader::read(|| self.input.byte())?;
+                chain.add_entry(Entry::of_annex(header.stored_length()));
+                Ok(Part::Annex(header))
             }
             _ => Err(Error::Damaged("no block starts where one should")),
         }
+    }
+
+    /// Reads the rest of an annex without holding it, and notes whether it is damaged.
+    pub fn pass_annex(&mut self, header: AnnexHeader) -> Result<()> {
+        let is_sound = self.input.annex(header, drop)?;
+        self.damaged_annex = self.damaged_annex.or((!is_sound).then_some(self.part_start));
+        Ok(())
     }
 
     /// The next block's header, or `None` after the last frame. The caller then passes its payload.
@@ -152,6 +190,7 @@ impl<R: Read> Parser<R> {
         loop {
             match self.next_part()? {
                 Part::Header(header) => return Ok(Some(header)),
+                Part::Annex(header) => self.pass_annex(header)?,
                 Part::Framing => {}
                 Part::End => return Ok(None),
             }

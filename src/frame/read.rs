@@ -1,6 +1,8 @@
 //! Decompressing a stream.
 
 use super::block::{Block, MIN_THREADED};
+use super::layout::FRAME_START_BYTES;
+use super::map::Place;
 use super::parser::{Input, Parser, Part};
 use super::workers::{Queue, Ticket, Workers};
 use crate::body::memory::{FOR_THREAD, is_available};
@@ -8,7 +10,7 @@ use crate::cores::{Cores, Pool, result_of};
 use crate::error::{Error, Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
-use std::io::{self, BufRead, Cursor, Read, Write};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -39,6 +41,8 @@ pub struct Decoder<R: Read> {
     wanted: Range<u64>,
     /// Where the next block starts in the original.
     offset: u64,
+    /// From here on, a block is decoded only once it is read.
+    prefetch_end: u64,
     /// A block that waits for memory.
     waiting: Option<Task>,
     workers: Workers<Decoded>,
@@ -59,13 +63,18 @@ impl<R: Read> Decoder<R> {
     /// What follows them is not read, and so not checked. [`SeekableDecoder`](crate::SeekableDecoder)
     /// also spares reading what comes before.
     pub fn with_range(reader: R, options: &DecodeOptions, range: Range<u64>) -> Self {
+        Self::with_parser(Parser::new(Input::new(reader)), options, range)
+    }
+
+    fn with_parser(parser: Parser<R>, options: &DecodeOptions, range: Range<u64>) -> Self {
         let options = options.clone().threads(options.thread_count());
         Self {
-            parser: Parser::new(Input::new(reader)),
+            parser,
             pool: Arc::new(Pool::new(options.threads)),
             options,
             wanted: range,
             offset: 0,
+            prefetch_end: u64::MAX,
             waiting: None,
             workers: Workers::new(),
             current: Cursor::default(),
@@ -77,6 +86,17 @@ impl<R: Read> Decoder<R> {
     /// The reader that it was given.
     pub fn get_ref(&self) -> &R {
         self.parser.input.reader.get_ref()
+    }
+
+    pub(crate) fn into_inner(self) -> R {
+        self.parser.input.reader.into_inner()
+    }
+
+    /// Where the first damaged part of an index of records or keys starts in the compressed input, if one was passed.
+    ///
+    /// That is no error, since the original is whole without it.
+    pub fn damaged_index(&self) -> Option<u64> {
+        self.parser.damaged_annex
     }
 
     /// After an error: where the frame, block or index that it was met in starts in the compressed input.
@@ -134,6 +154,9 @@ impl<R: Read> Decoder<R> {
     fn read_task(&mut self) -> Result<Option<Task>> {
         let part = if self.offset < self.wanted.end.max(1) { self.parser.next_part()? } else { Part::End };
         self.is_at_end = matches!(part, Part::End);
+        if let Part::Annex(header) = part {
+            self.parser.pass_annex(header)?;
+        }
         let Part::Header(header) = part else { return Ok(None) };
         let start = self.offset;
         self.offset += header.length as u64;
@@ -193,7 +216,8 @@ impl<R: Read> Decoder<R> {
             let (is_idle, is_ready, has_room) =
                 self.workers.look(|queue| (queue.is_empty(), queue.is_ready(), queue.has_room(threads)));
             // A reader with nothing ready may stall, and must not hold up a block that has come whole.
-            let may_read = self.waiting.is_none() && self.parser.input.has_more_ready();
+            let may_read =
+                self.waiting.is_none() && self.parser.input.has_more_ready() && self.offset < self.prefetch_end;
             if is_idle || may_read && has_room && !is_ready {
                 self.step();
             } else if !may_read || self.workers.wait(threads) {
@@ -203,6 +227,27 @@ impl<R: Read> Decoder<R> {
         let take =
             |ticket: Ticket, result: Result<Decoded>| result.inspect_err(|_| self.error_offset = Some(ticket.offset));
         self.workers.pop(take).transpose()
+    }
+}
+
+impl<R: Read + Seek> Decoder<R> {
+    /// Reads on from the block at `place`. The blocks of `range`, which starts with it, take `stored_length`
+    /// bytes; they are fetched in few reads, and any behind them only if they are asked for.
+    pub(crate) fn resume(
+        reader: R,
+        options: &DecodeOptions,
+        place: Place,
+        range: Range<u64>,
+        stored_length: u64,
+    ) -> Result<Self> {
+        let capacity = stored_length.clamp(1 << 12, 8 << 20) + FRAME_START_BYTES;
+        let mut input = Input { reader: BufReader::with_capacity(capacity as usize, reader), position: 0 };
+        input.seek(place.position.saturating_sub(if place.offset.is_none() { FRAME_START_BYTES } else { 0 }))?;
+        let parser = match place.offset {
+            Some(offset) => Parser::within_chain(input, offset),
+            None => Parser::new(input),
+        };
+        Ok(Self { offset: range.start, prefetch_end: range.end, ..Self::with_parser(parser, options, 0..u64::MAX) })
     }
 }
 

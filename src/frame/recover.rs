@@ -206,7 +206,8 @@ pub fn recover(mut reader: impl Read + Seek, mut writer: impl Write, options: &D
     reader.rewind()?;
     let mut decoder = Decoder::new(&mut reader, options);
     let fault = std::io::copy(&mut decoder, &mut std::io::sink()).err().map(Error::from);
-    let fault_offset = decoder.error_offset();
+    let fault = fault.or(decoder.damaged_index().map(|_| Error::Damaged("an index of records fails its checksum")));
+    let fault_offset = decoder.error_offset().or(decoder.damaged_index());
     drop(decoder);
     let mut salvage = Salvage { input: Input::new(reader), options, frames: Vec::new() };
     salvage.survey()?;

@@ -1,24 +1,14 @@
 //! Reading any part of the original, by the indexes at the ends of frames.
 
 use super::block::Block;
-use super::layout::{
-    self, BLOCK_MARK, END_MARK, FRAME_START_BYTES, Header, INDEX_MARK, TRAILER_BYTES, read_frame_start,
-};
-use super::parser::{Input, Parser};
+use super::layout::{BLOCK_MARK, Header};
+use super::map::{Map, Place};
+use super::parser::Input;
 use crate::cores::{Cores, Pool};
-use crate::error::{Error, Result, check, guarded};
+use crate::error::{Result, check, guarded};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
-
-/// Where a block lies in the file.
-#[derive(Clone, Copy)]
-struct Place {
-    position: u64,
-    /// As in its header.
-    offset: Option<u64>,
-    length: u64,
-}
 
 /// Reads and seeks in the original of one or more joined `.syl` files, decoding only the blocks
 /// that are read.
@@ -48,71 +38,16 @@ pub struct SeekableDecoder<R: Read + Seek> {
     current: Option<(usize, Vec<u8>)>,
 }
 
-/// The blocks of the chained frame that ends at `end`, last one first, and where it starts.
-fn read_frame_back<R: Read + Seek>(input: &mut Input<R>, end: u64, places: &mut Vec<Place>) -> Result<u64> {
-    let before = |position: u64, length: u64| {
-        position.checked_sub(length).ok_or(Error::Damaged("the index points outside the file"))
-    };
-    let trailer = before(end, TRAILER_BYTES as u64)?;
-    input.seek(trailer)?;
-    let mut position = before(trailer, u64::from_le_bytes(input.array()?))?;
-    check(input.array()? == END_MARK, "no index ends here")?;
-    input.seek(position)?;
-    check(input.array()? == INDEX_MARK, "no index starts here")?;
-    let mut entries = Vec::new();
-    let mut offset = layout::read_index(|| input.byte(), |entry| entries.push(entry))?.length;
-    for entry in entries.into_iter().rev() {
-        (position, offset) = (before(position, entry.stored_length)?, offset - entry.length);
-        places.push(Place { position, offset: Some(offset), length: entry.length });
-    }
-    position = before(position, FRAME_START_BYTES)?;
-    input.seek(position)?;
-    check(read_frame_start(input.array()?) == Some(true), "no frame starts where the index says")?;
-    Ok(position)
-}
-
-/// Finds the blocks of a file of `size` bytes by their headers, as far as that goes.
-fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, places: &mut Vec<Place>) -> Result<()> {
-    while let Some(header) = parser.next_header()? {
-        let end = parser.input.position + header.payload_length() as u64;
-        if end > size {
-            return Err(Error::Truncated);
-        }
-        places.push(Place {
-            position: end - header.stored_length(),
-            offset: header.offset,
-            length: header.length as u64,
-        });
-        parser.input.seek(end)?;
-    }
-    Ok(())
-}
-
 impl<R: Read + Seek> SeekableDecoder<R> {
     /// Reads the indexes of the whole of `reader`, or failing that the headers of its blocks.
     ///
     /// If the file is cut or damaged, the blocks before the fault can still be read. Reading past
     /// them, or seeking from the end, fails.
-    pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
-        let (mut input, mut places, mut fault) = (Input::new(reader), Vec::new(), None);
-        let mut fault_offset = None;
-        let size = input.size()?;
-        let mut unread = size;
-        while let Ok(start) = read_frame_back(&mut input, unread, &mut places) {
-            unread = start;
-        }
-        places.reverse();
-        if unread > 0 || size == 0 {
-            input.seek(0)?;
-            places.clear();
-            let mut parser = Parser::new(input);
-            match walk(&mut parser, size, &mut places) {
-                Err(error) if places.is_empty() => return Err(error),
-                walked => fault = walked.err().map(io::Error::from).map(|error| (error.kind(), error.to_string())),
-            }
-            fault_offset = fault.as_ref().map(|_| parser.part_start);
-            input = parser.input;
-        }
+    pub fn new(mut reader: R, options: &DecodeOptions) -> Result<Self> {
+        let Map { frames, fault } = Map::read(&mut reader)?;
+        let (input, places) = (Input::new(reader), Vec::from_iter(frames.into_iter().flat_map(|frame| frame.blocks)));
+        let fault_offset = fault.as_ref().map(|&(_, offset)| offset);
+        let fault = fault.map(|(error, _)| io::Error::from(error)).map(|error| (error.kind(), error.to_string()));
         let mut end = 0;
         let ends = places.iter().map(|place| {
             end += place.length;

@@ -1,10 +1,12 @@
 //! Compressing a stream.
 
 use super::block::Block;
-use super::layout::{Entry, Header, Summary, frame_start};
+use super::chain::{Chain, Parts};
+use super::layout::{Header, frame_start};
 use super::workers::{Ticket, Workers};
 use crate::cores::{Cores, Pool};
 use crate::error::{Error, Result, guarded};
+use crate::index::Indexer;
 use crate::method::model::Workspace;
 use crate::options::Options;
 use crate::plan::{self, Job, Observer, boundary, memory};
@@ -31,29 +33,6 @@ fn encode_blocks(bytes: &[u8], offset: u64, job: Job, workspace: &mut Workspace)
     Ok(blocks)
 }
 
-/// A frame of several blocks, as far as it is written.
-#[derive(Default)]
-struct LongFrame {
-    summary: Summary,
-    entries: Vec<Entry>,
-}
-
-impl LongFrame {
-    fn write(&mut self, block: &Block, writer: &mut impl Write) -> io::Result<()> {
-        if self.entries.is_empty() {
-            writer.write_all(&frame_start(true))?;
-        }
-        writer.write_all(&block.header.to_bytes())?;
-        self.summary.add(&block.header);
-        self.entries.push(Entry::of(&block.header));
-        writer.write_all(&block.payload)
-    }
-
-    fn end(&self, writer: &mut impl Write) -> io::Result<()> {
-        writer.write_all(&self.summary.index(&self.entries))
-    }
-}
-
 /// Writes a frame that holds all of `bytes`, which fit a block.
 pub fn write_whole(
     bytes: &[u8],
@@ -67,13 +46,15 @@ pub fn write_whole(
     let mut job = Job::new(options, bytes.len(), true, cores_for(bytes.len(), &pool));
     job.observer = observer;
     let blocks = guarded(|| encode_blocks(bytes, 0, job, workspace))?;
-    if let [Block { header, payload }] = &blocks[..] {
+    if let [Block { header, payload }] = &blocks[..]
+        && (options.keys.is_empty() || bytes.is_empty())
+    {
         writer.write_all(&[&frame_start(false)[..], &Header { offset: None, ..*header }.to_bytes()].concat())?;
         return Ok(writer.write_all(payload)?);
     }
-    let mut frame = LongFrame::default();
-    blocks.iter().try_for_each(|block| frame.write(block, writer))?;
-    Ok(frame.end(writer)?)
+    let (mut chain, mut indexer) = (Chain::default(), Indexer::new(&options.keys));
+    chain.write(&Parts { blocks, tables: indexer.add(bytes) }, writer)?;
+    Ok(chain.end(&mut indexer, writer)?)
 }
 
 /// Compresses what is written to it. Nothing is complete until [`finish`](Encoder::finish).
@@ -95,9 +76,10 @@ pub struct Encoder<W: Write> {
     capacity: usize,
     /// How much of the input has gone to the workers.
     offset: u64,
-    workers: Workers<Vec<Block<'static>>>,
+    workers: Workers<Parts>,
     pool: Arc<Pool>,
-    frame: LongFrame,
+    chain: Chain,
+    indexer: Indexer,
     /// A block may have been lost, so the frame must never be ended as if it were whole.
     has_failed: bool,
 }
@@ -110,11 +92,12 @@ impl<W: Write> Encoder<W> {
             writer,
             pool: Arc::new(Pool::new(options.threads)),
             capacity: options.block_size,
+            indexer: Indexer::new(&options.keys),
             options,
             pending: Vec::new(),
             offset: 0,
             workers,
-            frame: LongFrame::default(),
+            chain: Chain::default(),
             has_failed: false,
         })
     }
@@ -133,7 +116,7 @@ impl<W: Write> Encoder<W> {
             } else {
                 encoder.start_block(encoder.pending.len())?;
                 encoder.write_blocks(true)?;
-                encoder.frame.end(&mut encoder.writer)?;
+                encoder.chain.end(&mut encoder.indexer, &mut encoder.writer)?;
             }
             Ok(encoder.writer.flush()?)
         })?;
@@ -152,9 +135,9 @@ impl<W: Write> Encoder<W> {
     /// Writes all blocks; or those that are ready, until there is room for one more.
     fn write_blocks(&mut self, writes_all: bool) -> Result<()> {
         while (writes_all || self.workers.wait(self.options.threads))
-            && let Some(blocks) = self.workers.pop(|_, blocks| blocks).transpose()?
+            && let Some(parts) = self.workers.pop(|_, parts| parts).transpose()?
         {
-            blocks.iter().try_for_each(|block| self.frame.write(block, &mut self.writer))?;
+            self.chain.write(&parts, &mut self.writer)?;
         }
         Ok(())
     }
@@ -198,13 +181,14 @@ impl<W: Write> Encoder<W> {
         let rest = self.pending.split_off(end);
         let (bytes, offset) = (std::mem::replace(&mut self.pending, rest), self.offset);
         self.offset += end as u64;
+        let tables = self.indexer.add(&bytes);
 
         let (options, threads, pool) = (self.options.clone(), self.options.threads, Arc::clone(&self.pool));
         self.write_blocks(false)?;
         let work = move || {
             let _lease = pool.lease();
             let job = Job::new(&options, bytes.len(), false, cores_for(bytes.len(), &pool));
-            encode_blocks(&bytes, offset, job, &mut Workspace::default())
+            Ok(Parts { blocks: encode_blocks(&bytes, offset, job, &mut Workspace::default())?, tables })
         };
         if threads > 1 {
             self.workers.spawn(Ticket::default(), work);

@@ -3,14 +3,15 @@
 //! A block is decoded before its checksum is compared, and the other checksums are mended here,
 //! so no checksum keeps an input from the code behind it.
 
+use slabik::query::{Key, Query, Record, Unpacker, line_splits};
 use slabik::stats::{Settings, Survey};
 use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder, Unit};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 #[rustfmt::skip]
-pub const TARGETS: [&str; 22] = [
+pub const TARGETS: [&str; 25] = [
     "frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces", "opened", "containers",
-    "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf", "dump", "wiki",
+    "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf", "dump", "wiki", "records", "annex", "bzip2",
 ];
 
 /// The targets that compress a document, each with how one of its kind starts.
@@ -137,6 +138,72 @@ fn first_block_of_dump(file: &[u8]) -> Option<Vec<u8>> {
     (start == *b"<mediawiki").then(|| [&(block.length as u16).to_le_bytes(), body].concat())
 }
 
+fn keys() -> [Key; 2] {
+    ["misto/nazev", "misto/@id"].map(|key| key.parse().unwrap())
+}
+
+/// The offsets of the good records, each of which is also written as JSON.
+fn offsets(records: impl Iterator<Item = slabik::Result<Record>>) -> Vec<u64> {
+    let good = records.filter_map(|record| record.map_err(|error| assert_no_panic::<()>(Err(error))).ok());
+    good.inspect(|record| record.write_json(&mut Vec::new())).map(|record| record.offset()).collect()
+}
+
+/// Reads `input` as XML: through, by its splits and by its index.
+fn records(input: &[u8]) {
+    let (query, key) = (Query::new("misto").unwrap().options(limits()), &keys()[input.len() % 2]);
+    let file = slabik::compress(input, &Options::new().level(1).block_size(1024).keys(keys()).threads(1)).unwrap();
+    let Ok(all) = query.records(input).map(Vec::from_iter) else { return };
+    let (is_sound, all) = (all.iter().all(Result::is_ok), offsets(all.into_iter()));
+    let splits = query.splits(Cursor::new(&file), 1).unwrap();
+    let apart = offsets(splits.iter().flat_map(|split| split.records(Cursor::new(&file), &limits()).unwrap()));
+    let value = ["Stará cihelna", "1002"][input.len() % 2];
+    let (scanned, got) = (query.filter(input, key, value).unwrap(), query.get(Cursor::new(&file), key, value).unwrap());
+    assert!((apart == all && offsets(scanned) == offsets(got)) || !is_sound);
+}
+
+/// Mends the checksums of the annex that `file` starts with, and those of a key table of one page.
+fn mend_annex(file: &mut [u8]) -> Option<()> {
+    let content = skip_varints(file, 5, 1)?;
+    let end =
+        content + file[5..content].iter().rfold(0, |length, &byte| (length & 0xffff) << 7 | usize::from(byte & 0x7f));
+    let page_sum = skip_varints(file, content, 7).filter(|_| file[4] == 2);
+    let mut mend = |covered: std::ops::Range<usize>, at: usize| {
+        let checksum = crc32fast::hash(file.get(covered)?);
+        file.get_mut(at..at + 4).map(|place| place.copy_from_slice(&checksum.to_le_bytes()))
+    };
+    if let Some(at) = page_sum {
+        mend(at + 8..end, at)?;
+        mend(content..at + 4, at + 4)?;
+    }
+    mend(0..end, end)
+}
+
+/// Queries a file whose outline and key tables may say anything.
+fn annex(input: &[u8]) {
+    let mut file = input.to_vec();
+    for start in (0..input.len()).filter(|&start| input[start..].starts_with(b"\xf5anx")) {
+        mend_annex(&mut file[start..]);
+    }
+    mend_checksums(&mut file);
+    let query = Query::new("misto").unwrap().options(limits());
+    assert_no_panic(slabik::list(file.as_slice()));
+    assert_no_panic(query.get(Cursor::new(&file), &keys()[1], "1002").map(offsets));
+    for split in query.splits(Cursor::new(&file), 1).unwrap_or_default() {
+        assert_no_panic(split.records(Cursor::new(&file), &limits()).map(offsets));
+    }
+    for split in line_splits(Cursor::new(&file), 2000).unwrap_or_default() {
+        assert_no_panic(
+            split.text(Cursor::new(&file), &limits()).and_then(|mut text| Ok(text.read_to_end(&mut Vec::new())?)),
+        );
+    }
+}
+
+fn unpack(input: &[u8]) {
+    let outcome =
+        Unpacker::new(input, &limits()).and_then(|reader| Ok(reader.take(1 << 20).read_to_end(&mut Vec::new())?));
+    assert!(outcome.is_ok() || !format!("{outcome:?}").contains("internal error"), "{outcome:?}");
+}
+
 /// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
 fn lexicon(input: &[u8]) {
     let versions = [&include_bytes!("../golden/own.lex")[..], include_bytes!("../golden/own-2.lex")];
@@ -180,6 +247,9 @@ pub fn run(target: &str, input: &[u8]) {
         ("containers", _) => containers(input),
         ("dump", _) => body(input, |_| 0x80),
         ("wiki", _) => wiki(input),
+        ("records", _) => records(input),
+        ("annex", _) => annex(input),
+        ("bzip2", _) => unpack(input),
         ("media", _) => body(input, |_| 5),
         ("png" | "font", _) => document(input, Method::Model),
         ("office" | "pdf" | "jpeg" | "mail" | "rtf", _) => document(input, Method::Tree),
@@ -219,6 +289,14 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
                     [&(last.length as u16).to_le_bytes()[..], &[5], coded(last.compressed_length)].concat()
                 }),
             )
+        }
+        ("records", _) if original.len() < 8000 && block.markup == Markup::Xml => vec![original],
+        ("annex", _) if !block.keys.is_empty() => vec![file.to_vec()],
+        ("bzip2", _) if block.markup == Markup::Xml => {
+            let (mut encoder, mut packed) =
+                (bzip2::read::BzEncoder::new(&original[..], Default::default()), Vec::new());
+            encoder.read_to_end(&mut packed).unwrap();
+            vec![packed]
         }
         ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
         ("table", Some([2, _, rest @ ..])) => {

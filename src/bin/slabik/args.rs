@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, Command, Parser, ValueEnum, ValueHint};
+use slabik::query::Key;
 use slabik::{Cut, DecodeOptions, Encoding, Language, Lexicon, Markup, Method, Options, Pipeline, Unit};
 use std::ffi::OsStr;
 use std::ops::Range;
@@ -11,14 +12,19 @@ use std::time::Duration;
 const EXAMPLES: &str = "Examples:
   slabik dopis.txt                      compress to dopis.txt.syl
   slabik -d dopis.txt.syl               restore it
-  bzcat dump.xml.bz2 | slabik >dump.xml.syl
+  slabik --recompress --key page/title dump.xml.bz2
+  slabik --get 'page/title=Brno' dump.xml.syl
+  slabik --records page --format json dump.xml.syl
   slabik -d --range 1G:4K dump.xml.syl  print a part of it
   tar -I slabik -cf docs.tar.syl docs   use it from tar
+  slabik --grep prilis --ignore-accents -r spisy
   slabik --stats --format html kniha.txt -o kniha.html
   slabik --bench --pipeline lzw,huffman --pipeline ppm kniha.txt
   slabik --train letters -o letters.lex
 
-Exit status: 0 on success, 1 if any file failed, 2 for bad usage.";
+Exit status: 0 on success, 1 if any file failed, 2 for bad usage.
+With --get: 1 also if no record has the value.
+With --grep: 0 if a line matched, 1 if none did, 2 for any error.";
 
 /// A choice that may be left to slabik.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +70,9 @@ pub enum Format {
 #[command(after_help = "See --help for all options, and examples.", after_long_help = EXAMPLES)]
 #[command(disable_help_flag = true, disable_version_flag = true)]
 #[command(help_template = "{about}\n{usage-heading} {usage}\n\n{all-args}{after-help}")]
-#[command(group(ArgGroup::new("mode").args(["test", "list", "split", "stats", "bench", "train", "recover", "man", "completions"])))]
-#[command(group(ArgGroup::new("report").args(["stats", "bench"])))]
+#[command(group(ArgGroup::new("mode").args(["test", "list", "split", "stats", "bench", "train", "recover", "recompress", "records", "get", "grep", "man", "completions"])))]
+#[command(group(ArgGroup::new("report").args(["stats", "bench", "records", "get"])))]
+#[command(group(ArgGroup::new("filtered").args(["stats", "records", "get"])))]
 pub struct Args {
     /// Files to read; none, or -, is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath, hide_short_help = true)]
@@ -73,10 +80,11 @@ pub struct Args {
 
     /// Compress, as is the default; undoes an earlier -d, -t or -l
     #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"], hide_short_help = true)]
-    #[arg(conflicts_with_all = ["split", "stats", "bench", "train", "recover", "range"])]
+    #[arg(conflicts_with_all = ["split", "stats", "bench", "train", "recover", "range", "records", "get", "grep"])]
     compress: bool,
     /// Restore FILE.syl to FILE
-    #[arg(short, long, alias = "uncompress", conflicts_with_all = ["split", "stats", "bench", "train"])]
+    #[arg(short, long, alias = "uncompress")]
+    #[arg(conflicts_with_all = ["split", "stats", "bench", "train", "recompress", "records", "get", "grep"])]
     pub decompress: bool,
     /// Check compressed files, and write nothing
     #[arg(short, long, conflicts_with = "output")]
@@ -138,7 +146,7 @@ pub struct Args {
     block_size: Option<u64>,
     /// Use fewer threads, then smaller blocks, to fit in SIZE; refuse a file that cannot
     #[arg(long, value_name = "SIZE", value_parser = size, hide_short_help = true)]
-    memory: Option<u64>,
+    pub memory: Option<u64>,
 
     /// How symbols are coded
     #[arg(long, value_parser = named(Method::ALL, Method::name), hide_short_help = true)]
@@ -171,6 +179,36 @@ pub struct Args {
     /// Decompress every intact block of a damaged file, and list what is lost
     #[arg(long, hide_short_help = true)]
     pub recover: bool,
+    /// Compress what is inside a gzip, bzip2, xz, zstd or .syl file
+    #[arg(long, hide_short_help = true)]
+    pub recompress: bool,
+    /// Add an index of XML records by KEY, which is RECORD/CHILD or RECORD/@ATTRIBUTE; may be repeated
+    #[arg(long, value_name = "KEY", hide_short_help = true)]
+    key: Vec<Key>,
+    /// Print each outermost XML element called NAME
+    #[arg(long, value_name = "NAME", conflicts_with = "rm", hide_short_help = true)]
+    pub records: Option<String>,
+    /// Print the XML records whose KEY has that VALUE, by the index if there is one
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value, conflicts_with = "rm", hide_short_help = true)]
+    pub get: Option<(Key, String)>,
+    /// Print the lines that match REGEX, in compressed or plain files
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true, conflicts_with = "rm", hide_short_help = true)]
+    pub grep: Option<String>,
+    /// Let capitals match small letters in --grep
+    #[arg(long, requires = "grep", hide_short_help = true)]
+    pub ignore_case: bool,
+    /// Let letters match whatever their accents in --grep
+    #[arg(long, requires = "grep", hide_short_help = true)]
+    pub ignore_accents: bool,
+    /// Print only how many lines match in --grep
+    #[arg(long, requires = "grep", hide_short_help = true)]
+    pub count: bool,
+    /// Print each line of --grep behind its number
+    #[arg(long, requires = "grep", hide_short_help = true)]
+    pub line_number: bool,
+    /// Print only the names of the files that match in --grep
+    #[arg(long, requires = "grep", hide_short_help = true)]
+    pub files_with_matches: bool,
     /// Print the text with | between its syllables
     #[arg(long)]
     pub split: bool,
@@ -180,17 +218,17 @@ pub struct Args {
     /// Compare methods, levels and pipelines
     #[arg(long)]
     pub bench: bool,
-    /// The form of the report of --stats or --bench [default: table]
+    /// The form of the report of --stats or --bench [default: table]; records can be json
     #[arg(long, requires = "report", hide_short_help = true)]
     pub format: Option<Format>,
     /// Show the N most frequent symbols in --stats; 0 is all
     #[arg(long, value_name = "N", requires = "stats", hide_short_help = true)]
     pub top: Option<usize>,
-    /// Show only symbols that match REGEX in --stats
+    /// Show only the symbols of --stats, or the records, that match REGEX
     #[arg(
         long = "match",
         value_name = "REGEX",
-        requires = "stats",
+        requires = "filtered",
         allow_hyphen_values = true,
         hide_short_help = true
     )]
@@ -286,7 +324,22 @@ fn weight(text: &str) -> Result<(String, f64), &'static str> {
         .ok_or("expected SOURCE=WEIGHT, such as laws=0.5")
 }
 
+fn key_and_value(text: &str) -> Result<(Key, String), String> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as page/title=Brno")?;
+    Ok((key.parse().map_err(|error: slabik::Error| error.to_string())?, value.to_owned()))
+}
+
 impl Args {
+    /// The name of the records that are asked for.
+    pub fn record_name(&self) -> Option<&str> {
+        self.records.as_deref().or(self.get.as_ref().map(|(key, _)| key.record()))
+    }
+
+    pub fn thread_count(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.filter(|&threads| threads > 0).map_or_else(cores, usize::from)
+    }
+
     pub fn decodes(&self) -> bool {
         self.decompress || self.test || self.list || self.recover || self.range.is_some()
     }
@@ -326,6 +379,7 @@ impl Args {
             .cut(self.syllables)
             .pipeline(self.pipeline.last().cloned())
             .lexicon(lexicon)
+            .keys(self.key.clone())
             .threads(self.threads.unwrap_or(0).into())
             .memory_limit(self.memory);
         if let Some(level) = self.level() {

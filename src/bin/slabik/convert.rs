@@ -5,10 +5,11 @@ use crate::input::{Input, sniff};
 use crate::invocation::Invocation;
 use crate::output::{Output, Target};
 use crate::progress::Watched;
-use crate::sources::{EXTENSION, is_compressed_name};
+use crate::sources::{EXTENSION, is_compressed_name, unpacked_name};
 use crate::system::streams::say;
 use crate::tally::Tally;
 use anyhow::{Context, Result, bail, ensure};
+use slabik::query::Unpacker;
 use slabik::{Decoder, Encoder, Recovery, SeekableDecoder};
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -20,6 +21,10 @@ fn derived_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {
     ensure!(!path.is_dir(), "is a folder; use -r to take the files in it");
     ensure!(!link.is_symlink() || force, "is a symbolic link; use -f to follow it");
     ensure!(path.metadata()?.is_file(), "is not a plain file; use -c or -o to read it");
+    if invocation.args.recompress {
+        ensure!(!is_compressed_name(path), "would replace itself; use -o to name the output");
+        return Ok(unpacked_name(path).as_deref().unwrap_or(path).with_added_extension(EXTENSION));
+    }
     if !invocation.args.decodes() {
         ensure!(!is_compressed_name(path) || force, "already ends in .{EXTENSION}; use -f to compress it again");
         return Ok(path.with_added_extension(EXTENSION));
@@ -35,7 +40,8 @@ fn derived_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {
     Ok(path.with_extension(""))
 }
 
-fn compress(invocation: &Invocation, source: &mut Watched, output: &mut Output, verifies: bool) -> Result<u64> {
+/// Returns the lengths of the original and of the output.
+fn compress(invocation: &Invocation, source: impl Read, output: &mut Output, verifies: bool) -> Result<[u64; 2]> {
     ensure!(!output.is_terminal(), "compressed data is not written to a terminal; see -h for help");
     let mut original = Tally::new(Encoder::new(Tally::new(&mut *output, false), &invocation.options)?, verifies);
     original.copy_from(BufReader::with_capacity(1 << 16, source))?;
@@ -49,7 +55,7 @@ fn compress(invocation: &Invocation, source: &mut Watched, output: &mut Output, 
             .context("the output does not decode")?;
         ensure!(decoded.sums() == sums, "the output does not decode to the input");
     }
-    Ok(written)
+    Ok([sums.0, written])
 }
 
 /// `error`, with the `offset` in the compressed input that it was met at, if the fault lies there.
@@ -63,8 +69,20 @@ fn located(error: slabik::Error, offset: Option<u64>) -> anyhow::Error {
     }
 }
 
-fn decode(mut decoder: Decoder<impl Read>, output: impl Write + Send) -> Result<u64> {
-    decoder.copy_to(output).map_err(|error| located(error, decoder.error_offset()))
+/// A damaged index of records fails a test. Otherwise it is only noted, since no data is lost with it.
+fn decode(
+    invocation: &Invocation,
+    name: &str,
+    mut decoder: Decoder<impl Read>,
+    output: impl Write + Send,
+) -> Result<u64> {
+    let written = decoder.copy_to(output).map_err(|error| located(error, decoder.error_offset()))?;
+    if let Some(offset) = decoder.damaged_index() {
+        let message = format!("the index of records at byte {offset} is damaged; the data is whole");
+        ensure!(!invocation.args.test, message);
+        invocation.note(&format!("{name}: {message}"));
+    }
+    Ok(written)
 }
 
 fn copy(reader: impl BufRead, output: impl Write) -> io::Result<u64> {
@@ -74,6 +92,7 @@ fn copy(reader: impl BufRead, output: impl Write) -> io::Result<u64> {
 
 fn decompress(
     invocation: &Invocation,
+    name: &str,
     mut file: &File,
     source: &mut Watched,
     output: impl Write + Send,
@@ -81,17 +100,17 @@ fn decompress(
     let (args, options) = (&invocation.args, &invocation.decode_options);
     match args.range.clone() {
         None if args.stdout && args.force && !args.test => match sniff(source)? {
-            (true, whole) => decode(Decoder::new(whole, options), output),
+            (true, whole) => decode(invocation, name, Decoder::new(whole, options), output),
             (false, whole) => Ok(copy(BufReader::with_capacity(1 << 16, whole), output)?),
         },
-        None => decode(Decoder::new(source, options), output),
+        None => decode(invocation, name, Decoder::new(source, options), output),
         Some(range) if file.metadata()?.is_file() && file.stream_position()? == 0 => {
             let mut original = SeekableDecoder::new(file, options)?;
             original.seek(SeekFrom::Start(range.start))?;
             let copied = copy(original.by_ref().take(range.end - range.start), output);
             copied.map_err(|error| located(error.into(), original.error_offset()))
         }
-        Some(range) => decode(Decoder::with_range(source, options, range), output),
+        Some(range) => decode(invocation, name, Decoder::with_range(source, options, range), output),
     }
 }
 
@@ -152,7 +171,7 @@ pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
     let file = input.open(invocation)?;
     let (before, mut source) = (file.metadata()?, Watched::new(file.try_clone()?, name.clone(), invocation));
     if args.test {
-        let bytes = decompress(invocation, &file, &mut source, io::sink())?;
+        let bytes = decompress(invocation, &name, &file, &mut source, io::sink())?;
         drop(source);
         (args.verbose > 0).then(|| say(format_args!("{name}: OK, {bytes} bytes")));
         return Ok(());
@@ -171,8 +190,10 @@ pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
         .path
         .as_deref()
         .filter(|path| args.rm && output.is_new_file() && before.is_file() && (args.force || !path.is_symlink()));
-    let written = if invocation.args.decodes() {
-        decompress(invocation, &file, &mut source, &mut output)?
+    let [original, compressed] = if args.decodes() {
+        [decompress(invocation, &name, &file, &mut source, &mut output)?, source.bytes]
+    } else if args.recompress {
+        compress(invocation, Unpacker::new(&mut source, &invocation.decode_options)?, &mut output, doomed.is_some())?
     } else {
         compress(invocation, &mut source, &mut output, doomed.is_some())?
     };
@@ -180,7 +201,7 @@ pub fn run(invocation: &Invocation, input: Input) -> Result<()> {
     drop(source);
     output.commit(model, doomed.is_some())?;
     if args.verbose > 0 && args.range.is_none() {
-        let (original, compressed) = if invocation.args.decodes() { (written, read) } else { (read, written) };
+        let written = if args.decodes() { original } else { compressed };
         say(format_args!(
             "{name}: {read} -> {written} bytes, {:.3} bits a byte",
             crate::show::bits_per_byte(compressed, original)

@@ -63,7 +63,8 @@ pub fn sniff<R: Read>(reader: R) -> io::Result<(bool, impl Read)> {
     starts_like(reader, slabik::is_compressed)
 }
 
-fn starts_like<R: Read>(mut reader: R, test: fn(&[u8]) -> bool) -> io::Result<(bool, impl Read)> {
+/// Whether the first 16 bytes of `reader` pass `test`, and all its bytes.
+pub fn starts_like<R: Read>(mut reader: R, test: fn(&[u8]) -> bool) -> io::Result<(bool, impl Read)> {
     let mut start = Vec::new();
     reader.by_ref().take(16).read_to_end(&mut start)?;
     Ok((test(&start), Cursor::new(start).chain(reader)))

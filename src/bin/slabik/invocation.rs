@@ -71,8 +71,13 @@ impl Invocation {
     }
 
     pub fn warn(&self, path: &Path, message: &str) {
+        self.note(&format!("{}: {message}", show::path(path)));
+    }
+
+    /// Prints what is no error, unless the run is quiet.
+    pub fn note(&self, message: &str) {
         if self.args.quiet == 0 {
-            say(format_args!("slabik: {}: {message}", show::path(path)));
+            say(format_args!("slabik: {message}"));
         }
     }
 

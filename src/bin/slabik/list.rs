@@ -2,10 +2,11 @@
 
 use crate::input::for_each_input;
 use crate::invocation::Invocation;
-use crate::show::{bits_per_byte, columns, row};
+use crate::show::{self, bits_per_byte, columns, row};
 use crate::tally::Tally;
 use anyhow::Result;
 use slabik::{BlockInfo, Markup, Method};
+use std::collections::BTreeSet;
 use std::io::Write;
 
 fn method(block: &BlockInfo) -> &'static str {
@@ -57,9 +58,13 @@ pub fn run(invocation: &Invocation) -> Result<()> {
         let mut file = Tally::new(input.open(invocation)?, false);
         let blocks = slabik::list(&mut file)?;
         let sizes = [blocks.len() as u64, file.bytes, blocks.iter().map(|block| block.length).sum()];
-        let methods: std::collections::BTreeSet<_> = blocks.iter().flat_map(methods).collect();
+        let methods: BTreeSet<_> = blocks.iter().flat_map(methods).collect();
         rows.push(summary(sizes, &Vec::from_iter(methods).join(","), &input.name()));
         totals = std::array::from_fn(|i| totals[i] + sizes[i]);
+        let keys: BTreeSet<_> = blocks.iter().flat_map(|block| &block.keys).map(|key| show::line(key)).collect();
+        if !keys.is_empty() {
+            details += &format!("\nkeys of {}: {}\n", input.name(), Vec::from_iter(keys).join(", "));
+        }
         if invocation.args.verbose > 0 {
             details += &format!("\n{}\n{}{}", input.name(), block_table(&blocks), stream_table(&blocks));
         }

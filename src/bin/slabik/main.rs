@@ -5,6 +5,7 @@
 mod args;
 mod bench;
 mod convert;
+mod grep;
 mod identity;
 mod input;
 mod invocation;
@@ -12,6 +13,7 @@ mod list;
 mod output;
 mod page;
 mod progress;
+mod records;
 mod show;
 mod sources;
 mod stats;
@@ -79,8 +81,8 @@ fn run(invocation: &Invocation) -> Result<()> {
     }
 }
 
-/// Does all that the command line asks, and tells whether it all succeeded.
-fn start(args: Args) -> Result<bool> {
+/// Does all that the command line asks, and returns the exit status.
+fn start(args: Args, failure: ExitCode) -> Result<ExitCode> {
     signals::survive_size_limit();
     let lexicons = read_lexicons(&args);
     let invocation = Invocation::new(args, lexicons.as_ref().cloned().unwrap_or_default());
@@ -88,16 +90,18 @@ fn start(args: Args) -> Result<bool> {
         usage::exit(error);
     }
     lexicons?;
-    run(&invocation)?;
-    Ok(!invocation.has_failed())
+    let has_found = match (&invocation.args.grep, invocation.args.record_name()) {
+        (Some(pattern), _) => grep::run(&invocation, pattern)?,
+        (_, Some(name)) => records::run(&invocation, name)?,
+        _ => run(&invocation).map(|()| true)?,
+    };
+    Ok(if invocation.has_failed() { failure } else { ExitCode::from(u8::from(!has_found)) })
 }
 
 fn main() -> ExitCode {
     allocator::configure();
     let args = usage::parse();
-    let outcome = crash::guarded(args.verbose > 1, || start(args));
-    match outcome.inspect_err(invocation::print_error) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) | Err(_) => ExitCode::FAILURE,
-    }
+    // As in grep, 1 is then the status for finding nothing.
+    let failure = ExitCode::from(if args.grep.is_some() { 2 } else { 1 });
+    crash::guarded(args.verbose > 1, || start(args, failure)).inspect_err(invocation::print_error).unwrap_or(failure)
 }

@@ -17,6 +17,15 @@ pub fn is_compressed_name(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == EXTENSION)
 }
 
+/// The name of the content, if `path` ends as that of a file which `--recompress` reads.
+pub fn unpacked_name(path: &Path) -> Option<PathBuf> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "gz" | "bz2" | "xz" | "zst" | "zstd" => Some(path.with_extension("")),
+        "tgz" | "tbz" | "tbz2" | "txz" | "tzst" => Some(path.with_extension("tar")),
+        _ => None,
+    }
+}
+
 /// One thing that was named for reading, or found in a folder that was.
 pub enum Entry {
     StandardInput,
@@ -57,12 +66,16 @@ pub fn entries(args: &Args) -> Vec<Entry> {
     if args.files.is_empty() {
         return vec![Entry::StandardInput];
     }
-    let takes_any_name = args.stats || args.bench || args.split;
+    let takes_any_name = args.stats || args.bench || args.split || args.grep.is_some() || args.record_name().is_some();
+    let is_wanted = |path: &Path| match args.recompress {
+        true => unpacked_name(path).is_some(),
+        false => takes_any_name || is_compressed_name(path) == args.decodes(),
+    };
     let of_name = |named: &PathBuf| {
         if named.as_os_str() == "-" {
             vec![Entry::StandardInput]
         } else if args.recursive && named.is_dir() {
-            entries_below(named, |path| takes_any_name || is_compressed_name(path) == args.decodes())
+            entries_below(named, is_wanted)
         } else {
             vec![Entry::File(named.clone())]
         }

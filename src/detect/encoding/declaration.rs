@@ -12,7 +12,8 @@ fn value<'a>(tag: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
     rest.split(|byte| b"\"' \t\r\n;/?".contains(byte)).find(|value| !value.is_empty())
 }
 
-fn label(head: &[u8]) -> Option<&[u8]> {
+/// The name of the encoding in the first tag of `head` that gives one.
+pub fn declared_label(head: &[u8]) -> Option<&[u8]> {
     let mut rest = head;
     while let Some(start) = memchr::memchr(b'<', rest) {
         rest = &rest[start + 1..];
@@ -34,7 +35,7 @@ fn label(head: &[u8]) -> Option<&[u8]> {
 pub fn declared(text: &[u8]) -> Option<Encoding> {
     let head = &text[..text.len().min(MAX_HEAD)];
     let head = head[memchr::memchr(b'<', head)?..].to_ascii_lowercase();
-    let label = label(&head)?;
+    let label = declared_label(&head)?;
     let known = str::from_utf8(label).ok()?.parse().ok();
     known.or_else(|| Some(encoding_rs::Encoding::for_label(label)?.name().parse().unwrap_or(Encoding::Binary)))
 }

@@ -15,6 +15,7 @@ mod wide;
 mod word;
 
 pub use converter::Converter;
+pub use declaration::declared_label;
 pub use parts::{Hint, parts, plain_text};
 pub use region::{Region, relabel};
 

@@ -1,0 +1,120 @@
+//! Making the outline and the key tables of a frame while it is compressed.
+
+use super::charset::{Charset, HEAD};
+use super::key::{Key, KeyFinder};
+use super::key_table::TableBuilder;
+use super::lexer::Kind;
+use super::outline::{Outline, Shape, Span, Structure};
+use super::outliner::Outliner;
+use super::prolog::Prolog;
+
+/// A record with a longer value is looked at by every search.
+const MAX_VALUE: usize = 1 << 16;
+/// So is one that holds more open elements on the path of a key. Those that are never closed must not pile up.
+const MAX_OPEN: usize = 1 << 8;
+/// What leaves more names unmatched in a span is no XML, and its outline would be long.
+const MAX_BALANCES: usize = 64;
+/// Data with a zero among so many first bytes is binary.
+const BINARY_PROBE: usize = 1 << 14;
+
+struct IndexedKey {
+    key: Key,
+    finder: KeyFinder,
+    builder: TableBuilder,
+    tables: u64,
+}
+
+/// The state of reading the frame as XML.
+struct Reading {
+    outliner: Outliner,
+    prolog: Prolog,
+    has_tag: bool,
+    shapes: Vec<Shape>,
+    keys: Vec<IndexedKey>,
+}
+
+impl Reading {
+    /// `None` if the lexer cannot read a text that starts so, or if that is too short to tell.
+    fn new(head: &[u8], keys: &[Key]) -> Option<Self> {
+        // Binary data has tags by chance, which would only lengthen its outline.
+        if keys.is_empty() && head[..head.len().min(BINARY_PROBE)].contains(&0) {
+            return None;
+        }
+        let charset = Charset::of(head).ok().filter(|charset| charset.extends_ascii())?;
+        let prolog = Prolog::new(charset);
+        let indexed = |key: &Key| {
+            let finder = KeyFinder::new(key, &prolog, MAX_VALUE, MAX_OPEN);
+            IndexedKey { key: key.clone(), finder, builder: TableBuilder::default(), tables: 0 }
+        };
+        let keys = keys.iter().map(indexed).collect();
+        let reading = Self { outliner: Outliner::default(), prolog, has_tag: false, shapes: Vec::new(), keys };
+        (head.len() >= HEAD || head.contains(&b'>')).then_some(reading)
+    }
+
+    /// Reads a span, and tells whether it is worth going on. The spans so far have these `ends`.
+    fn read(&mut self, span: &[u8], ends: &[u64], tables: &mut Vec<Vec<u8>>) -> bool {
+        let shape = self.outliner.read(span, |seen| {
+            self.has_tag |= matches!(seen.token.kind, Kind::Start | Kind::Empty);
+            if seen.token.kind == Kind::Declaration && !self.has_tag {
+                self.prolog.learn(seen.inner());
+            }
+            for (number, key) in self.keys.iter_mut().enumerate() {
+                key.finder.see(&seen, &self.prolog, &mut |record, value| {
+                    let span = ends.partition_point(|&end| end <= record) as u64;
+                    if key.builder.is_full(span) {
+                        tables.push(key.builder.take(number));
+                        key.tables += 1;
+                    }
+                    key.builder.add(value, span);
+                });
+            }
+        });
+        let goes_on = shape.balances.len() <= MAX_BALANCES && !self.outliner.has_given_up;
+        self.shapes.push(shape);
+        goes_on
+    }
+
+    fn finish(mut self, tables: &mut Vec<Vec<u8>>) -> Structure {
+        for (number, key) in self.keys.iter_mut().enumerate().filter(|(_, key)| !key.builder.is_empty()) {
+            tables.push(key.builder.take(number));
+            key.tables += 1;
+        }
+        let keys = self.keys.iter().map(|key| (key.key.to_string(), key.tables)).collect();
+        Structure { prolog: self.prolog, shapes: self.shapes, keys }
+    }
+}
+
+pub struct Indexer {
+    keys: Vec<Key>,
+    spans: Vec<Span>,
+    /// Where each span ends.
+    ends: Vec<u64>,
+    reading: Option<Reading>,
+}
+
+impl Indexer {
+    pub fn new(keys: &[Key]) -> Self {
+        Self { keys: keys.to_vec(), spans: Vec::new(), ends: Vec::new(), reading: None }
+    }
+
+    /// Takes in the next span, and returns the key tables that it has filled.
+    pub fn add(&mut self, span: &[u8]) -> Vec<Vec<u8>> {
+        if self.spans.is_empty() {
+            self.reading = Reading::new(span, &self.keys);
+        }
+        self.spans.push(Span { length: span.len() as u64, ends_line: span.ends_with(b"\n") });
+        self.ends.push(self.ends.last().unwrap_or(&0) + span.len() as u64);
+        let mut tables = Vec::new();
+        self.reading.take_if(|reading| !reading.read(span, &self.ends, &mut tables));
+        tables
+    }
+
+    /// The last key tables, and the outline.
+    pub fn finish(&mut self) -> (Vec<Vec<u8>>, Outline) {
+        let mut tables = Vec::new();
+        // Without a tag, the prolog may go on in the next frame.
+        let structure =
+            self.reading.take().filter(|reading| reading.has_tag).map(|reading| reading.finish(&mut tables));
+        (tables, Outline { spans: std::mem::take(&mut self.spans), structure })
+    }
+}

@@ -1,0 +1,56 @@
+//! Using a file without unpacking it.
+//!
+//! ```
+//! use slabik::query::{Key, Query};
+//! use std::io::Cursor;
+//!
+//! let dump = "<wiki><page><title>Brno</title></page><page id='2'><title>Cheb</title></page></wiki>";
+//! let title: Key = "page/title".parse()?;
+//! let file = slabik::compress(dump.as_bytes(), &slabik::Options::new().keys([title.clone()]))?;
+//!
+//! let pages = Query::new("page")?;
+//! assert_eq!(pages.records(file.as_slice())?.count(), 2);
+//!
+//! let mut json = Vec::new();
+//! for page in pages.get(Cursor::new(&file), &title, "Cheb")? {
+//!     page?.write_json(&mut json);
+//! }
+//! assert_eq!(json, br#"{"@id":"2","title":"Cheb"}"#);
+//! # Ok::<(), slabik::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | read XML records, all or by a key | [`Query`] |
+//! | share a file among workers | [`Query::splits`], [`line_splits`] |
+//! | search lines, with the feature `search` | `Search`, `for_each_text` |
+//! | read gzip, bzip2, xz and zstd, with the feature `unpack` | `Unpacker` |
+
+mod json;
+mod lines;
+mod lookup;
+mod measure;
+mod original;
+mod record;
+mod records;
+mod scan;
+#[cfg(feature = "search")]
+mod search;
+mod split;
+mod stretches;
+mod transcoder;
+mod tree;
+#[cfg(feature = "unpack")]
+mod unpack;
+mod window;
+
+pub use crate::index::key::Key;
+pub use lines::{LineSplit, line_splits};
+pub use record::Record;
+pub use records::Query;
+#[cfg(feature = "search")]
+pub use search::{Matcher, Search, Text, for_each_text};
+pub use split::Split;
+pub use tree::Event;
+#[cfg(feature = "unpack")]
+pub use unpack::{Unpacker, is_stream};

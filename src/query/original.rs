@@ -1,0 +1,162 @@
+//! The bytes of a file that may be compressed, from its start or from a part of it.
+
+use crate::error::{Error, Result};
+use crate::frame::{Decoder, Map, Place, foreign_format, is_compressed};
+use crate::options::DecodeOptions;
+use crate::wire::{Reader, put_varint};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+const PLAIN_BUFFER: usize = 1 << 20;
+
+/// Reads the first bytes of a file, and tells by them whether slabik compressed it.
+fn sniff(reader: impl Read) -> Result<(Vec<u8>, bool)> {
+    let mut start = Vec::with_capacity(16);
+    reader.take(16).read_to_end(&mut start)?;
+    match foreign_format(&start) {
+        // A text could start like one of those, but would not go on so.
+        found @ Some(_) if !start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) => {
+            Err(Error::NotSlabik { found })
+        }
+        _ => Ok((start.clone(), is_compressed(&start))),
+    }
+}
+
+/// What can be told of a file before any of its original is read.
+pub enum Layout {
+    Plain { length: u64 },
+    Compressed(Map),
+}
+
+impl Layout {
+    pub fn read(mut reader: impl Read + Seek) -> Result<Self> {
+        reader.rewind()?;
+        Ok(match sniff(&mut reader)?.1 {
+            true => Self::Compressed(Map::read(reader)?),
+            false => Self::Plain { length: reader.seek(SeekFrom::End(0))? },
+        })
+    }
+}
+
+/// A range of the original, and how to get at it without the file's indexes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Region {
+    pub range: Range<u64>,
+    /// Its first block, and the bytes from there to the end of its last. `None` in a plain file.
+    pub blocks: Option<(Place, u64)>,
+}
+
+impl Region {
+    pub fn of_blocks(start: u64, blocks: &[Place]) -> Self {
+        let (first, last) = (blocks[0], blocks[blocks.len() - 1]);
+        let range = start..start + blocks.iter().map(|block| block.length).sum::<u64>();
+        Self { range, blocks: Some((first, last.position + last.stored_length - first.position)) }
+    }
+
+    pub fn length(&self) -> u64 {
+        self.range.end - self.range.start
+    }
+
+    /// Takes in the region that comes `next`.
+    pub fn extend(&mut self, next: &Self) {
+        debug_assert_eq!(self.range.end, next.range.start);
+        self.range.end = next.range.end;
+        if let (Some((first, stored_length)), Some((other, further))) = (&mut self.blocks, next.blocks) {
+            *stored_length = other.position + further - first.position;
+        }
+    }
+
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let mut numbers = vec![self.range.start, self.length(), self.blocks.is_some().into()];
+        if let Some((place, stored_length)) = self.blocks {
+            let offset = place.offset.map_or(0, |offset| offset + 1);
+            numbers.extend([place.position, place.stored_length, offset, place.length, stored_length]);
+        }
+        numbers.into_iter().for_each(|number| put_varint(out, number));
+    }
+
+    pub fn read(reader: &mut Reader) -> Result<Self> {
+        let mut next = || reader.varint();
+        let (start, length, has_blocks) = (next()?, next()?, next()? != 0);
+        let mut read_blocks = || -> Result<_> {
+            let place =
+                Place { position: next()?, stored_length: next()?, offset: next()?.checked_sub(1), length: next()? };
+            Ok((place, next()?))
+        };
+        Ok(Self { range: start..start + length, blocks: has_blocks.then(&mut read_blocks).transpose()? })
+    }
+}
+
+/// A fault in a `.syl` file comes out of it as [`Error::InPart`].
+pub enum Original<R: Read> {
+    Plain(BufReader<R>),
+    Compressed(Box<Decoder<R>>),
+}
+
+/// A reader with the bytes put back that were read from it.
+pub type Sniffed<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
+
+impl<R: Read> Original<Sniffed<R>> {
+    pub fn new(mut reader: R, options: &DecodeOptions) -> Result<Self> {
+        let (start, is_compressed) = sniff(&mut reader)?;
+        let whole = io::Cursor::new(start).chain(reader);
+        Ok(match is_compressed {
+            true => Self::Compressed(Box::new(Decoder::new(whole, options))),
+            false => Self::Plain(BufReader::with_capacity(PLAIN_BUFFER, whole)),
+        })
+    }
+}
+
+impl<R: Read + Seek> Original<R> {
+    /// From the start of `region` to the end of the file. What lies behind the region is decoded only if it is read.
+    pub fn at(mut reader: R, region: &Region, options: &DecodeOptions) -> Result<Self> {
+        let Some((place, stored_length)) = region.blocks else {
+            reader.seek(SeekFrom::Start(region.range.start))?;
+            let capacity = region.length().clamp(1 << 12, PLAIN_BUFFER as u64);
+            return Ok(Self::Plain(BufReader::with_capacity(capacity as usize, reader)));
+        };
+        Ok(Self::Compressed(Box::new(Decoder::resume(reader, options, place, region.range.clone(), stored_length)?)))
+    }
+
+    pub fn into_inner(self) -> R {
+        match self {
+            Self::Plain(reader) => reader.into_inner(),
+            Self::Compressed(decoder) => decoder.into_inner(),
+        }
+    }
+}
+
+impl<R: Read> BufRead for Original<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        match self {
+            Self::Plain(reader) => {
+                while let Err(error) = reader.fill_buf() {
+                    if error.kind() != io::ErrorKind::Interrupted {
+                        return Err(error);
+                    }
+                }
+                Ok(reader.buffer())
+            }
+            Self::Compressed(decoder) => match decoder.fill_buf().map(<[u8]>::is_empty) {
+                Ok(true) => Ok(&[]),
+                Ok(false) => decoder.fill_buf(),
+                Err(error) => Err(Error::from(error).in_part(decoder.error_offset()).into()),
+            },
+        }
+    }
+
+    fn consume(&mut self, amount: usize) {
+        match self {
+            Self::Plain(reader) => reader.consume(amount),
+            Self::Compressed(decoder) => decoder.consume(amount),
+        }
+    }
+}
+
+impl<R: Read> Read for Original<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}

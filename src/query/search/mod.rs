@@ -1,0 +1,8 @@
+//! Searching the lines of any text that a file holds.
+
+mod accents;
+mod matcher;
+mod texts;
+
+pub use matcher::{Matcher, Search};
+pub use texts::{Text, for_each_text};
