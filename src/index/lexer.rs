@@ -92,6 +92,22 @@ fn skip_space(text: &[u8], at: usize) -> Option<usize> {
     Some(at + text[at..].iter().position(|byte| !matches!(byte, b' ' | b'\t' | b'\n' | b'\r'))?)
 }
 
+/// The first `quote` or `<` from `at` on. Most values are so short that a call to `memchr2` would take longer.
+#[inline]
+fn value_end(text: &[u8], at: usize, quote: u8) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 0xff;
+    let Some(&start) = text[at..].first_chunk() else { return Some(at + memchr2(quote, b'<', &text[at..])?) };
+    // The lowest bit that this sets is in the first byte that is equal.
+    let equal_to = |byte: u8| {
+        let differences = u128::from_le_bytes(start) ^ (ONES * u128::from(byte));
+        differences.wrapping_sub(ONES) & !differences & ONES << 7
+    };
+    match equal_to(quote) | equal_to(b'<') {
+        0 => Some(at + start.len() + memchr2(quote, b'<', &text[at + start.len()..])?),
+        found => Some(at + found.trailing_zeros() as usize / 8),
+    }
+}
+
 fn stray(start: usize) -> Option<Token> {
     Some(Token { kind: Kind::Stray, inner: start..start, end: start + 1 })
 }
@@ -173,7 +189,7 @@ impl Lexer {
             }
             let opening = skip_space(text, equals + 1)?;
             let quote @ (b'"' | b'\'') = text[opening] else { break };
-            let closing = opening + 1 + memchr2(quote, b'<', &text[opening + 1..])?;
+            let closing = value_end(text, opening + 1, quote)?;
             if text[closing] != quote {
                 break;
             }

@@ -7,6 +7,9 @@ use crate::text::chars::{first_char, push_char};
 use crate::wire::{Reader, put_size};
 use unicode_normalization::char::{compose, decompose_canonical};
 
+/// The first byte of each accent that is composed.
+pub const ACCENT_LEAD: u8 = 0xcc;
+
 /// The places that break a convention, each as the number of places that kept it since the last.
 #[derive(Default)]
 pub struct Exceptions {
@@ -120,26 +123,54 @@ fn push_decomposed(out: &mut Vec<u8>, letter: char) -> bool {
     has_parts
 }
 
+/// The letter that `text` starts with if its accent stands apart, and the length of the two. `parts` is scratch space.
+fn composed_letter(text: &[u8], parts: &mut Vec<u8>) -> Option<(char, usize)> {
+    let (letter, length) = first_char(text);
+    let mark = text.get(length).filter(|&&lead| lead == ACCENT_LEAD).and_then(|_| first_char(&text[length..]).0)?;
+    parts.clear();
+    let composed = compose(letter?, mark).filter(|&composed| push_decomposed(parts, composed))?;
+    text.starts_with(parts).then_some((composed, parts.len()))
+}
+
 pub fn compose_accents(mut text: &[u8]) -> (Vec<u8>, Exceptions) {
     let (mut out, mut exceptions, mut parts) = (Vec::with_capacity(text.len()), Exceptions::default(), Vec::new());
     while !text.is_empty() {
-        let (letter, mut length) = first_char(text);
-        parts.clear();
-        let mark = text.get(length).filter(|&&lead| lead == 0xcc).and_then(|_| first_char(&text[length..]).0);
-        let composed = letter.zip(mark).and_then(|(letter, mark)| compose(letter, mark));
-        if let Some(composed) = composed.filter(|&c| push_decomposed(&mut parts, c) && text.starts_with(&parts)) {
+        // Of a run of ASCII, only the last letter can have an accent.
+        let plain = text.iter().position(|byte| !byte.is_ascii()).unwrap_or(text.len()).saturating_sub(1);
+        out.extend_from_slice(&text[..plain]);
+        text = &text[plain..];
+        if let Some((composed, length)) = composed_letter(text, &mut parts) {
             exceptions.note(true);
             push_char(&mut out, composed);
-            length = parts.len();
-        } else {
-            if letter.is_some_and(|letter| push_decomposed(&mut parts, letter)) {
-                exceptions.note(false);
-            }
-            out.extend_from_slice(&text[..length]);
+            text = &text[length..];
+            continue;
         }
+        let (letter, length) = first_char(text);
+        parts.clear();
+        if letter.is_some_and(|letter| push_decomposed(&mut parts, letter)) {
+            exceptions.note(false);
+        }
+        out.extend_from_slice(&text[..length]);
         text = &text[length..];
     }
     (out, exceptions)
+}
+
+/// The text that [`compose_accents`] gives. Without the exceptions, only the places of accents have to be read.
+pub fn with_accents_composed(text: &[u8]) -> Vec<u8> {
+    let (mut out, mut done, mut parts) = (Vec::with_capacity(text.len()), 0, Vec::new());
+    for accent in memchr::memchr_iter(ACCENT_LEAD, text).filter(|&accent| accent > 0) {
+        let start = accent.saturating_sub(if text[accent - 1].is_ascii() { 1 } else { 2 });
+        if start >= done
+            && let Some((composed, length)) = composed_letter(&text[start..], &mut parts)
+        {
+            out.extend_from_slice(&text[done..start]);
+            push_char(&mut out, composed);
+            done = start + length;
+        }
+    }
+    out.extend_from_slice(&text[done..]);
+    out
 }
 
 pub fn decompose_accents(text: &[u8], exceptions: &Exceptions, limit: usize) -> Result<Vec<u8>> {
@@ -154,4 +185,14 @@ pub fn decompose_accents(text: &[u8], exceptions: &Exceptions, limit: usize) -> 
         check(out.len() <= limit, "a block is longer than it says")?;
     }
     Ok(out)
+}
+
+#[test]
+fn both_ways_of_composing_agree() {
+    let pieces: [&[u8]; 8] = [b"a", b"e ", b"\xcc\x81", b"\xcc\x86", b"\xcc", "и".as_bytes(), "á".as_bytes(), b"\xe2"];
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..5000 {
+        let text = Vec::from_iter((0..8).flat_map(|_| pieces[random.usize(..pieces.len())]).copied());
+        assert_eq!(with_accents_composed(&text), compose_accents(&text).0);
+    }
 }

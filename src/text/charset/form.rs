@@ -91,8 +91,8 @@ pub fn to_plain(bytes: &[u8], encoding: Encoding, is_start: bool) -> Cow<'_, [u8
     if memmem::find(&text, hyphens::SOFT_HYPHEN).is_some() {
         text = hyphens::without(&text, memmem::find_iter(&text, hyphens::SOFT_HYPHEN)).into();
     }
-    if memchr::memchr(0xcc, &text).is_some() {
-        text = conventions::compose_accents(&text).0.into();
+    if memchr::memchr(conventions::ACCENT_LEAD, &text).is_some() {
+        text = conventions::with_accents_composed(&text).into();
     }
     text
 }
