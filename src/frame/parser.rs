@@ -126,6 +126,10 @@ impl<R: Read> Parser<R> {
         Self { chain: Some(Summary::from_offset(offset)), has_started: true, is_partial: true, ..Self::new(input) }
     }
 
+    pub fn is_behind_frame(&self) -> bool {
+        self.has_started && self.chain.is_none()
+    }
+
     /// Reads the start of a frame, and tells whether it is chained.
     fn frame_start(&mut self) -> Result<bool> {
         let offset = self.input.position;

@@ -49,6 +49,7 @@ pub struct Decoder<R: Read> {
     pool: Arc<Pool>,
     current: Decoded,
     is_at_end: bool,
+    stops_after_frame: bool,
     error_offset: Option<u64>,
 }
 
@@ -79,8 +80,20 @@ impl<R: Read> Decoder<R> {
             workers: Workers::new(),
             current: Cursor::default(),
             is_at_end: false,
+            stops_after_frame: false,
             error_offset: None,
         }
+    }
+
+    /// Makes it end with the first of several joined files, whatever follows that.
+    #[must_use]
+    pub fn single_frame(self) -> Self {
+        Self { stops_after_frame: true, ..self }
+    }
+
+    /// How many bytes of the compressed input it has used. It may have read some more into its buffer.
+    pub fn compressed_position(&self) -> u64 {
+        self.parser.input.position
     }
 
     /// The reader that it was given.
@@ -152,7 +165,8 @@ impl<R: Read> Decoder<R> {
 
     /// Reads the next part of the file, and returns it if it is a block that is wanted.
     fn read_task(&mut self) -> Result<Option<Task>> {
-        let part = if self.offset < self.wanted.end.max(1) { self.parser.next_part()? } else { Part::End };
+        let has_all = self.offset >= self.wanted.end.max(1) || self.stops_after_frame && self.parser.is_behind_frame();
+        let part = if has_all { Part::End } else { self.parser.next_part()? };
         self.is_at_end = matches!(part, Part::End);
         if let Part::Annex(header) = part {
             self.parser.pass_annex(header)?;

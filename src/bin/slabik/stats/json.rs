@@ -1,13 +1,28 @@
 //! The report as JSON. docs/stats.md lists its keys, which are only ever added to.
+//!
+//! The Python package builds this file too, so it uses nothing else of the command.
 
-use super::view::{View, per_byte};
-use crate::show;
 use serde_json::{Map, Value, json};
-use slabik::stats::{AlphabetEntry, UnitReport, XmlReport};
+use slabik::stats::{AlphabetEntry, Report, UnitReport, XmlReport};
 
-fn entry(rank: usize, entry: &AlphabetEntry) -> Value {
+/// Which symbols and names a report is written with.
+pub struct Listing<'a> {
+    /// Those of the texts.
+    pub names: &'a [String],
+    pub top: usize,
+    pub is_shown: &'a dyn Fn(&AlphabetEntry) -> bool,
+    /// For a symbol that is no UTF-8.
+    pub spell: fn(&[u8]) -> String,
+}
+
+/// Bits a symbol as bits a byte of the text.
+pub fn per_byte(unit: &UnitReport, bits: f64) -> f64 {
+    if unit.symbols == 0 { 0.0 } else { bits / unit.mean_length }
+}
+
+fn entry(listing: &Listing, rank: usize, entry: &AlphabetEntry) -> Value {
     let text = str::from_utf8(&entry.symbol).ok();
-    let symbol = text.map_or_else(|| show::symbol(&entry.symbol), str::to_owned);
+    let symbol = text.map_or_else(|| (listing.spell)(&entry.symbol), str::to_owned);
     let mut value = json!({"symbol": symbol, "count": entry.count, "rank": rank, "class": entry.class.name()});
     if text.is_none() {
         value["hex"] = entry.symbol.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
@@ -15,7 +30,8 @@ fn entry(rank: usize, entry: &AlphabetEntry) -> Value {
     value
 }
 
-fn unit(view: &View, unit: &UnitReport) -> Value {
+fn unit(listing: &Listing, unit: &UnitReport) -> Value {
+    let top = (1..).zip(&unit.alphabet).filter(|(_, entry)| (listing.is_shown)(entry)).take(listing.top);
     let share = |count: u64| count as f64 / unit.symbols.max(1) as f64;
     json!({
         "unit": unit.unit.name(),
@@ -38,23 +54,22 @@ fn unit(view: &View, unit: &UnitReport) -> Value {
             "data_bytes": compressed.data_bytes,
             "mtf_ranks": compressed.ranks,
         })),
-        "top": view.top(unit).map(|(rank, found)| entry(rank, found)).collect::<Vec<_>>(),
+        "top": top.map(|(rank, found)| entry(listing, rank, found)).collect::<Vec<_>>(),
     })
 }
 
-fn xml(view: &View, xml: &XmlReport) -> Value {
+fn xml(listing: &Listing, xml: &XmlReport) -> Value {
     let fields = xml.fields.iter().map(|field| {
         let field_type = field.field_type.map(|found| found.name());
         json!({"element": field.element, "attribute": field.attribute, "count": field.count, "bytes": field.bytes, "type": field_type})
     });
     let fault = xml.fault.as_ref().map(|fault| {
-        json!({"file": view.names.get(fault.text as usize), "line": fault.line, "column": fault.column, "message": fault.message})
+        json!({"file": listing.names.get(fault.text as usize), "line": fault.line, "column": fault.column, "message": fault.message})
     });
     json!({"fields": fields.collect::<Vec<_>>(), "ill_formed": fault})
 }
 
-pub fn render(view: &View) -> Value {
-    let report = &view.report;
+pub fn render(report: &Report, listing: &Listing) -> Value {
     json!({
         "files": report.texts,
         "bytes": report.bytes,
@@ -64,7 +79,7 @@ pub fn render(view: &View) -> Value {
         "markup": report.markup.name(),
         "syllables_per_word": report.syllables_per_word,
         "lexicon_coverage": report.lexicon_coverage,
-        "units": report.units.iter().map(|found| unit(view, found)).collect::<Vec<_>>(),
-        "xml": report.xml.as_ref().map(|found| xml(view, found)),
+        "units": report.units.iter().map(|found| unit(listing, found)).collect::<Vec<_>>(),
+        "xml": report.xml.as_ref().map(|found| xml(listing, found)),
     })
 }

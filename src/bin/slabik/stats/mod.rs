@@ -40,7 +40,7 @@ pub fn run(invocation: &Invocation) -> Result<()> {
     invocation.report(|out| {
         Ok(match format {
             Format::Table => out.write_all(table::render(&view, args.top.is_some() || args.verbose > 0).as_bytes()),
-            Format::Json => writeln!(out, "{:#}", json::render(&view)),
+            Format::Json => writeln!(out, "{:#}", view.json()),
             Format::Csv => show::write_csv(out, view.csv_rows()),
             Format::Html => out.write_all(html::render(&view).as_bytes()),
         }?)

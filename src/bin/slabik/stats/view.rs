@@ -1,5 +1,6 @@
 //! A report as words and rows, which each format lays out in its own way.
 
+use super::json::{self, Listing, per_byte};
 use crate::show::{self, row};
 use slabik::stats::{AlphabetEntry, Class, Field, Report, UnitReport};
 
@@ -14,9 +15,16 @@ pub struct View<'a> {
 impl View<'_> {
     /// The symbols to show, each with its rank in the whole alphabet.
     pub fn top<'a>(&self, unit: &'a UnitReport) -> impl Iterator<Item = (usize, &'a AlphabetEntry)> {
-        let is_shown =
-            |(_, entry): &(usize, &AlphabetEntry)| self.pattern.is_none_or(|pattern| pattern.is_match(&entry.symbol));
-        (1..).zip(&unit.alphabet).filter(is_shown).take(self.top)
+        (1..).zip(&unit.alphabet).filter(|(_, entry)| self.is_shown(entry)).take(self.top)
+    }
+
+    fn is_shown(&self, entry: &AlphabetEntry) -> bool {
+        self.pattern.is_none_or(|pattern| pattern.is_match(&entry.symbol))
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        let is_shown = &|entry: &AlphabetEntry| self.is_shown(entry);
+        json::render(&self.report, &Listing { names: &self.names, top: self.top, is_shown, spell: show::symbol })
     }
 
     pub fn title(&self) -> String {
@@ -101,11 +109,6 @@ impl View<'_> {
 
 pub fn percent(part: u64, whole: u64) -> f64 {
     100.0 * part as f64 / whole.max(1) as f64
-}
-
-/// Bits a symbol as bits a byte of the text.
-pub fn per_byte(unit: &UnitReport, bits: f64) -> f64 {
-    if unit.symbols == 0 { 0.0 } else { bits / unit.mean_length }
 }
 
 /// A field's name, count, bytes and type.

@@ -1,0 +1,37 @@
+//! The module `slabik._native`. The package's Python code gives it its public shape.
+
+#![forbid(unsafe_code)]
+
+mod error;
+mod file;
+mod options;
+mod reader;
+mod records;
+#[path = "../../src/bin/slabik/stats/json.rs"]
+mod report;
+mod tape;
+mod text;
+mod worker;
+mod writer;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::reader::{Reader, line_splits};
+    #[pymodule_export]
+    use super::records::{Records, record_splits};
+    #[pymodule_export]
+    use super::text::{Survey, symbols};
+    #[pymodule_export]
+    use super::writer::Writer;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &pyo3::Bound<pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        // A panic becomes an exception, and the library expects some. The hook is this module's alone.
+        std::panic::set_hook(Box::new(|_| {}));
+        Ok(())
+    }
+}

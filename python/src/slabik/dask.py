@@ -1,0 +1,112 @@
+"""Dask bags with a partition for each split of some files, and compressing one file on many workers.
+
+A `urlpath` is a path, a glob or a folder in any store that fsspec reaches, or a list of them. Plain files work too.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import io
+import os
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import dask.bag
+import fsspec
+
+from ._arguments import DecodeOptions, Options
+from ._error import SlabikError
+from ._native import Writer
+from ._parts import Plan
+from ._records import ErrorHandler
+from ._splits import Split, line_splits, record_splits, worker_options
+from ._stored import StoredFile, Url, find
+
+__all__ = ["compress", "read_records", "read_text"]
+
+
+@dataclass(frozen=True)
+class _Items:
+    """Those of one split, read only as they are needed. Unlike a generator, it can be sent to another worker."""
+
+    read: Callable[[Split], Iterator[Any]]
+    split: Split
+
+    def __iter__(self) -> Iterator[Any]:
+        return self.read(self.split)
+
+
+def _bag(splits: list[Split], read: Callable[[Split], Iterator[Any]]) -> dask.bag.Bag:
+    bag: dask.bag.Bag = dask.bag.from_sequence([_Items(read, split) for split in splits], partition_size=1).flatten()
+    return bag
+
+
+def read_records(
+    urlpath: Url | Iterable[Url],
+    name: str,
+    *,
+    split_size: int | None = None,
+    encoding: str | None = None,
+    on_error: ErrorHandler = None,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[DecodeOptions],
+) -> dask.bag.Bag:
+    """A bag of what `slabik.records` yields. A split has at least `split_size` bytes of the original, or one block."""
+    settings = worker_options(options)
+    splits = record_splits(find(urlpath, storage_options), name, split_size, encoding, settings)
+    return _bag(splits, functools.partial(Split.records, options=settings, on_error=on_error))
+
+
+def read_text(
+    urlpath: Url | Iterable[Url],
+    *,
+    split_size: int | None = None,
+    encoding: str = "utf-8",
+    errors: str = "strict",
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[DecodeOptions],
+) -> dask.bag.Bag:
+    """A bag of lines with their ends, as `dask.bag.read_text` gives."""
+    splits = line_splits(find(urlpath, storage_options), split_size, encoding)
+    return _bag(
+        splits, functools.partial(Split.lines, options=worker_options(options), encoding=encoding, errors=errors)
+    )
+
+
+def compress(
+    source: Url,
+    target: Url,
+    level: int | None = None,
+    *,
+    part_size: int = 128 << 20,
+    storage_options: Mapping[str, Any] | None = None,
+    **options: Unpack[Options],
+) -> None:
+    """Compress `source` into the one file `target`, with a task for each `part_size` bytes.
+
+    The workers must reach both. The target appears, in place of any that exists, only once it is whole.
+    """
+    if part_size <= 0:
+        raise ValueError("part_size must be positive")
+    keys = options.get("keys") or []
+    settings = worker_options({**options, "level": level, "keys": [keys] if isinstance(keys, str) else list(keys)})
+    # A wrong option is told before any task starts.
+    Writer(io.BytesIO(), None, settings)
+
+    source_store, source_path = fsspec.core.url_to_fs(os.fspath(source), **(storage_options or {}))
+    store, path = fsspec.core.url_to_fs(os.fspath(target), **(storage_options or {}))
+    if (store, path) == (source_store, source_path):
+        raise SlabikError(f"{path}: the target is the source")
+    if store.isdir(path):
+        raise IsADirectoryError(path)
+    file = StoredFile(source_store, source_path, source_store.size(source_path))
+    plan = Plan(file, part_size, settings, store, f"{path.rpartition('/')[0]}/.slabik-{uuid.uuid4().hex}")
+    store.makedirs(plan.folder)
+    try:
+        plan.join(dask.bag.from_sequence(plan.starts(), partition_size=1).map(plan.compress_part).compute(), path)
+    finally:
+        with contextlib.suppress(OSError):
+            store.rm(plan.folder, recursive=True)

@@ -1,0 +1,81 @@
+import os
+import signal
+
+import dask
+import fsspec
+import pytest
+from distributed import Client, LocalCluster
+
+import slabik
+
+
+@pytest.fixture(scope="module", autouse=True)
+def client():
+    options = dict(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_each_record_comes_once_and_in_order(dump, wiki):
+    dump.with_name("plain.xml").write_bytes(wiki)
+    expected = list(slabik.records(dump, "page"))
+    pages = slabik.dask.read_records(dump.parent / "*.syl", "page")
+    assert pages.npartitions > 10 and pages.compute() == expected
+    assert slabik.dask.read_records(dump.parent, "page", split_size=50_000).compute() == 2 * expected
+    with pytest.raises(FileNotFoundError):
+        slabik.dask.read_records(dump.parent / "*.gz", "page")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1250", "utf-16"])
+def test_each_line_comes_once(prose, tmp_path, encoding):
+    text, path = prose.decode() + "x" * 50_000 + "\nend", tmp_path / "a.syl"
+    path.write_bytes(slabik.compress(text.encode(encoding), 1, block_size=20_000))
+    lines = slabik.dask.read_text(path, encoding=encoding)
+    assert lines.compute() == text.splitlines(keepends=True)
+    assert (lines.npartitions > 10) == (encoding != "utf-16")
+
+
+def test_a_damaged_block_fails_its_task(damaged):
+    path, message = damaged
+    for bag in [slabik.dask.read_records(path, "page"), slabik.dask.read_text(path)]:
+        with pytest.raises(slabik.SlabikError, match=message):
+            bag.count().compute()
+        assert bag.to_delayed()[-1].compute()
+
+
+def test_a_worker_fetches_only_its_own_split(prose, monkeypatch):
+    store, fetched = fsspec.filesystem("memory"), []
+    store.pipe("a.syl", slabik.compress(prose * 5, 1, block_size=100_000))
+    parts = slabik.dask.read_text("memory://a.syl").to_delayed()
+    fetch = type(store).cat_file
+    monkeypatch.setattr(type(store), "cat_file", lambda *a, **k: fetched.append(fetch(*a, **k)) or fetched[-1])
+    assert parts[5].compute(scheduler="synchronous")
+    assert 0 < sum(map(len, fetched)) < 2.5 * store.size("a.syl") / len(parts)
+
+
+def test_one_file_is_compressed_on_all_workers(wiki, tmp_path):
+    source, target = tmp_path / "wiki.xml", tmp_path / "wiki.xml.syl"
+    for data in [b"", wiki.decode().encode("utf-16"), wiki.replace(b"\n", b""), wiki]:
+        source.write_bytes(data)
+        slabik.dask.compress(source, target, 1, part_size=40_000, keys=["page/title"])
+        assert slabik.decompress(target.read_bytes()) == data
+    assert sorted(tmp_path.iterdir()) == [source, target]
+    assert len(slabik.get(target, "page/title", "Strana 1234")) == 1
+    pages = slabik.dask.read_records(target, "page", split_size=1)
+    assert pages.npartitions > 5 and pages.count().compute() == 2000
+    with pytest.raises(slabik.SlabikError, match="the target is the source"):
+        slabik.dask.compress(source, source)
+
+
+def test_a_killed_worker_loses_and_repeats_nothing(dump, client):
+    mark = dump.with_name("killed")
+
+    def number(page):
+        if page["@n"] == "1000" and not mark.exists():
+            mark.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return int(page["@n"])
+
+    (numbers,) = dask.compute(slabik.dask.read_records(dump, "page").map(number))
+    assert mark.exists() and numbers == list(range(2000))
+    client.wait_for_workers(2)
