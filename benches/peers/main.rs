@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 type Section = fn(&Bench);
 
-const SECTIONS: [(&str, Section); 19] = [
+const SECTIONS: [(&str, Section); 20] = [
     ("prose", Bench::prose),
     ("xml", Bench::xml),
     ("history", Bench::history),
@@ -32,6 +32,7 @@ const SECTIONS: [(&str, Section); 19] = [
     ("languages", mixed::languages),
     ("lengths", mixed::lengths),
     ("classic", Bench::classic),
+    ("m03", Bench::m03),
     ("scale", Bench::scale),
     ("hard", Bench::hard),
     ("stages", Bench::stages),
@@ -127,6 +128,17 @@ impl Bench {
         self.compare("xml", &self.files("xml", ""), &tools(&[syllable, word], &["bzip2"]), 1);
     }
 
+    fn m03(&self) {
+        let is_usual =
+            |file: &PathBuf| !["paper3", "paper4", "paper5", "paper6"].iter().any(|name| file.ends_with(name));
+        let usual: Vec<_> = self.files("calgary", "").into_iter().filter(is_usual).collect();
+        self.compare("the 14 usual files of calgary", &usual, &tools(&["--unit byte --pipeline bwt,m03"], &[]), 1);
+        for unit in ["syllable", "word"] {
+            let options = ["bwt,m03", "bwt,mtf2,rle0,arith"].map(|stages| format!("--unit {unit} --pipeline {stages}"));
+            self.compare("prose", &self.files("prose", ""), &tools(&options.each_ref().map(String::as_str), &[]), 1);
+        }
+    }
+
     fn scale(&self) {
         let files = self.files("scale", "");
         self.compare("scale", &files, &tools(&["", "-B 8M", "-B 8M -T2"], &[]), 3);
@@ -164,6 +176,7 @@ impl Bench {
             _ if stage.starts_with("rle") => format!("bwt,mtf,{stage},arith"),
             _ if stage.starts_with("lz") => format!("{stage},arith"),
             "ppm" => stage.to_owned(),
+            "m03" => "bwt,m03".to_owned(),
             _ if format!("bwt,{stage}").parse::<slabik::Pipeline>().is_ok() => format!("bwt,mtf,rle2,{stage}"),
             _ => format!("bwt,{stage},rle2,arith"),
         };

@@ -77,7 +77,7 @@ fn encode_within(
             put_size(out, output.sides.len());
             for side in output.sides {
                 side.shape().write(out);
-                encode_within(&steps[steps.len() - 1..], side, limit, observe, out)?;
+                encode_within(&[steps[steps.len() - 1].for_sides()], side, limit, observe, out)?;
             }
             output.main.shape().write(out);
             encode_within(&steps[1..], output.main, limit, observe, out)?;
@@ -115,10 +115,13 @@ fn decode_within(steps: &[Step], shape: Shape, limit: usize, input: &mut Reader)
         Work::Transform(transform) => {
             // The sides wait until the later stages have proved themselves. Otherwise a few bytes
             // could ask for the longest sides of every stage at once.
-            let coder = &steps[steps.len() - 1..];
+            let coder = &[steps[steps.len() - 1].for_sides()];
             let waiting =
                 (0..input.size(MAX_SIDES)?).map(|_| pass_side(&coder[0], limit, input)).collect::<Result<Vec<_>>>()?;
-            let main = decode_within(&steps[1..], Shape::read(input, limit)?, limit, input)?;
+            let main = Shape::read(input, limit)?;
+            // That coder takes its memory at once.
+            check(!steps[1].stage.needs_sorted || main.length == given.length, "a sorted block has the wrong length")?;
+            let main = decode_within(&steps[1..], main, limit, input)?;
             let sides = waiting.into_iter().map(|(shape, mut side)| decode_within(coder, shape, limit, &mut side));
             transform.inverse(Output { sides: sides.collect::<Result<_>>()?, main }, given, &step.settings)?
         }

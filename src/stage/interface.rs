@@ -47,4 +47,6 @@ pub struct Stage {
     /// It keeps nothing for each symbol of the alphabet. Other stages are given an alphabet
     /// that is not much larger than their input.
     pub takes_sparse: bool,
+    /// It codes the contexts of a sorted block, and so nothing but what `bwt` makes.
+    pub needs_sorted: bool,
 }

@@ -47,6 +47,11 @@ impl Parameter {
 }
 
 impl Step {
+    /// The coder of the side streams in a pipeline that ends with this one. They are no sorted blocks.
+    pub fn for_sides(&self) -> Self {
+        if self.stage.needs_sorted { Self::parse("arith").expect("this stage exists") } else { self.clone() }
+    }
+
     fn parse(text: &str) -> std::result::Result<Self, String> {
         let mut parts = text.trim().split(':');
         let name = parts.next().unwrap_or_default();
@@ -83,6 +88,12 @@ impl Pipeline {
             .is_some_and(|(last, rest)| is_coder(last.stage) && !rest.iter().any(|step| is_coder(step.stage)))
     }
 
+    /// The stage that lacks the `bwt` before it, if one does.
+    fn unsorted(steps: &[Step]) -> Option<&'static Stage> {
+        let (last, rest) = steps.split_last()?;
+        Some(last.stage).filter(|last| last.needs_sorted && rest.last().is_none_or(|step| step.stage.name != "bwt"))
+    }
+
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
         put_size(out, self.0.len());
         for step in &self.0 {
@@ -106,6 +117,7 @@ impl Pipeline {
             steps.push(Step { stage, settings: stage.parameters.iter().map(read_setting).collect::<Result<_>>()? });
         }
         check(Self::is_in_order(&steps), "a pipeline does not end in its one coder")?;
+        check(Self::unsorted(&steps).is_none(), "a pipeline's coder lacks the sorting before it")?;
         Ok(Self(steps))
     }
 }
@@ -120,6 +132,11 @@ impl std::str::FromStr for Pipeline {
             let (coders, others) = (names(is_coder), names(|stage| !is_coder(stage)));
             return Err(Error::InvalidOption(format!(
                 "a pipeline ends in its one coder ({coders}), after any of: {others}"
+            )));
+        }
+        if let Some(Stage { name, .. }) = Self::unsorted(&steps) {
+            return Err(Error::InvalidOption(format!(
+                "`{name}` needs `bwt` right before it: it codes the contexts of a fully sorted block, which no other stage keeps"
             )));
         }
         if steps.len() > MAX_STAGES {

@@ -44,6 +44,8 @@ pub struct Sequence {
     pub alphabet: u32,
     pub layout: Layout,
     pub are_amounts: bool,
+    /// Right behind `bwt`, for an encoder: the row that it has left out, which is that of the whole text.
+    pub whole_row: Option<u32>,
 }
 
 /// What a transform makes: a sequence for the next stage, and any that go straight to the coder.
@@ -54,7 +56,7 @@ pub struct Output {
 
 impl Shape {
     pub fn fill(self, symbols: Vec<u32>) -> Sequence {
-        Sequence { symbols, alphabet: self.alphabet, layout: self.layout, are_amounts: self.are_amounts }
+        Sequence { layout: self.layout, are_amounts: self.are_amounts, ..Sequence::new(symbols, self.alphabet) }
     }
 
     /// Fills it with symbols that were decoded, if they fit it.
@@ -98,7 +100,7 @@ impl Shape {
 
 impl Sequence {
     pub fn new(symbols: Vec<u32>, alphabet: u32) -> Self {
-        Self { symbols, alphabet, layout: Layout::Plain, are_amounts: false }
+        Self { symbols, alphabet, layout: Layout::Plain, are_amounts: false, whole_row: None }
     }
 
     /// Counts, lengths or distances, with an alphabet that just fits them.
@@ -118,7 +120,7 @@ impl Sequence {
 
     /// Other symbols that stand for the same kind of thing.
     pub fn rewritten(&self, symbols: Vec<u32>, alphabet: u32, layout: Layout) -> Self {
-        Self { symbols, alphabet, layout, are_amounts: self.are_amounts }
+        Self { layout, are_amounts: self.are_amounts, ..Self::new(symbols, alphabet) }
     }
 
     /// How often each symbol of the alphabet occurs.

@@ -4,11 +4,11 @@ use super::interface::{Code, Parameter, Stage, Transform, Work};
 use super::{coder, dictionary, rank, runs, sort};
 
 const fn transform(id: u8, name: &'static str, work: &'static dyn Transform) -> Stage {
-    Stage { id, name, work: Work::Transform(work), parameters: &[], takes_sparse: false }
+    Stage { id, name, work: Work::Transform(work), parameters: &[], takes_sparse: false, needs_sorted: false }
 }
 
 const fn code(id: u8, name: &'static str, work: &'static dyn Code) -> Stage {
-    Stage { id, name, work: Work::Code(work), parameters: &[], takes_sparse: false }
+    Stage { id, name, work: Work::Code(work), parameters: &[], takes_sparse: false, needs_sorted: false }
 }
 
 impl Stage {
@@ -18,6 +18,10 @@ impl Stage {
 
     const fn sparse(self) -> Self {
         Self { takes_sparse: true, ..self }
+    }
+
+    const fn sorted(self) -> Self {
+        Self { needs_sorted: true, ..self }
     }
 }
 
@@ -62,4 +66,5 @@ pub static STAGES: &[Stage] = &[
     code(37, "shannon-fano", &coder::shannon_fano::ShannonFano),
     code(38, "ppm", &coder::ppm::Ppm).with(coder::ppm::PARAMETERS).sparse(),
     code(39, "bits", &coder::bits::Bits).sparse(),
+    code(40, "m03", &coder::m03::M03).sorted(),
 ];

@@ -90,7 +90,7 @@ fn arbitrary(random: &mut Rng) -> Sequence {
 
 /// A stage's name with default or random settings.
 fn arbitrary_step(stage: &super::Stage, random: &mut Rng) -> String {
-    let mut text = stage.name.to_owned();
+    let mut text = if stage.needs_sorted { format!("bwt,{}", stage.name) } else { stage.name.to_owned() };
     for parameter in stage.parameters {
         let value = (random.u32(..400) >> random.u32(..9)).clamp(*parameter.range.start(), *parameter.range.end());
         if random.bool() {

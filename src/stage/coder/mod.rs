@@ -5,6 +5,7 @@ pub mod arith_static;
 pub mod bits;
 pub mod huffman;
 pub mod huffman_adaptive;
+pub mod m03;
 pub mod ppm;
 mod prefix;
 pub mod shannon_fano;

@@ -9,8 +9,8 @@ pub struct Bwt;
 
 impl Transform for Bwt {
     fn forward(&self, mut input: Sequence, _: &[u32]) -> Output {
-        let rows = sort_wide(&mut input.symbols, input.alphabet).unwrap_or_else(|error| error.unwind());
-        input.with_sides([Sequence::of_amounts(rows.into_vec())])
+        let rows = sort_wide(&mut input.symbols, input.alphabet).unwrap_or_else(|error| error.unwind()).into_vec();
+        Sequence { whole_row: rows.first().copied(), ..input }.with_sides([Sequence::of_amounts(rows)])
     }
 
     fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {

@@ -15,8 +15,9 @@ use std::io::{Read, Write};
 use std::time::Instant;
 
 /// One of each family of stages.
-const PIPELINES: [&str; 8] = [
+const PIPELINES: [&str; 9] = [
     "bwt,mtf2,rle0,arith",
+    "bwt,m03",
     "bwt,rle-bit,wfc,arith",
     "bwt,dc,arith",
     "st4,mtf,rle2,huffman",
