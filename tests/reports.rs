@@ -123,6 +123,17 @@ fn the_page_works_in_a_browser_and_input_stays_text() {
 }
 
 #[test]
+fn the_page_gives_each_figure_a_row_and_a_meaning() {
+    let page = Shell::new().ok("slabik --stats -v --format html --unit word cs.txt");
+    let figures = page.split_once("<tbody>\n").unwrap().1.split_once("</tbody>").unwrap().0;
+    for row in figures.lines() {
+        let value = row.split_once("\"number\">").unwrap().1.split_once('<').unwrap().0;
+        assert!(value.parse::<f64>().is_ok() && !row.ends_with("\"prose\"></td></tr>"), "{row}");
+    }
+    assert!(figures.lines().count() > 22);
+}
+
+#[test]
 fn bench_lists_the_best_first_with_true_sizes() {
     let shell = Shell::new();
     let report = json_of(

@@ -26,6 +26,10 @@ Exit status: 0 on success, 1 if any file failed, 2 for bad usage.
 With --get: 1 also if no record has the value.
 With --grep: 0 if a line matched, 1 if none did, 2 for any error.";
 
+const CODING: &str = "Choosing how to compress";
+const QUERYING: &str = "Records and search";
+const TRAINING: &str = "Training a lexicon";
+
 /// A choice that may be left to slabik.
 #[derive(Clone, Copy, Debug)]
 pub struct Auto<T>(pub Option<T>);
@@ -141,7 +145,7 @@ pub struct Args {
     /// Use N threads; 0, the default, is all cores
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<u16>,
-    /// Compress blocks of SIZE apart, from 1K to 256M [default: 32M, or 64M of a history]
+    /// Compress blocks of SIZE apart, from 1K to 256M [default: 32M, or 64M of text that is mostly repeats]
     #[arg(short = 'B', long, value_name = "SIZE", value_parser = size, hide_short_help = true)]
     block_size: Option<u64>,
     /// Use fewer threads, then smaller blocks, to fit in SIZE; refuse a file that cannot
@@ -149,28 +153,28 @@ pub struct Args {
     pub memory: Option<u64>,
 
     /// How symbols are coded
-    #[arg(long, value_parser = named(Method::ALL, Method::name), hide_short_help = true)]
+    #[arg(long, value_parser = named(Method::ALL, Method::name), hide_short_help = true, help_heading = CODING)]
     pub method: Option<Auto<Method>>,
     /// What a symbol is; --stats and --bench take several
-    #[arg(long, value_parser = named(Unit::ALL, Unit::name), hide_short_help = true)]
+    #[arg(long, value_parser = named(Unit::ALL, Unit::name), hide_short_help = true, help_heading = CODING)]
     unit: Vec<Auto<Unit>>,
     /// How to read the input
-    #[arg(long, value_parser = named(Markup::ALL, Markup::name), hide_short_help = true)]
+    #[arg(long, value_parser = named(Markup::ALL, Markup::name), hide_short_help = true, help_heading = CODING)]
     markup: Option<Auto<Markup>>,
     /// How the text is saved; its bytes come back exactly even if this is wrong
-    #[arg(long, value_name = "NAME", value_parser = EncodingParser, hide_short_help = true)]
+    #[arg(long, value_name = "NAME", value_parser = EncodingParser, hide_short_help = true, help_heading = CODING)]
     pub encoding: Option<Auto<Encoding>>,
     /// The language of the text
-    #[arg(long, value_parser = named(Language::ALL, Language::name), hide_short_help = true)]
+    #[arg(long, value_parser = named(Language::ALL, Language::name), hide_short_help = true, help_heading = CODING)]
     lang: Option<Auto<Language>>,
     /// Where the consonants between two vowels go
-    #[arg(long, value_name = "CUT", default_value_t, hide_short_help = true)]
+    #[arg(long, value_name = "CUT", default_value_t, hide_short_help = true, help_heading = CODING)]
     #[arg(value_parser = PossibleValuesParser::new(Cut::ALL.iter().map(|cut| cut.name())).try_map(|name| name.parse::<Cut>()))]
     syllables: Cut,
-    #[arg(long, value_name = "STAGES", hide_short_help = true, help = pipeline_help())]
+    #[arg(long, value_name = "STAGES", hide_short_help = true, help_heading = CODING, help = pipeline_help())]
     pub pipeline: Vec<Pipeline>,
     /// Compress with a lexicon made by --train; decompression needs it too, and takes several
-    #[arg(long, value_name = "FILE", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", hide_short_help = true, help_heading = CODING)]
     pub lexicon: Vec<PathBuf>,
 
     /// Decompress only these bytes, to standard output or -o; without LENGTH, to the end
@@ -180,34 +184,34 @@ pub struct Args {
     #[arg(long, hide_short_help = true)]
     pub recover: bool,
     /// Compress what is inside a gzip, bzip2, xz, zstd or .syl file
-    #[arg(long, hide_short_help = true)]
+    #[arg(long, hide_short_help = true, help_heading = QUERYING)]
     pub recompress: bool,
     /// Add an index of XML records by KEY, which is RECORD/CHILD or RECORD/@ATTRIBUTE; may be repeated
-    #[arg(long, value_name = "KEY", hide_short_help = true)]
+    #[arg(long, value_name = "KEY", hide_short_help = true, help_heading = QUERYING)]
     key: Vec<Key>,
     /// Print each outermost XML element called NAME
-    #[arg(long, value_name = "NAME", conflicts_with = "rm", hide_short_help = true)]
+    #[arg(long, value_name = "NAME", conflicts_with = "rm", hide_short_help = true, help_heading = QUERYING)]
     pub records: Option<String>,
     /// Print the XML records whose KEY has that VALUE, by the index if there is one
-    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value, conflicts_with = "rm", hide_short_help = true)]
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value, conflicts_with = "rm", hide_short_help = true, help_heading = QUERYING)]
     pub get: Option<(Key, String)>,
     /// Print the lines that match REGEX, in compressed or plain files
-    #[arg(long, value_name = "REGEX", allow_hyphen_values = true, conflicts_with = "rm", hide_short_help = true)]
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true, conflicts_with = "rm", hide_short_help = true, help_heading = QUERYING)]
     pub grep: Option<String>,
     /// Let capitals match small letters in --grep
-    #[arg(long, requires = "grep", hide_short_help = true)]
+    #[arg(long, requires = "grep", hide_short_help = true, help_heading = QUERYING)]
     pub ignore_case: bool,
     /// Let letters match whatever their accents in --grep
-    #[arg(long, requires = "grep", hide_short_help = true)]
+    #[arg(long, requires = "grep", hide_short_help = true, help_heading = QUERYING)]
     pub ignore_accents: bool,
     /// Print only how many lines match in --grep
-    #[arg(long, requires = "grep", hide_short_help = true)]
+    #[arg(long, requires = "grep", hide_short_help = true, help_heading = QUERYING)]
     pub count: bool,
     /// Print each line of --grep behind its number
-    #[arg(long, requires = "grep", hide_short_help = true)]
+    #[arg(long, requires = "grep", hide_short_help = true, help_heading = QUERYING)]
     pub line_number: bool,
     /// Print only the names of the files that match in --grep
-    #[arg(long, requires = "grep", hide_short_help = true)]
+    #[arg(long, requires = "grep", hide_short_help = true, help_heading = QUERYING)]
     pub files_with_matches: bool,
     /// Print the text with | between its syllables
     #[arg(long)]
@@ -218,7 +222,7 @@ pub struct Args {
     /// Compare methods, levels and pipelines
     #[arg(long)]
     pub bench: bool,
-    /// The form of the report of --stats or --bench [default: table]; records can be json
+    /// The form of the report of --stats or --bench [default: table]; json also for --records and --get
     #[arg(long, requires = "report", hide_short_help = true)]
     pub format: Option<Format>,
     /// Show the N most frequent symbols in --stats; 0 is all
@@ -235,31 +239,31 @@ pub struct Args {
     pub pattern: Option<regex::bytes::Regex>,
 
     /// Make a lexicon from the documents in DIR, and write it to -o. Each subfolder is a source
-    #[arg(long, value_name = "DIR", requires = "output", conflicts_with = "files", hide_short_help = true)]
+    #[arg(long, value_name = "DIR", requires = "output", conflicts_with = "files", hide_short_help = true, help_heading = TRAINING)]
     pub train: Option<PathBuf>,
     /// Learn the markup of the office files and PDFs in DIR, instead of text
-    #[arg(long, requires = "train", conflicts_with = "train_words", hide_short_help = true)]
+    #[arg(long, requires = "train", conflicts_with = "train_words", hide_short_help = true, help_heading = TRAINING)]
     pub train_markup: bool,
     /// Train for at most so long, such as 90s, 10m or 2h [default: 5m]
-    #[arg(long, value_name = "TIME", value_parser = duration, requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "TIME", value_parser = duration, requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_time: Option<Duration>,
     /// The size of the lexicon's alphabet
-    #[arg(long, value_name = "N", requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "N", requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_symbols: Option<usize>,
     /// Make a source count WEIGHT times
-    #[arg(long, value_name = "SOURCE=WEIGHT", value_delimiter = ',', value_parser = weight, requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "SOURCE=WEIGHT", value_delimiter = ',', value_parser = weight, requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_weight: Vec<(String, f64)>,
     /// Validate on this whole source before learning from it
-    #[arg(long, value_name = "SOURCE", value_delimiter = ',', requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "SOURCE", value_delimiter = ',', requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_holdout: Vec<String>,
     /// Lean toward the words in FILE: on each line a word, a tab and its frequency
-    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_words: Option<PathBuf>,
     /// Start from the lexicon in FILE instead of from nothing, and keep its alphabet
-    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_from: Option<PathBuf>,
     /// Save the training to FILE as it goes, and resume from it if it exists
-    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true)]
+    #[arg(long, value_name = "FILE", requires = "train", hide_short_help = true, help_heading = TRAINING)]
     pub train_checkpoint: Option<PathBuf>,
 
     /// Print the manual page

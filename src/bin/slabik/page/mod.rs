@@ -18,12 +18,16 @@ pub fn figure(plot: &plot::Plot) -> String {
     format!("<figure>{}</figure>\n", plot.to_svg())
 }
 
-/// The first of `rows` is the heading, and `sides` are as in `show::columns`. With a column to
-/// search, it can be sorted too.
+/// The first of `rows` is the heading, and `sides` are as in `show::columns`, or `p` for prose that may wrap.
+/// With a column to search, it can be sorted too.
 pub fn table(rows: &[Vec<String>], sides: &str, searched: Option<usize>) -> String {
     let line = |tag: &str, row: &Vec<String>| {
         let cells = row.iter().zip(sides.chars()).map(|(cell, side)| {
-            let class = if side == 'r' { " class=\"number\"" } else { "" };
+            let class = match side {
+                'r' => " class=\"number\"",
+                'p' => " class=\"prose\"",
+                _ => "",
+            };
             format!("<{tag}{class}>{}</{tag}>", escape(cell))
         });
         format!("<tr>{}</tr>\n", cells.collect::<String>())

@@ -1,10 +1,23 @@
 //! The report as one web page.
 
-use super::view::{View, field_row, percent};
+use super::figures::{self, Figure, percent};
+use super::view::{View, field_row};
 use crate::page::plot::{Axis, Plot, Series};
 use crate::page::{self, escape};
 use crate::show::{self, row};
 use slabik::stats::UnitReport;
+
+const UNITS: &str = "Each column counts the same text in another kind of symbol. A number, or a run of spaces and \
+    punctuation, counts as one syllable and as one word.";
+
+fn figure_table(units: &[UnitReport]) -> String {
+    let names = units.iter().map(|unit| unit.unit.to_string()).collect();
+    let heading = Figure { name: "figure".into(), meaning: "meaning", values: names };
+    let all = [heading].into_iter().chain(figures::lines(units).into_iter().flat_map(|line| line.figures));
+    let rows =
+        Vec::from_iter(all.map(|figure| [vec![figure.name], figure.values, vec![figure.meaning.into()]].concat()));
+    page::table(&rows, &format!("l{}p", "r".repeat(units.len())), None)
+}
 
 /// A point at each of about forty ranks to a tenfold, and at the last.
 fn by_rank(values: impl ExactSizeIterator<Item = f64>) -> Vec<(f64, f64)> {
@@ -65,10 +78,7 @@ fn passage(view: &View) -> String {
 
 pub fn render(view: &View) -> String {
     let mut body = format!("<p>{}.</p>\n", escape(&view.summary().join("; ")));
-    body += &format!(
-        "<h2>Figures</h2>\n{}",
-        page::table(&view.figures(), &format!("l{}", "r".repeat(view.report.units.len())), None)
-    );
+    body += &format!("<h2>Figures</h2>\n<p>{UNITS}</p>\n{}", figure_table(&view.report.units));
     body += &format!("<h2>Plots</h2>\n<div class=\"plots\">\n{}</div>\n", plots(view));
     body += &format!("<h2>Syllables</h2>\n<p class=\"passage\">{}</p>\n", passage(view));
     if let Some(xml) = &view.report.xml {

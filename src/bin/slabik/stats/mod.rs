@@ -1,5 +1,6 @@
 //! `--stats`: a report on the alphabet of some texts.
 
+mod figures;
 mod html;
 mod json;
 mod table;

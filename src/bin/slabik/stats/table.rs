@@ -1,5 +1,6 @@
 //! The report as text for a terminal.
 
+use super::figures;
 use super::view::{View, field_row};
 use crate::show::{self, clipped, columns, justified, row};
 
@@ -7,6 +8,16 @@ const WIDTH: usize = 80;
 const LABEL_WIDTH: usize = 26;
 /// The fields that fit on the first screen.
 const FEW_FIELDS: usize = 4;
+
+/// A heading and a row for each line of figures, with a column for each unit.
+fn figure_rows(units: &[slabik::stats::UnitReport]) -> Vec<Vec<String>> {
+    let heading = [String::new()].into_iter().chain(units.iter().map(|unit| unit.unit.to_string())).collect();
+    let row = |line: figures::Line| {
+        let cell = |unit: usize| Vec::from_iter(line.figures.iter().map(|figure| &*figure.values[unit])).join("/");
+        [line.label].into_iter().chain((0..units.len()).map(cell)).collect()
+    };
+    [heading].into_iter().chain(figures::lines(units).into_iter().map(row)).collect()
+}
 
 /// The most frequent symbols of each unit, side by side.
 fn symbols(view: &View, width: usize) -> Vec<Vec<String>> {
@@ -29,7 +40,7 @@ pub fn render(view: &View, shows_all_fields: bool) -> String {
     let mut text = format!("{}: {facts}\n{words}\n", clipped(&view.title(), (WIDTH - 2).saturating_sub(facts.len())));
 
     let units = view.report.units.len().max(1);
-    let mut rows = view.figures();
+    let mut rows = figure_rows(&view.report.units);
     // Symbols get the room that there is, but no more than the longest of them needs.
     let shown = view.report.units.iter().flat_map(|unit| view.top(unit));
     let needed = shown
