@@ -125,10 +125,17 @@ impl<'a> Parser<'a> {
 
     fn layer(&mut self, layer: Layer, length: usize, depth: usize) -> Result<u32> {
         check(depth < MAX_DEPTH, "a recipe is nested too deeply")?;
-        let undo = (layer.read)(if layer.is_precoded { &mut self.precoded } else { &mut self.input }, length)?;
+        let headers = if layer.is_precoded { &mut self.precoded } else { &mut self.input };
+        let unread = headers.rest().len();
+        let undo = (layer.read)(headers, length)?;
+        // A repeat goes through the header again, however few bytes it makes.
+        let header_work = (unread - headers.rest().len()) as u64;
         let input = |length: usize| (length > 0).then(|| self.node(length, depth + 1)).transpose();
         let inputs = undo.input_lengths().into_iter().map(input).collect::<Result<_>>()?;
-        Ok(self.recipe.push_layer(layer, undo, inputs, length))
+        let id = self.recipe.push_layer(layer, undo, inputs, length);
+        let cost = &mut self.recipe.nodes[id as usize].cost;
+        cost.work = cost.work.saturating_add(header_work);
+        Ok(id)
     }
 }
 

@@ -96,18 +96,27 @@ impl Stream<'_> {
         }
     }
 
-    /// What it takes beyond a lexicon of the first generation.
-    fn further_memory(&self, lexicons: &[Lexicon]) -> u64 {
+    /// How a lexicon of version 2 codes it, if one does.
+    fn lexicon_setting(&self, lexicons: &[Lexicon]) -> Option<Setting> {
         let is_newer = |id: &[u8; 4]| {
             lexicons.iter().any(|lexicon| lexicon.id() == u32::from_le_bytes(*id) && lexicon.version_2().is_some())
         };
         let coded = match (self.coding, self.coded.split_first_chunk()) {
             (Coding::BuiltIn(number), _) if !built_in::is_first_generation(number) => &self.coded,
             (Coding::OwnLexicon, Some((id, rest))) if is_newer(id) => rest,
-            _ => return 0,
+            _ => return None,
         };
-        let setting = Setting::of(coded, self.length);
-        setting.map_or(0, |setting| setting.further_memory(self.length))
+        Setting::of(coded, self.length).ok()
+    }
+
+    /// What it takes beyond a lexicon of the first generation.
+    fn further_memory(&self, lexicons: &[Lexicon]) -> u64 {
+        self.lexicon_setting(lexicons).map_or(0, |setting| setting.further_memory(self.length))
+    }
+
+    /// How many parts of it can be decoded at once, each with tables of its own.
+    pub fn sections(&self, lexicons: &[Lexicon]) -> usize {
+        self.lexicon_setting(lexicons).map_or(1, |setting| setting.sections)
     }
 
     /// `lexicons` are those that are not built in.

@@ -30,8 +30,8 @@ impl<R: Read + Seek> Annexes<R> {
     pub fn outline(&mut self, frame: &FrameMap) -> Option<Outline> {
         let header = self.header(frame.annexes.last()?).ok().filter(|header| header.kind == OUTLINE)?;
         let mut content = Vec::new();
-        let is_sound = self.0.annex(header, |piece| content.extend(piece)).ok()?;
-        let outline = Outline::read(&content).ok().filter(|_| is_sound)?;
+        self.0.annex(header, |piece| content.extend(piece)).ok().filter(|&is_sound| is_sound)?;
+        let outline = Outline::read(&content).ok()?;
 
         let mut blocks = frame.blocks.iter();
         for span in &outline.spans {

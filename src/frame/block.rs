@@ -32,7 +32,8 @@ impl Block<'_> {
         if options.threads < 2 || self.header.length < MIN_THREADED {
             return Ok(false);
         }
-        let at_once = self.body()?.map_or(1, |body| body.streams.len()).min(options.threads) as u64;
+        let parts = |body: Body| body.streams.iter().map(|stream| stream.sections(&options.lexicons)).sum();
+        let at_once = self.body()?.map_or(1, parts).min(options.threads) as u64;
         let needed = self.memory(options)? * at_once;
         Ok(options.memory_limit.is_none_or(|limit| needed <= limit)
             && memory::is_available(needed + memory::FOR_THREAD * at_once))

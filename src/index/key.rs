@@ -3,7 +3,7 @@
 use super::lexer::{Kind, is_name};
 use super::outliner::Seen;
 use super::prolog::Prolog;
-use super::values::{Place, push_escaped};
+use super::values::{Place, push_escaped, trimmed};
 use crate::error::Error;
 use std::collections::VecDeque;
 use std::fmt;
@@ -158,7 +158,7 @@ impl KeyFinder {
         }
         let typed = prolog.charset.decode(typed);
         let value = prolog.value(&typed, place);
-        found(record, Some(if place == Place::Text { value.trim() } else { &value }));
+        found(record, Some(if place == Place::Text { trimmed(&value) } else { &value }));
     }
 }
 

@@ -67,6 +67,14 @@ pub fn resolve<'a, 'e>(typed: &'a str, place: Place, entity: impl Fn(&[u8]) -> O
     if rest.len() == typed.len() { typed.into() } else { (value + rest).into() }
 }
 
+/// `text` without the white space around it. Stored keys rest on this list, so it is not left to a version of Unicode.
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(|character| {
+        matches!(character, '\t'..='\r' | ' ' | '\u{85}' | '\u{a0}' | '\u{1680}' | '\u{2000}'..='\u{200a}')
+            || matches!(character, '\u{2028}' | '\u{2029}' | '\u{202f}' | '\u{205f}' | '\u{3000}')
+    })
+}
+
 /// Appends the content of a CDATA section as the text that has the same value.
 pub fn push_escaped(mut content: &[u8], typed: &mut Vec<u8>) {
     while let Some(at) = memchr(b'&', content) {

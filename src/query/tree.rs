@@ -2,7 +2,7 @@
 
 use crate::index::lexer::{Kind, Lexer};
 use crate::index::prolog::Prolog;
-use crate::index::values::Place;
+use crate::index::values::{Place, trimmed};
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -107,11 +107,11 @@ impl<'a> Tree<'a> {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Say(event) => visit(event),
-                Task::OwnText(number) => match text_of(number).trim() {
+                Task::OwnText(number) => match trimmed(&text_of(number)) {
                     "" => {}
                     text => [Event::Name("#text"), Event::Text(text)].into_iter().for_each(&mut visit),
                 },
-                Task::Element(number) if self.is_plain(number) => match text_of(number).trim() {
+                Task::Element(number) if self.is_plain(number) => match trimmed(&text_of(number)) {
                     "" => visit(Event::Null),
                     text => visit(Event::Text(text)),
                 },

@@ -45,6 +45,13 @@ if sys.argv[1] == "words":
     stems = sorted({word[:cut] for word in WORDS for cut in (3, 4, 5)})
     words = random.sample([stem + ending for stem in stems for ending in ENDINGS], 1500) + WORDS
     print(" ".join(random.sample(words * 4, 4 * len(words))))
+elif sys.argv[1] == "chain":
+    # Over a million words, each one of two that may follow the last.
+    words = sorted({word[:cut] + ending for word in WORDS for cut in (3, 4, 5) for ending in ENDINGS})[:2500]
+    followers, word = {word: random.sample(words, 2) for word in words}, words[0]
+    for number in range(1_100_000):
+        word = followers[word][random.random() < 0.5] if number % 500 else random.choice(words)
+        print(word, end=" ")
 else:
     links = " a ".join(link() for _ in range(500)) + " [[Runa|ƿ]]"
     revisions = [revision(1, links)] if sys.argv[1] == "links" else history(int(sys.argv[1]))

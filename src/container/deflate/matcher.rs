@@ -5,8 +5,8 @@ use super::stream::{MAX_MATCH, MIN_MATCH, Token, WINDOW};
 
 /// On average, so many places may be tried for each byte. Past that every search is short, so that
 /// no content makes a decoder slow.
-const STEPS_PER_BYTE: usize = 128;
-const FREE_STEPS: usize = 1 << 16;
+const STEPS_PER_BYTE: u64 = 128;
+const FREE_STEPS: u64 = 1 << 16;
 const SHORT_CHAIN: u32 = 4;
 
 pub struct Matcher<'a> {
@@ -24,7 +24,7 @@ pub struct Matcher<'a> {
     /// The match at `position` that made the last token a literal.
     deferred: Option<Token>,
     /// Places tried so far.
-    steps: usize,
+    steps: u64,
 }
 
 #[inline(always)]
@@ -91,7 +91,7 @@ impl<'a> Matcher<'a> {
     #[inline(always)]
     fn search(&mut self, at: usize, mut chain: u32, max_distance: usize, mut visit: impl FnMut(usize) -> bool) {
         self.insert(at + 1);
-        if self.steps > FREE_STEPS + STEPS_PER_BYTE * at {
+        if self.steps > FREE_STEPS + STEPS_PER_BYTE * at as u64 {
             chain = chain.min(SHORT_CHAIN);
         }
         let (mut place, mut least, mask) = (at, self.floor.max(at.saturating_sub(max_distance)), self.links.len() - 1);
@@ -109,7 +109,7 @@ impl<'a> Matcher<'a> {
                 break;
             }
         }
-        self.steps += (chain - left) as usize;
+        self.steps += u64::from(chain - left);
     }
 
     fn ahead(&self, at: usize) -> &'a [u8] {

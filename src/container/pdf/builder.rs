@@ -61,6 +61,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
         fields: Fields<'a, C>,
         template: &[u8],
         contents: &'b [&'b [u8]],
+        length: usize,
         given: Given<'a, 'b>,
     ) -> Result<Vec<u8>> {
         let mut builder = Self {
@@ -74,7 +75,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
             open: None,
             list_length: 0,
             made: None,
-            room: table::room(template.len()),
+            room: table::room(template.len() + length),
             next: None,
             last_lengths: [0; 2],
         };
@@ -107,7 +108,8 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
         if let Some(text) = self.spell(mark, key)? {
             self.write(text.as_bytes());
         }
-        Ok(())
+        let unfinished = self.open.as_ref().map_or(0, |stream| stream.list.len() + stream.objects.len());
+        if unfinished <= self.room { Ok(()) } else { Err(ILL_FORMED) }
     }
 
     /// Does what `mark` says, and returns the number that it stands for, if it does.

@@ -34,7 +34,7 @@ pub fn separate<'a>(bytes: &'a [u8], opener: &mut Opener) -> std::result::Result
     let inputs: Vec<&[u8]> = contents.iter().map(|(content, _)| &**content).collect();
     let given = Given { numbers: template.numbers.iter(), streams: streams.iter() };
     let coded = encoded(|encoder| {
-        drop(Builder::build(Fields::new(encoder, &bytes[..length], length), &template.bytes, &inputs, given));
+        drop(Builder::build(Fields::new(encoder, &bytes[..length], length), &template.bytes, &inputs, length, given));
     });
     drop(streams);
 
@@ -48,7 +48,7 @@ pub fn separate<'a>(bytes: &'a [u8], opener: &mut Opener) -> std::result::Result
 }
 
 fn rebuild(coded: &[u8], template: &[u8], contents: &[&[u8]], length: usize) -> Result<Vec<u8>> {
-    Builder::build(Fields::new(&mut Decoder::new(coded), &[], length), template, contents, Given::default())
+    Builder::build(Fields::new(&mut Decoder::new(coded), &[], length), template, contents, length, Given::default())
 }
 
 impl<'a> Pdf<'a> {

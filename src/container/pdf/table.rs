@@ -3,6 +3,7 @@
 use crate::container::fields::Fields;
 use crate::entropy::range::Coder;
 use crate::error::{Result, check};
+use crate::layer::MAX_INPUT;
 use ahash::AHashMap;
 
 /// Its type, and its two fields.
@@ -24,9 +25,9 @@ pub enum Field {
     Entry,
 }
 
-/// The most bytes in all the streams that a template of `length` bytes makes itself.
+/// The most bytes in all the streams that a template makes itself, by its length and that of its file together.
 pub fn room(length: usize) -> usize {
-    length.saturating_mul(32).saturating_add(1 << 16)
+    length.saturating_mul(4).saturating_add(1 << 16).min(MAX_INPUT)
 }
 
 /// Where the objects so far are.

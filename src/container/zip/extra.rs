@@ -25,9 +25,13 @@ pub struct Setting<'a> {
     pub local: &'a [u8],
 }
 
+/// Only so many of a local header's extra fields are looked at, which bounds the time for each of a central one.
+const MAX_SEARCHED: usize = 16;
+
 /// The data of the extra field with that id.
 fn find(mut extra: &[u8], id: u64) -> Option<&[u8]> {
-    while let [a, b, c, d, rest @ ..] = extra {
+    for _ in 0..MAX_SEARCHED {
+        let [a, b, c, d, rest @ ..] = extra else { break };
         let (data, behind) = rest.split_at_checked(u16::from_le_bytes([*c, *d]).into())?;
         if u64::from(u16::from_le_bytes([*a, *b])) == id {
             return Some(data);
@@ -73,7 +77,7 @@ impl Extras {
 
 /// Codes `length` bytes that are likely to be `model`, and then zeros.
 pub fn code_like(fields: &mut Fields<impl Coder>, field: u8, model: &[u8], length: usize) {
-    let mut guess = model.to_vec();
+    let mut guess = model[..length.min(model.len())].to_vec();
     guess.resize(length, 0);
     let mut place = 0;
     while place < length && !fields.is_next(field, place.min(64) as u32, &guess[place..]) {

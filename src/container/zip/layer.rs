@@ -50,7 +50,7 @@ pub fn separate<'a>(bytes: &'a [u8], opener: &mut Opener) -> std::result::Result
 }
 
 fn rebuild(coded: &[u8], names: &[u8], contents: &[impl AsRef<[u8]>], length: usize) -> Result<Vec<u8>> {
-    let names: Vec<_> = names.split(|&byte| byte == NAME_END).collect();
+    let names: Vec<_> = names.splitn(contents.len() + 1, |&byte| byte == NAME_END).collect();
     check(
         names.len() == contents.len() + 1 && names[contents.len()].is_empty(),
         "a ZIP has too many or too few names",

@@ -39,7 +39,7 @@ pub struct Predictor<const N: usize, const W: usize> {
 impl<const N: usize, const W: usize> Predictor<N, W> {
     /// With room for about so many `selections`. Each kind has a set of weights besides the further `sets`.
     pub fn new(selections: usize, kinds: usize, sets: usize) -> Self {
-        let bits = bit_length((selections * N / 2) as u64).clamp(12, MAX_BUCKET_BITS);
+        let bits = bit_length(selections as u64 * N as u64 / 2).clamp(12, MAX_BUCKET_BITS);
         let outcomes = std::array::from_fn(|cell| if cell < 32 { 1 << 15 } else { (cell as u16 & 31) << 11 | 1 << 10 });
         let mut weights = vec![[FIRST_WEIGHTS / N as i32; W]; kinds];
         weights.resize(kinds + sets, [0; W]);

@@ -188,17 +188,18 @@ pub fn resolve(text: Vec<u8>, out: &mut Vec<u8>) -> Result<Vec<u8>> {
 }
 
 pub struct References<'a> {
-    references: Vec<Vec<u8>>,
+    /// Each without its `&`.
+    references: &'a [u8],
     coded: &'a [u8],
 }
 
 impl<'a> References<'a> {
     pub fn read(input: &mut Reader<'a>) -> Result<Self> {
-        let mut references = Vec::new();
-        for _ in 0..input.size(MAX_REFERENCES)? {
-            let length = leading_reference(input.rest()).ok_or(Error::Damaged("a reference has no end"))?.len();
-            references.push([b"&", input.bytes(length)?].concat());
+        let (count, mut length) = (input.size(MAX_REFERENCES)?, 0);
+        for _ in 0..count {
+            length += leading_reference(&input.rest()[length..]).ok_or(Error::Damaged("a reference has no end"))?.len();
         }
+        let references = input.bytes(length)?;
         Ok(Self { coded: if references.is_empty() { &[] } else { input.section()? }, references })
     }
 
@@ -207,7 +208,9 @@ impl<'a> References<'a> {
         if self.references.is_empty() {
             return Ok(text);
         }
-        let mut model = Model::new(&self.references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        let references =
+            Vec::from_iter(self.references.split_inclusive(|&byte| byte == b';').map(|rest| [b"&", rest].concat()));
+        let mut model = Model::new(&references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
         let (mut out, mut done) = (Vec::with_capacity(text.len() + text.len() / 4), 0);
         model.scan(
             &mut Decoder::new(self.coded),
