@@ -101,11 +101,18 @@ class Benchmark:
             slabik.spark.register(spark)
             counts = set()
 
-            def count(source: str, ending: str) -> None:
+            def count(source: str, path: str) -> int:
                 reader = spark.read.format(source).option("rowTag", "page").schema("title string, id long")
-                counts.add(reader.load(f"{self.wiki}.{ending}").count())
+                return reader.load(path).count()
 
-            own, theirs = least_seconds(1, partial(count, "slabik", "syl"), partial(count, "xml", "bz2"))
+            # Whichever came first would pay for starting Spark up.
+            small = str(self.corpus / "xml/enwiki.xml")
+            assert count("slabik", small) == count("xml", small)
+            own, theirs = least_seconds(
+                1,
+                lambda: counts.add(count("slabik", f"{self.wiki}.syl")),
+                lambda: counts.add(count("xml", f"{self.wiki}.bz2")),
+            )
         assert len(counts) == 1
         print(f"Spark: {own:.1f} s, {theirs / own:.2f} times the speed of its XML reader on bzip2")
 

@@ -14,19 +14,24 @@ fn files(folder: &str) -> Vec<(String, Vec<u8>)> {
     files
 }
 
+fn mutate_golden_files(target: &str) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let seeds: Vec<_> = files("tests/golden/good").iter().flat_map(|(_, file)| targets::seeds(target, file)).collect();
+    assert!(!seeds.is_empty(), "{target}");
+    for seed in seeds.iter().cycle().take(400) {
+        let mut input = seed.clone();
+        common::damage(&mut input, &mut random);
+        targets::run(target, &input);
+    }
+}
+
 #[test]
 fn mutated_golden_files() {
-    let mut random = fastrand::Rng::with_seed(1);
-    for target in targets::TARGETS {
-        let seeds: Vec<_> =
-            files("tests/golden/good").iter().flat_map(|(_, file)| targets::seeds(target, file)).collect();
-        assert!(!seeds.is_empty(), "{target}");
-        for seed in seeds.iter().cycle().take(400) {
-            let mut input = seed.clone();
-            common::damage(&mut input, &mut random);
-            targets::run(target, &input);
+    std::thread::scope(|scope| {
+        for target in targets::TARGETS {
+            scope.spawn(move || mutate_golden_files(target));
         }
-    }
+    });
 }
 
 #[test]

@@ -52,7 +52,7 @@ def _split_size(file: StoredFile, wanted: int | None) -> int:
     """A small file of small blocks is shared out too, and a large one makes no more tasks than it must."""
     if wanted is not None:
         return wanted
-    return min(file.size // 64, DEFAULT_SIZE) if file.read(0, len(MAGIC)) == MAGIC else DEFAULT_SIZE
+    return min(file.size // 8, DEFAULT_SIZE) if file.read(0, len(MAGIC)) == MAGIC else DEFAULT_SIZE
 
 
 def record_splits(
