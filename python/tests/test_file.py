@@ -67,7 +67,7 @@ def test_a_pipe_works_both_ways(prose):
 def test_a_failed_write_leaves_a_file_that_does_not_look_whole(prose):
     pipe = Pipe(room=20_000)
     with pytest.raises(OSError, match="disk is full"), slabik.open(pipe, "wb", level=1, block_size=30_000) as file:
-        file.write(prose * 3)
+        file.writelines(prose.splitlines() * 3)
     with pytest.raises(slabik.SlabikError, match="truncated"):
         slabik.decompress(pipe.data)
 

@@ -42,6 +42,8 @@ class SlabikFile(io.BufferedIOBase):
             if is_own:
                 resources.enter_context(self._file)
             self._stream = resources.enter_context(self._open_stream(settings))
+            if isinstance(self._stream.raw, RawWriter):
+                resources.callback(self._stream.raw.close_if_failed)
             self._resources = resources.pop_all()
 
     def _open_stream(self, settings: dict[str, Any]) -> io.BufferedReader[RawReader] | io.BufferedWriter:

@@ -91,6 +91,11 @@ class RawWriter(io.RawIOBase):
         self._position += len(chunk)
         return len(chunk)
 
+    def close_if_failed(self) -> None:
+        """Then a buffer above it tries no further write, whose error would hide the first one."""
+        if self._writer.has_failed():
+            self.close()
+
     def close(self) -> None:
         if not self.closed:
             super().close()
