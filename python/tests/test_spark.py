@@ -37,6 +37,17 @@ def test_records_under_a_given_schema(read, dump):
         read(rowTag="page").schema("tag struct<`@k`: int>").load(str(dump)).collect()
 
 
+def test_values_of_each_type(read, tmp_path):
+    path = tmp_path / "a.xml"
+    times = "<t>1970-01-01T00:01:00Z</t><t>1970-01-01T01:02:00+01:00</t><t>1970-01-01T00:03:00.000</t><t/>"
+    path.write_text(f"<r><day>2024-02-29</day><new>true</new><price>1.5</price>{times}</r>")
+    rows = read(rowTag="r").schema("day date, new boolean, price decimal(5,2), t array<timestamp>").load(str(path))
+    row = rows.selectExpr("string(day)", "new", "string(price)", "transform(t, each -> unix_seconds(each))").first()
+    assert tuple(row) == ("2024-02-29", True, "1.50", [60, 120, 180, None])
+    with pytest.raises(Exception, match="a.xml: a value does not fit the schema"):
+        read(rowTag="r").schema("new timestamp").load(str(path)).collect()
+
+
 def test_lines(read, dump, wiki):
     assert [row.value for row in read(splitSize=100_000).load(str(dump)).collect()] == wiki.decode().splitlines()
 

@@ -41,7 +41,8 @@ class SlabikFile(io.BufferedIOBase):
             self._file, is_own = open_source(filename, mode[0] + "b")
             if is_own:
                 resources.enter_context(self._file)
-            self._stream = resources.enter_context(self._open_stream(settings))
+            self._stream = self._open_stream(settings)
+            resources.enter_context(self._stream)
             if isinstance(self._stream.raw, RawWriter):
                 resources.callback(self._stream.raw.close_if_failed)
             self._resources = resources.pop_all()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
@@ -62,6 +63,15 @@ def _fit_string(value: Any) -> str | None:
     return value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def _with_zone(text: str) -> str:
+    """Arrow refuses a time without a zone, as Stack Exchange writes them. It is taken for UTC."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError as error:
+        raise SlabikError(f"a value does not fit the schema: {error}") from error
+    return moment.replace(tzinfo=moment.tzinfo or UTC).isoformat()
+
+
 def _fitter(wanted: pa.DataType, path: str) -> Callable[[Any], Any]:
     """A function that gives a value the structure of `wanted`, with strings for its leaves."""
     if pa.types.is_string(wanted):
@@ -70,13 +80,15 @@ def _fitter(wanted: pa.DataType, path: str) -> Callable[[Any], Any]:
         fit_item = _fitter(wanted.value_type, path)
         return lambda value: None if value is None else [*map(fit_item, value if isinstance(value, list) else [value])]
     is_struct = pa.types.is_struct(wanted)
+    needs_zone = pa.types.is_timestamp(wanted) and wanted.tz is not None
     fields = [(each.name, _fitter(each.type, f"{path}/{each.name}")) for each in wanted] if is_struct else []
 
     def fit(value: Any) -> Any:
         if isinstance(value, list):
             raise SlabikError(f"{path} is repeated, but is no array in the schema")
         if not is_struct:
-            return (value.get(TEXT) if isinstance(value, dict) else value) or None
+            text = (value.get(TEXT) if isinstance(value, dict) else value) or None
+            return _with_zone(text) if text and needs_zone else text
         if isinstance(value, str):
             value = {TEXT: value}
         return None if value is None else {name: fit_field(value.get(name)) for name, fit_field in fields}

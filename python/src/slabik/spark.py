@@ -13,8 +13,8 @@ from typing import Any
 import pyarrow as pa
 from pyspark.sql import SparkSession
 from pyspark.sql.datasource import DataSource, DataSourceReader, InputPartition
-from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
-from pyspark.sql.types import StringType, StructType
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
+from pyspark.sql.types import ArrayType, DataType, StringType, StructType, TimestampType
 
 from ._error import SlabikError
 from ._schema import Rows, infer
@@ -29,6 +29,15 @@ BATCH = 1 << 20
 
 def _drop(_: SlabikError) -> None:
     """For a bad record that the caller has chosen to do without."""
+
+
+def _arrow_type(wanted: DataType) -> pa.DataType:
+    """Spark's own conversion takes a time zone in some versions, and not in others."""
+    if isinstance(wanted, StructType):
+        return pa.struct([pa.field(each.name, _arrow_type(each.dataType), each.nullable) for each in wanted])
+    if isinstance(wanted, ArrayType):
+        return pa.list_(_arrow_type(wanted.elementType))
+    return pa.timestamp("us", tz="UTC") if isinstance(wanted, TimestampType) else to_arrow_type(wanted)
 
 
 class _Settings:
@@ -78,7 +87,7 @@ class _Reader(DataSourceReader):
         if settings.row_tag is None and [column.dataType for column in schema] != [StringType()]:
             raise SlabikError("without rowTag, the schema is one column of strings")
         self._settings = settings
-        self._schema = to_arrow_schema(schema)
+        self._schema = pa.schema(list(_arrow_type(schema)))
 
     def partitions(self) -> Sequence[InputPartition]:
         return [InputPartition(split) for split in self._settings.splits()] or [InputPartition(None)]

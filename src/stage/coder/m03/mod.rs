@@ -1,4 +1,4 @@
-//! `m03`: Maniscalco's coder of a sorted block, by its contexts of every order (docs/format-stages.md, "m03").
+//! `m03`: Maniscalco's coder of a sorted block, by its contexts of every order (docs/format-stages.md, "`m03`").
 
 mod model;
 mod parse;
