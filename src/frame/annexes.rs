@@ -1,7 +1,7 @@
 //! Reading the outline of a frame and looking values up in its key tables, in a file that can seek.
 
 use super::annex::{ANNEX_MARK, AnnexHeader, KEY_TABLE, OUTLINE};
-use super::map::FrameMap;
+use super::map::{FrameMap, Place};
 use super::parser::Input;
 use crate::error::{Result, check};
 use crate::index::key_table::Head;
@@ -26,21 +26,22 @@ impl<R: Read + Seek> Annexes<R> {
         Ok(header)
     }
 
-    /// That of `frame`, if it has a sound one.
-    pub fn outline(&mut self, frame: &FrameMap) -> Option<Outline> {
+    /// That of `frame` with the blocks of each span, if it has a sound one.
+    pub fn outline<'a>(&mut self, frame: &'a FrameMap) -> Option<(Outline, Vec<&'a [Place]>)> {
         let header = self.header(frame.annexes.last()?).ok().filter(|header| header.kind == OUTLINE)?;
-        let mut content = Vec::new();
-        self.0.annex(header, |piece| content.extend(piece)).ok().filter(|&is_sound| is_sound)?;
-        let outline = Outline::read(&content).ok()?;
+        let outline = Outline::read(&self.0.annex_content(header).ok()??).ok()?;
 
-        let mut blocks = frame.blocks.iter();
+        let (mut rest, mut spans) = (&frame.blocks[..], Vec::new());
         for span in &outline.spans {
             let mut left = Some(span.length).filter(|&length| length > 0)?;
+            let mut count = 0;
             while left > 0 {
-                left = left.checked_sub(blocks.next()?.length)?;
+                left = left.checked_sub(rest.get(count)?.length)?;
+                count += 1;
             }
+            spans.push(rest.split_off(..count)?);
         }
-        blocks.next().is_none().then_some(outline)
+        rest.is_empty().then_some((outline, spans))
     }
 
     /// The spans of `frame` in which a record with `value` may start, by the key with that number, which has so many `tables`.

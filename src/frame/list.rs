@@ -124,9 +124,7 @@ pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
         let header = match parser.next_part()? {
             Part::Header(header) => header,
             Part::Annex(header) if header.kind == OUTLINE => {
-                let mut content = Vec::new();
-                let is_sound = parser.input.annex(header, |piece| content.extend(piece))?;
-                let keys = if is_sound { keys_in(&content) } else { Vec::new() };
+                let keys = parser.input.annex_content(header)?.map(|outline| keys_in(&outline)).unwrap_or_default();
                 blocks[frame_start..].iter_mut().for_each(|block| block.keys.clone_from(&keys));
                 continue;
             }

@@ -56,7 +56,7 @@ impl<R: Read> Input<R> {
     }
 
     /// Gives `take` the content behind `header` piece by piece, and tells whether its checksum holds.
-    pub fn annex(&mut self, header: AnnexHeader, mut take: impl FnMut(Vec<u8>)) -> Result<bool> {
+    fn annex(&mut self, header: AnnexHeader, mut take: impl FnMut(Vec<u8>)) -> Result<bool> {
         const PIECE: usize = 1 << 16;
         let mut checksum = crc32fast::Hasher::new();
         checksum.update(&header.to_bytes());
@@ -66,6 +66,12 @@ impl<R: Read> Input<R> {
             take(piece);
         }
         Ok(self.array()? == checksum.finalize().to_le_bytes())
+    }
+
+    /// The content behind `header`, if its checksum holds.
+    pub fn annex_content(&mut self, header: AnnexHeader) -> Result<Option<Vec<u8>>> {
+        let mut content = Vec::new();
+        Ok(self.annex(header, |piece| content.extend(piece))?.then_some(content))
     }
 
     /// Whether a further byte can be read without waiting.

@@ -95,7 +95,7 @@ impl Charset {
 
     /// A name as the lexer would see it. A letter that this charset lacks becomes a byte that no name has.
     pub fn encode(self, name: &str) -> Vec<u8> {
-        if self.lexed() == Self::UTF_8 {
+        if name.is_ascii() || self.lexed() == Self::UTF_8 {
             return name.into();
         }
         let byte_of = |letter| (0..=255).find(|&byte| self.decode(&[byte]).starts_with(letter)).unwrap_or(0);

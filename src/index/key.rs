@@ -1,10 +1,11 @@
 //! Keys, and finding their values in a stream of tokens.
 
-use super::lexer::{Kind, is_name};
+use super::lexer::Kind;
 use super::outliner::Seen;
 use super::prolog::Prolog;
 use super::values::{Place, push_escaped, trimmed};
 use crate::error::Error;
+use crate::text::xml::names::is_name;
 use std::collections::VecDeque;
 use std::fmt;
 use std::str::FromStr;

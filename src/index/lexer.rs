@@ -2,6 +2,8 @@
 //!
 //! Where the text was parted never changes a tag. Stored outlines rest on these rules, so they are frozen.
 
+use crate::text::xml::names::{is_name_byte, is_name_start};
+use crate::text::xml::scanner::Attribute;
 use memchr::{memchr, memchr_iter, memchr2};
 use std::ops::Range;
 
@@ -34,13 +36,6 @@ pub struct Token {
     pub end: usize,
 }
 
-#[derive(Clone, Debug)]
-pub struct Attribute {
-    pub name: Range<usize>,
-    /// Without its quotes.
-    pub value: Range<usize>,
-}
-
 /// Something in which tags are none.
 #[derive(Clone, Copy)]
 struct Section {
@@ -55,30 +50,6 @@ const SECTIONS: [Section; 3] = [
     Section { kind: Kind::Remark, opener: b"<?", closer: b"?>" },
 ];
 pub const XML_DECLARATION: &[u8] = b"<?xml ";
-
-static IS_NAME_BYTE: [bool; 256] = {
-    let mut table = [true; 256];
-    let mut byte = 0u8;
-    while byte < 0x80 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
-        byte += 1;
-    }
-    table
-};
-
-#[inline]
-pub fn is_name_byte(byte: u8) -> bool {
-    IS_NAME_BYTE[usize::from(byte)]
-}
-
-#[inline]
-fn is_name_start(byte: u8) -> bool {
-    is_name_byte(byte) && !matches!(byte, b'0'..=b'9' | b'-' | b'.')
-}
-
-pub fn is_name(text: &[u8]) -> bool {
-    text.first().is_some_and(|&first| is_name_start(first)) && text.iter().all(|&byte| is_name_byte(byte))
-}
 
 /// The name at `at`, which may be empty. Here and below, `None` means that the text ends too soon to tell.
 #[inline]

@@ -1,7 +1,8 @@
 //! Following the tags of a stream, span by span.
 
-use super::lexer::{Attribute, Kind, Lexer, Token};
+use super::lexer::{Kind, Lexer, Token};
 use super::outline::{Balance, Shape};
+use crate::text::xml::scanner::Attribute;
 use ahash::AHashMap;
 
 /// So much is copied at a time behind the token that is not yet whole.

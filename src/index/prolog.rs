@@ -1,9 +1,9 @@
 //! What the start of a document says about how to read the rest of it.
 
 use super::charset::Charset;
-use super::lexer::is_name;
 use super::values::{Place, resolve};
 use crate::error::{Error, Result};
+use crate::text::xml::names::is_name;
 use crate::wire::{Reader, put_section, put_size};
 use std::borrow::Cow;
 use std::collections::BTreeMap;

@@ -1,6 +1,6 @@
 //! Text and attribute values as an XML parser gives them: with references resolved and line ends made one.
 
-use super::lexer::is_name_byte;
+use crate::text::xml::names::is_name_byte;
 use memchr::{memchr, memchr2};
 use std::borrow::Cow;
 

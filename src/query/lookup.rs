@@ -31,12 +31,13 @@ impl Condition {
         holds
     }
 
-    /// Whether a search should tell of this: a record with the value, even a bad one, or an error.
-    pub fn admits(&self, found: &Result<Found>) -> bool {
-        match found {
+    /// Keeps what a search should tell of: each record with the value, even a bad one, and each error.
+    pub fn select(self, found: impl Iterator<Item = Result<Found>>) -> impl Iterator<Item = Result<Record>> {
+        let is_wanted = move |found: &Result<Found>| match found {
             Ok(Found::Good(record) | Found::Bad(record, _)) => self.holds_for(record),
             Err(_) => true,
-        }
+        };
+        found.filter(is_wanted).map(|found| found.and_then(Found::into_result))
     }
 
     /// The number of the key in `frame`, and how many tables it has.

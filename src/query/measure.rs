@@ -1,9 +1,10 @@
 //! Finding where a record ends, and whether it is well-formed.
 
 use crate::index::charset::Charset;
-use crate::index::lexer::{Attribute, Kind, Lexer};
+use crate::index::lexer::{Kind, Lexer};
 use crate::index::prolog::Prolog;
 use crate::index::values::{Reference, reference};
+use crate::text::xml::scanner::Attribute;
 use std::ops::Range;
 
 const MAX_DEPTH: usize = 1 << 20;

@@ -9,16 +9,25 @@ use std::ops::Range;
 
 const PLAIN_BUFFER: usize = 1 << 20;
 
-/// Reads the first bytes of a file, and tells by them whether slabik compressed it.
-fn sniff(reader: impl Read) -> Result<(Vec<u8>, bool)> {
-    let mut start = Vec::with_capacity(16);
-    reader.take(16).read_to_end(&mut start)?;
+/// A reader with the bytes put back that were read from it.
+pub type Sniffed<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
+
+/// The first `count` bytes of `reader`, and all its bytes.
+pub fn peek<R: Read>(mut reader: R, count: usize) -> io::Result<(Vec<u8>, Sniffed<R>)> {
+    let mut start = Vec::with_capacity(count);
+    reader.by_ref().take(count as u64).read_to_end(&mut start)?;
+    Ok((start.clone(), io::Cursor::new(start).chain(reader)))
+}
+
+/// Whether slabik compressed a file, and all its bytes.
+fn sniff<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
+    let (start, whole) = peek(reader, 16)?;
     match foreign_format(&start) {
         // A text could start like one of those, but would not go on so.
         found @ Some(_) if !start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) => {
             Err(Error::NotSlabik { found })
         }
-        _ => Ok((start.clone(), is_compressed(&start))),
+        _ => Ok((is_compressed(&start), whole)),
     }
 }
 
@@ -31,7 +40,7 @@ pub enum Layout {
 impl Layout {
     pub fn read(mut reader: impl Read + Seek) -> Result<Self> {
         reader.rewind()?;
-        Ok(match sniff(&mut reader)?.1 {
+        Ok(match sniff(&mut reader)?.0 {
             true => Self::Compressed(Map::read(reader)?),
             false => Self::Plain { length: reader.seek(SeekFrom::End(0))? },
         })
@@ -93,13 +102,9 @@ pub enum Original<R: Read> {
     Compressed(Box<Decoder<R>>),
 }
 
-/// A reader with the bytes put back that were read from it.
-pub type Sniffed<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
-
 impl<R: Read> Original<Sniffed<R>> {
-    pub fn new(mut reader: R, options: &DecodeOptions) -> Result<Self> {
-        let (start, is_compressed) = sniff(&mut reader)?;
-        let whole = io::Cursor::new(start).chain(reader);
+    pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
+        let (is_compressed, whole) = sniff(reader)?;
         Ok(match is_compressed {
             true => Self::Compressed(Box::new(Decoder::new(whole, options))),
             false => Self::Plain(BufReader::with_capacity(PLAIN_BUFFER, whole)),

@@ -4,15 +4,15 @@ use super::lookup::Condition;
 use super::original::{Original, Region};
 use super::record::Record;
 use super::scan::{Found, Scan};
-use super::split::Split;
+use super::split::{Split, scan_in_turn};
 use super::stretches::{Frame, Stretch, frames, stretches};
 use super::window::Window;
 use crate::choice::Encoding;
 use crate::error::{Error, Result};
 use crate::index::key::Key;
-use crate::index::lexer::is_name;
 use crate::index::prolog::Prolog;
 use crate::options::DecodeOptions;
+use crate::text::xml::names::is_name;
 use std::io::{Read, Seek};
 use std::sync::Arc;
 
@@ -67,8 +67,7 @@ impl Query {
         key: &Key,
         value: &str,
     ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
-        let (condition, scan) = (self.condition(key, value)?, self.scan(Original::new(reader, &self.options)?)?);
-        Ok(scan.filter(move |found| condition.admits(found)).map(|found| found.and_then(Found::into_result)))
+        Ok(self.condition(key, value)?.select(self.scan(Original::new(reader, &self.options)?)?))
     }
 
     /// The same, but where the file has an [index](crate::Options::keys) of `key`, only the blocks that hold one are decoded.
@@ -78,37 +77,16 @@ impl Query {
         key: &Key,
         value: &str,
     ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
-        let (condition, options) = (self.condition(key, value)?, self.options.clone());
-        // What is wrong with a file is best told by reading it, behind the records that come before.
-        let splits = self.suspect_splits(&mut reader, &condition).ok().flatten();
-        let (mut whole, mut idle, mut current) = (None, None, None::<Scan<R>>);
-        match splits {
-            Some(_) => idle = Some(reader),
-            None => {
+        let condition = self.condition(key, value)?;
+        let (of_splits, of_whole) = match self.suspect_splits(&mut reader, &condition) {
+            Ok(Some(splits)) => (Some(scan_in_turn(splits, reader, self.options.clone())), None),
+            // What is wrong with a file is best told by reading it, behind the records that come before.
+            Ok(None) | Err(_) => {
                 reader.rewind()?;
-                whole = Some(self.scan(Original::new(reader, &options)?)?);
+                (None, Some(self.scan(Original::new(reader, &self.options)?)?))
             }
-        }
-        let mut splits = splits.into_iter().flatten();
-        let of_splits = std::iter::from_fn(move || {
-            loop {
-                match current.as_mut().and_then(Scan::next) {
-                    Some(found) => {
-                        current.take_if(|_| found.is_err());
-                        return Some(found);
-                    }
-                    None => {
-                        let reader = idle.take().or_else(|| Some(current.take()?.window.source.into_inner()))?;
-                        match splits.next()?.scan(reader, &options) {
-                            Ok(scan) => current = Some(scan),
-                            Err(error) => return Some(Err(error)),
-                        }
-                    }
-                }
-            }
-        });
-        let found = whole.into_iter().flatten().chain(of_splits);
-        Ok(found.filter(move |found| condition.admits(found)).map(|found| found.and_then(Found::into_result)))
+        };
+        Ok(condition.select(of_splits.into_iter().flatten().chain(of_whole.into_iter().flatten())))
     }
 
     fn condition(&self, key: &Key, value: &str) -> Result<Condition> {

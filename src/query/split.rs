@@ -46,7 +46,7 @@ impl Split {
         Ok(self.scan(reader, options)?.map(|found| found.and_then(Found::into_result)))
     }
 
-    pub(super) fn scan<R: Read + Seek>(&self, reader: R, options: &DecodeOptions) -> Result<Scan<R>> {
+    fn scan<R: Read + Seek>(&self, reader: R, options: &DecodeOptions) -> Result<Scan<R>> {
         let (charset, Range { start, end }) = (self.prolog.charset, self.range());
         let window = Window::new(Original::at(reader, &self.region, options)?, start..end, charset);
         // Any other charset makes a single split.
@@ -71,4 +71,26 @@ impl Split {
             Ok(Self { region, name, prolog: Arc::new(Prolog::read(reader)?), depth: reader.varint()? })
         })
     }
+}
+
+/// What `splits` hold, one after another, through one reader. After an error there is nothing more.
+pub fn scan_in_turn<R: Read + Seek>(
+    splits: Vec<Split>,
+    reader: R,
+    options: DecodeOptions,
+) -> impl Iterator<Item = Result<Found>> {
+    let (mut splits, mut idle, mut current) = (splits.into_iter(), Some(reader), None::<Scan<R>>);
+    std::iter::from_fn(move || {
+        loop {
+            if let Some(found) = current.as_mut().and_then(Scan::next) {
+                current.take_if(|_| found.is_err());
+                return Some(found);
+            }
+            let reader = idle.take().or_else(|| Some(current.take()?.window.source.into_inner()))?;
+            match splits.next()?.scan(reader, &options) {
+                Ok(scan) => current = Some(scan),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+    })
 }

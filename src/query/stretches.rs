@@ -30,15 +30,11 @@ pub fn frames(mut reader: impl Read + Seek, size: u64) -> Result<Vec<Frame>> {
     }
     let (mut annexes, mut start) = (Annexes::new(reader), 0);
     let frame = |map: FrameMap| {
-        let outline = annexes.outline(&map);
-        let mut spans = outline.iter().flat_map(|outline| &outline.spans);
-        let (mut regions, mut blocks) = (Vec::new(), &map.blocks[..]);
-        while let Some(first) = blocks.first() {
-            let mut left = spans.next().map_or(first.length, |span| span.length);
-            let is_in_span = |length: u64| std::mem::replace(&mut left, 0).checked_sub(length).map(|rest| left = rest);
-            let count = blocks.iter().map(|block| block.length).map_while(is_in_span).count();
-            let region = Region::of_blocks(start, &blocks[..count]);
-            (start, blocks) = (region.range.end, &blocks[count..]);
+        let (outline, spans) = annexes.outline(&map).unzip();
+        let mut regions = Vec::new();
+        for blocks in spans.unwrap_or_else(|| map.blocks.chunks(1).collect()) {
+            let region = Region::of_blocks(start, blocks);
+            start = region.range.end;
             regions.extend((region.length() > 0).then_some(region));
         }
         Frame { map, outline, regions }
@@ -70,7 +66,8 @@ impl Stretch {
 fn survey(
     reader: impl Read + Seek,
     regions: Vec<Region>,
-    (outliner, name): (&mut Outliner, &[u8]),
+    outliner: &mut Outliner,
+    name: &[u8],
     options: &DecodeOptions,
 ) -> Result<Vec<Stretch>> {
     let mut all = regions[0].clone();
@@ -112,7 +109,7 @@ pub fn stretches(
         unread.extend_from_slice(&frame.regions);
         if !unread.is_empty() {
             let outliner = outliner.get_or_insert_with(|| Outliner::for_name(name));
-            stretches.extend(survey(&mut reader, unread, (outliner, name), options)?);
+            stretches.extend(survey(&mut reader, unread, outliner, name, options)?);
         }
     }
     for number in 1..stretches.len() {

@@ -102,15 +102,19 @@ pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Result<Rows> {
     Ok(Rows(rows))
 }
 
+/// Replaces each symbol's count by the first row that starts with it. The lowest symbol's is `first_row`.
+pub fn counts_to_first_rows(counts: &mut [u32], mut first_row: u32) {
+    for count in counts {
+        first_row += std::mem::replace(count, first_row);
+    }
+}
+
 /// Undoes either sort. Every symbol is below `alphabet`.
 pub fn invert<S: Pod + Into<u32> + Send + Sync>(symbols: &mut [S], alphabet: usize, rows: &Rows, cores: Cores) {
     let Some(&whole_row) = rows.0.first() else { return };
     let mut next_rows = vec![0u32; alphabet];
     symbols.iter().for_each(|&symbol| next_rows[symbol.into() as usize] += 1);
-    let mut first_row = 1;
-    for next in &mut next_rows {
-        first_row += std::mem::replace(next, first_row);
-    }
+    counts_to_first_rows(&mut next_rows, 1);
 
     // For each row: the row of the suffix one longer, then the symbol that makes it so.
     let width = 4 + size_of::<S>();

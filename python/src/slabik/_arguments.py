@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, BinaryIO, TypeAlias, TypedDict, cast
 
@@ -58,13 +59,13 @@ def name_of(source: object) -> str | None:
     return os.fsdecode(path).encode(errors="backslashreplace").decode()
 
 
-def open_source(source: Source, mode: str = "rb") -> tuple[BinaryIO, bool]:
-    """A file object for a path or for itself, and whether it was opened here."""
+def open_source(source: Source, mode: str = "rb") -> AbstractContextManager[BinaryIO]:
+    """A file object for a path or for itself. Only one that was opened here is closed at the end."""
     if isinstance(source, str | bytes | os.PathLike):
-        return cast(BinaryIO, open(source, mode)), True
+        return cast(BinaryIO, open(source, mode))
     if not hasattr(source, "read" if mode == "rb" else "write"):
         raise TypeError("expected a path or a binary file object")
-    return cast(BinaryIO, source), False
+    return nullcontext(cast(BinaryIO, source))
 
 
 def can_seek(file: BinaryIO) -> bool:

@@ -38,9 +38,7 @@ class SlabikFile(io.BufferedIOBase):
             # A wrong option must not cost the file its old content.
             Writer(io.BytesIO(), None, settings)
         with contextlib.ExitStack() as resources:
-            self._file, is_own = open_source(filename, mode[0] + "b")
-            if is_own:
-                resources.enter_context(self._file)
+            self._file = resources.enter_context(open_source(filename, mode[0] + "b"))
             self._stream = self._open_stream(settings)
             resources.enter_context(self._stream)
             if isinstance(self._stream.raw, RawWriter):

@@ -24,13 +24,9 @@ def good_batches(source: Records, on_error: ErrorHandler) -> Iterator[list[Recor
 
 
 def _read(source: Source, start: Callable[[BinaryIO], Records], on_error: ErrorHandler) -> Iterator[Record]:
-    file, is_own = open_source(source)
-    try:
+    with open_source(source) as file:
         for batch in good_batches(start(file), on_error):
             yield from batch
-    finally:
-        if is_own:
-            file.close()
 
 
 def records(

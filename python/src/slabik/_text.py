@@ -44,12 +44,8 @@ def _add(survey: Survey, text: str | Buffer | os.PathLike[str] | IO[bytes]) -> N
         source = io.BytesIO(text.encode())
     elif not isinstance(text, os.PathLike) and not hasattr(text, "read"):
         source = io.BytesIO(byte_view(source))
-    file, is_own = open_source(source)
-    try:
+    with open_source(source) as file:
         survey.add(file, name_of(source))
-    finally:
-        if is_own:
-            file.close()
 
 
 def stats(

@@ -5,8 +5,9 @@ use crate::detect::encoding::Converter;
 use crate::detect::reading::{document_text, is_packed};
 use crate::error::{Error, Result};
 use crate::options::DecodeOptions;
+use crate::query::original::peek;
 use crate::query::unpack::{Unpacker, is_stream};
-use std::io::{Cursor, Read};
+use std::io::Read;
 
 const CHUNK: usize = 1 << 20;
 /// An office file is read whole, but none that is longer.
@@ -77,9 +78,8 @@ fn open(
     options: &DecodeOptions,
     visit: Visit,
 ) -> Result<()> {
-    let mut start = Vec::new();
-    Read::take(&mut *reader, RECORD as u64).read_to_end(&mut start)?;
-    let (may_open, mut whole) = (nesting < MAX_NESTING, Cursor::new(&start).chain(reader));
+    let (start, mut whole) = peek(reader, RECORD)?;
+    let may_open = nesting < MAX_NESTING;
     if may_open && is_stream(&start) {
         open(&mut Unpacker::new(whole, options)?, name, nesting + 1, options, visit)
     } else if may_open && !scan::archives(&start).is_empty() {

@@ -2,11 +2,11 @@
 
 mod bzip2;
 
-use super::original::{Original, Sniffed};
+use super::original::{Original, Sniffed, peek};
 use crate::error::{Error, Result};
 use crate::frame::is_compressed;
 use crate::options::DecodeOptions;
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufReader, Read};
 
 const BUFFER: usize = 1 << 16;
 
@@ -53,11 +53,10 @@ enum Inner<R: Read> {
 
 impl<R: Read> Unpacker<R> {
     /// Fails if `reader` is in none of those formats.
-    pub fn new(mut reader: R, options: &DecodeOptions) -> Result<Self> {
-        let mut start = Vec::new();
-        reader.by_ref().take(16).read_to_end(&mut start)?;
+    pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
+        let (start, whole) = peek(reader, 16)?;
         let unknown = || io::Error::new(io::ErrorKind::InvalidData, "not gzip, bzip2, xz, zstd or slabik data");
-        let (format, whole) = (Format::of(&start).ok_or_else(unknown)?, Cursor::new(start).chain(reader));
+        let format = Format::of(&start).ok_or_else(unknown)?;
         let buffered = |whole| BufReader::with_capacity(BUFFER, whole);
         let memory = options.memory_limit.unwrap_or(u64::MAX);
         Ok(Self(Box::new(match format {

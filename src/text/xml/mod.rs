@@ -7,6 +7,7 @@ mod digits;
 pub mod encoding;
 pub mod format;
 mod layer;
+pub mod names;
 mod numbers;
 mod pattern;
 mod references;

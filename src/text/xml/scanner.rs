@@ -2,6 +2,7 @@
 //!
 //! Nothing is refused: what is not markup is text. Time is linear, and entities are not expanded.
 
+use super::names::{is_name_byte, is_name_start};
 use memchr::{memchr, memchr2, memmem};
 use std::ops::Range;
 
@@ -43,20 +44,6 @@ pub struct Scanner<'a> {
     pub attributes: Vec<Attribute>,
 }
 
-fn is_name_start(byte: u8) -> bool {
-    byte.is_ascii_alphabetic() || matches!(byte, b'_' | b':' | 0x80..=0xff)
-}
-
-static IS_NAME_BYTE: [bool; 256] = {
-    let mut table = [true; 256];
-    let mut byte = 0u8;
-    while byte < 0x80 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
-        byte += 1;
-    }
-    table
-};
-
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         Self { text, position: 0, attributes: Vec::new() }
@@ -74,7 +61,7 @@ impl<'a> Scanner<'a> {
 
     #[inline]
     fn name(&self, at: usize) -> Option<Range<usize>> {
-        is_name_start(*self.text.get(at)?).then(|| at..self.pass(at, |byte| IS_NAME_BYTE[usize::from(byte)]))
+        is_name_start(*self.text.get(at)?).then(|| at..self.pass(at, is_name_byte))
     }
 
     /// No part of a tag may hold `<`, so a failed attempt never reads past the next one.

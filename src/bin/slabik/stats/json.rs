@@ -20,6 +20,15 @@ pub fn per_byte(unit: &UnitReport, bits: f64) -> f64 {
     if unit.symbols == 0 { 0.0 } else { bits / unit.mean_length }
 }
 
+/// The first `count` symbols that are shown, each with its rank in the whole alphabet.
+pub fn top(
+    unit: &UnitReport,
+    count: usize,
+    is_shown: impl Fn(&AlphabetEntry) -> bool,
+) -> impl Iterator<Item = (usize, &AlphabetEntry)> {
+    (1..).zip(&unit.alphabet).filter(move |(_, entry)| is_shown(entry)).take(count)
+}
+
 fn entry(listing: &Listing, rank: usize, entry: &AlphabetEntry) -> Value {
     let text = str::from_utf8(&entry.symbol).ok();
     let symbol = text.map_or_else(|| (listing.spell)(&entry.symbol), str::to_owned);
@@ -31,7 +40,7 @@ fn entry(listing: &Listing, rank: usize, entry: &AlphabetEntry) -> Value {
 }
 
 fn unit(listing: &Listing, unit: &UnitReport) -> Value {
-    let top = (1..).zip(&unit.alphabet).filter(|(_, entry)| (listing.is_shown)(entry)).take(listing.top);
+    let top = top(unit, listing.top, listing.is_shown);
     let share = |count: u64| count as f64 / unit.symbols.max(1) as f64;
     json!({
         "unit": unit.unit.name(),

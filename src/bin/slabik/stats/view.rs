@@ -15,7 +15,7 @@ pub struct View<'a> {
 impl View<'_> {
     /// The symbols to show, each with its rank in the whole alphabet.
     pub fn top<'a>(&self, unit: &'a UnitReport) -> impl Iterator<Item = (usize, &'a AlphabetEntry)> {
-        (1..).zip(&unit.alphabet).filter(|(_, entry)| self.is_shown(entry)).take(self.top)
+        json::top(unit, self.top, |entry| self.is_shown(entry))
     }
 
     fn is_shown(&self, entry: &AlphabetEntry) -> bool {

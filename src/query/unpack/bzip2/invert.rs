@@ -4,6 +4,7 @@
 //! piece up to the row at which another starts, and the pieces are put in order afterwards.
 
 use crate::alphabet::byte_counts;
+use crate::sort::counts_to_first_rows;
 use std::ops::Range;
 
 const LANES: usize = 8;
@@ -20,10 +21,8 @@ struct Piece {
 
 /// For each row, the next one above the byte that it starts with.
 fn links(sorted: &[u8]) -> Vec<u32> {
-    let (mut starts, mut sum) = (byte_counts(sorted), 0);
-    for start in &mut starts {
-        sum += std::mem::replace(start, sum);
-    }
+    let mut starts = byte_counts(sorted);
+    counts_to_first_rows(&mut starts, 0);
     let mut links = vec![0; sorted.len()];
     for (&byte, row) in sorted.iter().zip(0u32..) {
         let start = &mut starts[usize::from(byte)];

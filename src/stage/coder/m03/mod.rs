@@ -7,6 +7,7 @@ mod share;
 use super::code_table;
 use crate::entropy::range::{Decoder, encoded};
 use crate::error::{Result, check};
+use crate::sort::counts_to_first_rows;
 use crate::stage::{Code, Sequence, Shape};
 use parse::Parse;
 
@@ -19,10 +20,8 @@ fn with_sentinel(counts: &[u32]) -> impl Iterator<Item = u32> {
 
 /// For each row, the one whose symbol leads to it: that of the suffix one shorter.
 fn sources(sorted: &[u32], whole_row: u32, counts: &[u32]) -> Vec<u32> {
-    let (mut targets, mut first_row) = (counts.to_vec(), 1);
-    for target in &mut targets {
-        first_row += std::mem::replace(target, first_row);
-    }
+    let mut targets = counts.to_vec();
+    counts_to_first_rows(&mut targets, 1);
     let mut sources = vec![whole_row; sorted.len() + 1];
     for (&symbol, row) in sorted.iter().zip((0..).filter(|&row| row != whole_row)) {
         sources[targets[symbol as usize] as usize] = row;
