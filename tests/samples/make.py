@@ -12,7 +12,9 @@ from pathlib import Path
 import pikepdf
 from fontTools.fontBuilder import FontBuilder
 from fontTools.misc.eexec import encrypt
+from fontTools.misc.psCharStrings import T2CharString
 from fontTools.pens.ttGlyphPen import TTGlyphPen
+from fontTools.ttLib import newTable
 from fontTools.ttLib.tables.ttProgram import Program
 from PIL import Image, ImageDraw
 
@@ -86,13 +88,13 @@ def epub():
     )
 
 
-def rtf(picture):
+def rtf(picture, case=str.lower):
     def escaped(line):
         return "".join(chr(byte) if byte < 128 else f"\\'{byte:02x}" for byte in line.encode("cp1250"))
 
     start = "{\\rtf1\\ansi\\ansicpg1250{\\fonttbl{\\f0 Arial;}}\r\n"
     text = "".join(f"{escaped(line)}\\par\r\n" for line in LINES)
-    digits = picture.hex("\n", -64)
+    digits = case(picture.hex("\n", -64))
     return f"{start}{text}{{\\pict\\pngblip\n{digits}}}}}".encode()
 
 
@@ -135,7 +137,7 @@ def interlaced_png():
     return b"\x89PNG\r\n\x1a\n" + b"".join(chunk(*parts) for parts in chunks)
 
 
-def true_type():
+def true_type(is_hinted=False):
     names, glyphs = [".notdef", "a", "b", "c", "space", "d"], {}
     for name in names:
         pen = TTGlyphPen(glyphs)
@@ -157,9 +159,28 @@ def true_type():
     builder.setupHorizontalMetrics({name: (600, 0) for name in names})
     builder.setupHorizontalHeader()
     builder.setupNameTable({"familyName": "Sample"})
+    if is_hinted:
+        for tag in ("fpgm", "prep"):
+            builder.font[tag] = newTable(tag)
+            builder.font[tag].program = glyphs["a"].program
+        # Glyphs of odd lengths need locations of 4 bytes.
+        builder.font["glyf"].padding = 0
     out = io.BytesIO()
     builder.save(out)
     return out.getvalue()
+
+
+def compact_font():
+    """CFF, with numbers of every width."""
+
+    def glyph():
+        steps = dice.choices([20, -20, 300, -300, 1500, 12.5], k=24)
+        return T2CharString(program=[50, 0, "rmoveto", *steps, "rlineto", *steps[:7], "hflex", "endchar"])
+
+    glyphs, builder = {name: glyph() for name in [".notdef", *"abcdefgh"]}, FontBuilder(1000, isTTF=False)
+    builder.setupGlyphOrder(list(glyphs))
+    builder.setupCFF("Sample", {}, glyphs, {})
+    return builder.font["CFF "].compile(builder.font)
 
 
 def type_1():
@@ -193,6 +214,15 @@ def pdf(object_streams):
     return out.getvalue()
 
 
+def plain_pdf():
+    """Its streams have their lengths behind them, and its title has bytes that are marks in a template."""
+    font = compact_font()
+    data = zlib.compress(font)
+    stream = b"<</Subtype/Type1C/Filter/FlateDecode/Length 3 0 R/Length1 4 0 R>>\nstream\n%s\nendstream" % data
+    objects = [b"<</Title(\x10\x11\x12)>>", stream, b"%d" % len(data), b"%d" % len(font)]
+    return b"%PDF-1.4\n" + b"".join(b"%d 0 obj\n%s\nendobj\n" % numbered for numbered in enumerate(objects, 1))
+
+
 def mail(attachment):
     message = email.message.EmailMessage(email.policy.SMTP)
     message["Subject"] = "Dopis"
@@ -217,6 +247,13 @@ samples = {
     "photograph.png": saved(photograph(), "PNG"),
     "pictures.pdf": pdf(object_streams=False),
     "progressive.jpg": saved(photograph(), "JPEG", quality=90, progressive=True, restart_marker_rows=1),
+}
+# These come last, so that the dice give the same for those above.
+samples |= {
+    "compact-font.pdf": plain_pdf(),
+    "grey.png": saved(photograph().convert("LA"), "PNG"),
+    "hinted.ttf": true_type(is_hinted=True),
+    "capitals.rtf": rtf(saved(drawing("P"), "PNG"), str.upper).replace(b", ", b"{\\*\\odd \x02}{\\b (a)}, "),
 }
 for name, content in samples.items():
     (HERE / name).write_bytes(content)

@@ -1,4 +1,4 @@
-"""Prints a made-up dump of a wiki: so many revisions, a page of `links`, or many `words`."""
+"""Prints a made-up dump of a wiki: so many revisions, a page of `links` or of `references`, or many `words`."""
 
 import hashlib
 import random
@@ -16,13 +16,13 @@ def base_36(number):
     return "".join("0123456789abcdefghijklmnopqrstuvwxyz"[number // 36**place % 36] for place in range(30, -1, -1))
 
 
-def revision(number, text):
+def revision(number, text, spell=escape):
     digest = hashlib.sha1(text.encode()).hexdigest()
     sha1 = digest if number % 3 == 0 else base_36(int(digest, 16))
     attribute = f' sha1="{sha1}"' if number % 2 else ""
     return (
         f"<revision>\n<id>{number}</id>\n"
-        f'<text bytes="{len(text.encode())}"{attribute}>{escape(text)}</text>\n<sha1>{sha1}</sha1>\n</revision>\n'
+        f'<text bytes="{len(text.encode())}"{attribute}>{spell(text)}</text>\n<sha1>{sha1}</sha1>\n</revision>\n'
     )
 
 
@@ -52,6 +52,13 @@ elif sys.argv[1] == "chain":
     for number in range(1_100_000):
         word = followers[word][random.random() < 0.5] if number % 500 else random.choice(words)
         print(word, end=" ")
+elif sys.argv[1] == "references":
+    spellings = {"'": "&apos;", '"': "&quot;", "\xa0": "&nbsp;", "ž": "&#x17e;", "č": "&#269;", "🙂": "&#X1F642;"}
+    # The refrain is a repeat from nearby.
+    refrains = (" ".join(random.sample(WORDS, 30)) for _ in range(30))
+    texts = (f"{TEXT} <b>'a\xa0&\xa0b'</b> \"🙂\" {refrain}: {refrain}" for refrain in refrains)
+    revisions = (revision(number, text, lambda text: escape(text, spellings)) for number, text in enumerate(texts))
+    print(f"<mediawiki>\n<page>\n{''.join(revisions)}</page>\n</mediawiki>")
 else:
     links = " a ".join(link() for _ in range(500)) + " [[Runa|ƿ]]"
     revisions = [revision(1, links)] if sys.argv[1] == "links" else history(int(sys.argv[1]))
