@@ -48,6 +48,14 @@ fn each_part_of_a_document_gets_its_own_model() {
 }
 
 #[test]
+fn a_jpeg_of_few_bytes_for_its_pixels_is_opened_and_so_is_what_lies_beside_it() {
+    let sky = sample("sky.jpg");
+    assert!(sky.len() * 20 < 320 * 240);
+    assert_eq!(kinds(&sky), "binary");
+    assert_eq!(kinds(&[&sky[..], &sample("photograph.png")].concat()), "binary pictures");
+}
+
+#[test]
 fn a_word_file_in_a_mail_in_a_tar_is_opened_and_a_second_copy_is_free() {
     let mail = sample("letter.eml");
     let alone = size(&tar(&[&mail]));

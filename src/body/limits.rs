@@ -38,3 +38,8 @@ pub fn max_work(length: usize) -> u64 {
 pub fn held_unit(length: usize) -> u64 {
     length as u64 / 4 + 1
 }
+
+/// The least length whose unit lets a byte state that so many are `held`.
+pub fn least_length_to_hold(held: u64) -> usize {
+    usize::try_from(held.saturating_sub(1) / u64::from(u8::MAX) * 4).unwrap_or(usize::MAX)
+}

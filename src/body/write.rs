@@ -3,7 +3,7 @@
 use super::coding::Coding;
 use super::draft::{Action, Draft, Node, Source};
 use super::layers;
-use super::limits::held_unit;
+use super::limits::{held_unit, least_length_to_hold};
 use super::read::{Body, LONG, OPENED, SHORT_CODINGS};
 use super::recipe::{FIRST_TAKE, REPEAT, Recipe};
 use super::stream::Stream;
@@ -105,6 +105,8 @@ impl Draft {
         let Ok(recipe) = Recipe::read(&writer.recipe, &writer.precoded, &lengths, length, opened) else {
             return Ok(None);
         };
+        // A JPEG of few bytes for its pixels holds more than a byte can state, unless the unit grows.
+        let opened = opened.max(least_length_to_hold(recipe.cost().held).saturating_sub(length));
         let Ok(held) = u8::try_from(recipe.cost().held.div_ceil(held_unit(length + opened))) else { return Ok(None) };
 
         let mut body = vec![if opened == 0 { LONG } else { OPENED }];

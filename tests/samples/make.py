@@ -251,6 +251,7 @@ samples = {
 # These come last, so that the dice give the same for those above.
 samples |= {
     "compact-font.pdf": plain_pdf(),
+    "sky.jpg": saved(Image.linear_gradient("L").resize((320, 240)).convert("RGB"), "JPEG"),
     "grey.png": saved(photograph().convert("LA"), "PNG"),
     "hinted.ttf": true_type(is_hinted=True),
     "capitals.rtf": rtf(saved(drawing("P"), "PNG"), str.upper).replace(b", ", b"{\\*\\odd \x02}{\\b (a)}, "),
