@@ -45,7 +45,7 @@ impl Bench {
     fn prose(&self) {
         let tools = tools(&["-1", "-2", "-3", "-4", "-5", "-6"], &["bzip3", "bsc", "lbzip2", "bzip2"]);
         let totals: Vec<_> =
-            self.compare("prose", &self.files("prose", ""), &tools, 3).iter().map(|outcomes| total(outcomes)).collect();
+            self.compare("prose", &self.files("prose", ""), &tools, 8).iter().map(|outcomes| total(outcomes)).collect();
         let series = |name: &str, is_ours: bool| {
             let chosen = tools.iter().zip(&totals).filter(|(tool, _)| tool.name.starts_with("slabik") == is_ours);
             let both_ways = |sum: &Outcome| sum.bytes as f64 / 1e6 / (sum.seconds[0] + sum.seconds[1]);
@@ -72,11 +72,11 @@ impl Bench {
     }
 
     fn xml(&self) {
-        self.compare("xml", &self.files("xml", ""), &tools(&["", "--markup text"], &["bzip3", "bsc"]), 4);
+        self.compare("xml", &self.files("xml", ""), &tools(&["", "--markup text"], &["bzip3", "bsc"]), 8);
     }
 
     fn history(&self) {
-        self.compare("history", &self.files("history", ""), &tools(&["", "-1", "-B 32M"], &["bzip3", "bsc"]), 3);
+        self.compare("history", &self.files("history", ""), &tools(&["", "-1", "-B 32M"], &["bzip3", "bsc"]), 15);
     }
 
     /// The method for large text, on text that is not large.
@@ -141,7 +141,7 @@ impl Bench {
 
     fn scale(&self) {
         let files = self.files("scale", "");
-        self.compare("scale", &files, &tools(&["", "-B 8M", "-B 8M -T2"], &[]), 3);
+        self.compare("scale", &files, &tools(&["", "-B 8M", "-B 8M -T2"], &[]), 10);
         let [packed, out] = ["packed", "out"].map(|name| self.scratch.path().join(name));
         execute("slabik -B 4M", &files[0], &packed);
         let [part, all] =
@@ -194,7 +194,7 @@ impl Bench {
         let seconds = |line: &str| -> f64 {
             self.files("prose", "")
                 .iter()
-                .map(|file| (0..2).map(|_| execute(line, file, &out).0).fold(f64::MAX, f64::min))
+                .map(|file| (0..8).map(|_| execute(line, file, &out).0).fold(f64::MAX, f64::min))
                 .sum()
         };
         let (ours, theirs) = (seconds("slabik --stats --unit word"), seconds(&format!("sh {}", script.display())));
