@@ -88,7 +88,7 @@ class Benchmark:
 
         for workers in (1, 2):
             with Client(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"):
-                seconds += least_seconds(1, count)
+                seconds += least_seconds(2, count)
         assert len(counts) == 1
         print(f"Dask: {seconds[1]:.1f} s with two workers, {seconds[0] / seconds[1]:.2f} times the speed of one")
 

@@ -98,8 +98,8 @@ fn scans(bench: &Bench) {
             &format!("{records} --format json $1"),
             &python,
         ];
-        let [decode, grep, records, json, python] = seconds(bench, commands, &packed, 10);
-        let [own, pipe] = seconds(bench, ["slabik --recompress -c $1", "lbzip2 -dc $1 | slabik"], &bzip2, 10);
+        let [decode, grep, records, json, python] = seconds(bench, commands, &packed, 40);
+        let [own, pipe] = seconds(bench, ["slabik --recompress -c $1", "lbzip2 -dc $1 | slabik"], &bzip2, 40);
         let ratios = [grep / decode, records / decode, python / json, pipe / own].map(|ratio| format!("{ratio:.2}"));
         println!("| {} | {} |", file.file_name().unwrap().display(), ratios.join(" | "));
     }
