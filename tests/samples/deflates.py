@@ -36,19 +36,20 @@ def flushed(level, strategy, flush):
     return writer.compress(TEXT[:4000]) + writer.flush(flush) + writer.compress(TEXT[4000:]) + writer.flush()
 
 
-def member(deflated, flags=0, fields=b""):
+def member(content, deflated, flags=0, fields=b""):
+    assert zlib.decompress(deflated, -15) == content
     header = b"\x1f\x8b\x08" + bytes([flags]) + b"\0" * 5 + b"\x03" + fields
     checksum = struct.pack("<H", zlib.crc32(header) & 0xFFFF) if flags & 2 else b""
-    return header + checksum + deflated + struct.pack("<II", zlib.crc32(TEXT), len(TEXT))
+    return header + checksum + deflated + struct.pack("<II", zlib.crc32(content), len(content))
 
 
 def members():
     for settings in [(6, 7, 8, 4, 258, 32), (1, 7, 0, 4, 258, 16), (6, 8, 8, 4, 258, 1024), (1, 7, 0, 4, 8, 4)]:
-        yield member(tuned(*settings))
+        yield member(TEXT, tuned(*settings))
     for strategy in [zlib.Z_FILTERED, zlib.Z_HUFFMAN_ONLY, zlib.Z_RLE, zlib.Z_FIXED]:
-        yield member(flushed(6, strategy, zlib.Z_PARTIAL_FLUSH))
-    yield member(flushed(0, 0, zlib.Z_SYNC_FLUSH))
-    yield member(flushed(9, 0, zlib.Z_FULL_FLUSH), 0x1E, b"\x06\0AB\x02\0xydopis.txt\0a comment\0")
+        yield member(TEXT, flushed(6, strategy, zlib.Z_PARTIAL_FLUSH))
+    yield member(TEXT, flushed(0, 0, zlib.Z_SYNC_FLUSH))
+    yield member(TEXT, flushed(9, 0, zlib.Z_FULL_FLUSH), 0x1E, b"\x06\0AB\x02\0xydopis.txt\0a comment\0")
     with tempfile.NamedTemporaryFile() as file:
         file.write(TEXT)
         file.flush()
@@ -71,4 +72,5 @@ def odd_archive():
     return out.getvalue()
 
 
-sys.stdout.buffer.write(odd_archive() if sys.argv[1:] == ["zip"] else b"".join(members()))
+if __name__ == "__main__":
+    sys.stdout.buffer.write(odd_archive() if sys.argv[1:] == ["zip"] else b"".join(members()))

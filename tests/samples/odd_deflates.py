@@ -1,10 +1,12 @@
 """Writes gzip members that take the rare ways through the corrections of deflate."""
 
 import random
-import struct
 import sys
 import zlib
+from itertools import groupby
 from pathlib import Path
+
+from deflates import member
 
 TEXT = (Path(__file__).resolve().parents[2] / "corpora/cs.txt").read_bytes()
 dice = random.Random(1)
@@ -31,8 +33,8 @@ def header():
     bits = "1" + number(2, 2) + number(29, 5) + number(29, 5) + number(len(ITEM_ORDER) - 4, 4)
     bits += "".join(number(ITEM_LENGTHS[item], 3) for item in ITEM_ORDER)
     items = codes(ITEM_LENGTHS)
-    for length, count in [(8, 226), (9, 60), (4, 2), (5, 28)]:
-        repeats, rest = divmod(count - 1, 5)
+    for length, run in groupby(LITERAL_LENGTHS + DISTANCE_LENGTHS):
+        repeats, rest = divmod(len(list(run)) - 1, 5)
         bits += items[length] + (items[16] + number(2, 2)) * repeats + items[length] * rest
     return bits
 
@@ -73,11 +75,6 @@ def by_hash(width, hashed):
         return source if source and text[source : source + width] == text[at : at + width] else None
 
     return choose
-
-
-def member(content, stream):
-    assert zlib.decompress(stream, -15) == content
-    return b"\x1f\x8b\x08\0\0\0\0\0\0\x03" + stream + struct.pack("<II", zlib.crc32(content), len(content))
 
 
 def by_zlib(content, strategy):
