@@ -55,7 +55,7 @@ pub use choice::{Cut, Encoding, Language, Markup, Method, Unit};
 pub use error::{Error, Result};
 pub use frame::{
     BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, StreamInfo, compress, decompress,
-    is_compressed, list, recover,
+    is_compressed, list, recover, recover_padded,
 };
 pub use method::model::Lexicon;
 pub use options::{DecodeOptions, Options};

@@ -145,3 +145,22 @@ fn recovery_of_cut_shuffled_and_joined_files() {
         Err(Error::NotSlabik { .. })
     ));
 }
+
+#[test]
+fn padded_recovery_keeps_the_offsets_of_later_bytes() {
+    let (text, parts, spans) = in_parts(8);
+    let damaged = arranged(&parts, &[0, 1, 3, 4, 6]);
+    let mut bytes = Vec::new();
+    let recovery = slabik::recover_padded(Cursor::new(&damaged), &mut bytes, &DecodeOptions::new()).unwrap();
+    let mut expected = text.clone();
+    for lost in [&spans[1], &spans[4]] {
+        expected[lost.clone()].fill(0);
+    }
+    assert!(bytes == expected);
+    assert_eq!(Vec::from_iter(recovery.lost.iter().map(|loss| loss.is_padded)), [true, true]);
+    assert_eq!(recovery.recovered as usize, text.len() - spans[1].len() - spans[4].len());
+
+    let limited = DecodeOptions::new().output_limit(text.len() as u64 - 1);
+    let outcome = slabik::recover_padded(Cursor::new(&damaged), std::io::sink(), &limited);
+    assert!(matches!(outcome, Err(Error::OutputLimit { .. })), "{outcome:?}");
+}

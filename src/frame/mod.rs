@@ -21,7 +21,7 @@ pub use list::{BlockInfo, StreamInfo, list};
 pub use map::{FrameMap, Map, Place};
 pub use read::Decoder;
 pub use records::{Context, compress, decompress};
-pub use recover::{Loss, Recovery, recover};
+pub use recover::{Loss, Recovery, recover, recover_padded};
 pub use seek::SeekableDecoder;
 #[cfg(feature = "unpack")]
 pub use workers::{Ticket, Workers};

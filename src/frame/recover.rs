@@ -9,15 +9,15 @@ use crate::error::{Error, Result, guarded};
 use crate::method::model::Workspace;
 use crate::options::DecodeOptions;
 use std::collections::BTreeMap;
-use std::io::{BufRead, Read, Seek, Write};
+use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
 /// What [`recover`] did.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Recovery {
-    /// The bytes that were written.
+    /// The bytes of the original that were written, without any zeros that fill gaps.
     pub recovered: u64,
-    /// The parts of the original that were left out, in order.
+    /// The parts of the original that are lost, in order.
     pub lost: Vec<Loss>,
     /// The first thing found wrong, or `None` if the file is whole.
     pub fault: Option<Error>,
@@ -33,6 +33,8 @@ pub struct Loss {
     pub start: u64,
     /// `None` if whatever told its length is lost too. It may then be 0.
     pub length: Option<u64>,
+    /// Whether [`recover_padded`] wrote zeros in its place.
+    pub is_padded: bool,
 }
 
 /// What was found of one frame.
@@ -186,52 +188,100 @@ impl<R: Read + Seek> Salvage<'_, R> {
     }
 }
 
-impl Recovery {
-    fn lose(&mut self, start: u64, length: Option<u64>) {
-        match (self.lost.last_mut(), length) {
-            (_, Some(0)) => {}
-            (Some(last), _) if last.start + last.length.unwrap_or(0) == start => {
+/// The recovered bytes on their way out, with the record of what is missing between them.
+struct Patchwork<W> {
+    writer: W,
+    recovery: Recovery,
+    /// How many more zeros may be written.
+    zeros_left: u64,
+    written: u64,
+    output_limit: u64,
+}
+
+impl<W: Write> Patchwork<W> {
+    fn keep(&mut self, bytes: &[u8]) -> Result<()> {
+        self.recovery.recovered += bytes.len() as u64;
+        self.written += bytes.len() as u64;
+        Ok(self.writer.write_all(bytes)?)
+    }
+
+    fn lose(&mut self, start: u64, length: Option<u64>) -> Result<()> {
+        if length == Some(0) {
+            return Ok(());
+        }
+        let zeros = length.filter(|&length| length <= self.zeros_left);
+        if let Some(zeros) = zeros {
+            self.zeros_left -= zeros;
+            self.written += zeros;
+            if self.written > self.output_limit {
+                return Err(Error::OutputLimit { limit: self.output_limit });
+            }
+            io::copy(&mut io::repeat(0).take(zeros), &mut self.writer)?;
+        }
+        let is_padded = zeros.is_some();
+        match self.recovery.lost.last_mut() {
+            Some(last) if last.is_padded == is_padded && last.start + last.length.unwrap_or(0) == start => {
                 last.length = last.length.zip(length).map(|(a, b)| a + b)
             }
-            _ => self.lost.push(Loss { start, length }),
+            _ => self.recovery.lost.push(Loss { start, length, is_padded }),
         }
+        Ok(())
     }
 }
 
 /// Writes every intact block of a damaged or cut file, in the order of the original.
 ///
-/// Nothing is written in place of what is lost. Fails if `reader` holds no trace of a `.syl`
+/// Nothing is written in place of what is lost, which suits text. Fails if `reader` holds no trace of a `.syl`
 /// file, or if nothing can be decoded for want of a lexicon.
-pub fn recover(mut reader: impl Read + Seek, mut writer: impl Write, options: &DecodeOptions) -> Result<Recovery> {
+pub fn recover(reader: impl Read + Seek, writer: impl Write, options: &DecodeOptions) -> Result<Recovery> {
+    recover_with(reader, writer, options, 0)
+}
+
+/// As [`recover`], but fills each gap of known length with zeros. Later bytes keep their offsets, as a tar archive needs.
+///
+/// A damaged file can claim any length, so the zeros come to at most 1 GiB, or 1,024 times the file if that is more.
+pub fn recover_padded(mut reader: impl Read + Seek, writer: impl Write, options: &DecodeOptions) -> Result<Recovery> {
+    let max_zeros = reader.seek(SeekFrom::End(0))?.saturating_mul(1024).max(1 << 30);
+    recover_with(reader, writer, options, max_zeros)
+}
+
+fn recover_with(
+    mut reader: impl Read + Seek,
+    writer: impl Write,
+    options: &DecodeOptions,
+    max_zeros: u64,
+) -> Result<Recovery> {
     reader.rewind()?;
     let mut decoder = Decoder::new(&mut reader, options);
-    let fault = std::io::copy(&mut decoder, &mut std::io::sink()).err().map(Error::from);
+    let fault = io::copy(&mut decoder, &mut io::sink()).err().map(Error::from);
     let fault = fault.or(decoder.damaged_index().map(|_| Error::Damaged("an index of records fails its checksum")));
     let fault_offset = decoder.error_offset().or(decoder.damaged_index());
     drop(decoder);
     let mut salvage = Salvage { input: Input::new(reader), options, frames: Vec::new() };
     salvage.survey()?;
 
-    let (mut recovery, mut start) = (Recovery::default(), 0);
+    let output_limit = options.output_limit.unwrap_or(u64::MAX);
+    let mut out = Patchwork { writer, recovery: Recovery::default(), zeros_left: max_zeros, written: 0, output_limit };
+    let mut start = 0;
     let has_traces = salvage.frames.iter().any(|frame| !frame.blocks.is_empty() || frame.length.is_some());
     for frame in std::mem::take(&mut salvage.frames) {
         let mut done = 0;
         for (offset, copies) in frame.blocks {
             for (header, payload) in copies {
                 if offset >= done
-                    && let Some(bytes) = salvage.decode(header, payload, recovery.recovered)?
+                    && let Some(bytes) = salvage.decode(header, payload, out.written)?
                 {
-                    recovery.lose(start + done, Some(offset - done));
-                    writer.write_all(&bytes)?;
-                    recovery.recovered += bytes.len() as u64;
+                    out.lose(start + done, Some(offset - done))?;
+                    out.keep(&bytes)?;
                     done = offset + bytes.len() as u64;
                 }
             }
         }
-        recovery.lose(start + done, frame.length.map(|length| length.saturating_sub(done)));
+        out.lose(start + done, frame.length.map(|length| length.saturating_sub(done)))?;
         start = start.saturating_add(frame.length.unwrap_or(0).max(done)).min(1 << 62);
     }
-    writer.flush()?;
+    out.writer.flush()?;
+    let recovery = out.recovery;
     match fault {
         Some(error @ Error::NotSlabik { .. }) if !has_traces => Err(error),
         Some(error @ Error::MissingLexicon { .. }) if recovery.recovered == 0 => Err(error),
