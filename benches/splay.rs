@@ -1,7 +1,7 @@
 //! Move-to-front on the splay tree against an array list, with 80,000 equally likely symbols.
 
 #[allow(dead_code, reason = "the tree has more to offer than this needs")]
-#[path = "../src/stage/rank/splay.rs"]
+#[path = "../src/format/stage/rank/splay.rs"]
 mod splay;
 
 use std::time::Instant;

@@ -2,9 +2,6 @@
 
 #![no_main]
 
-#[path = "../tests/common/targets.rs"]
-mod targets;
-
 use std::sync::LazyLock;
 
 static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("SLABIK_FUZZ").expect("SLABIK_FUZZ names a target"));

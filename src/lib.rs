@@ -26,41 +26,28 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
-mod alphabet;
-mod body;
-mod choice;
-mod container;
-mod cores;
-mod cpu;
-mod detect;
-mod entropy;
+mod encode;
 mod error;
-mod frame;
-mod index;
-mod layer;
-mod method;
+mod format;
 mod options;
-mod plan;
 pub mod query;
-mod scratch;
-mod sort;
-mod stage;
 pub mod stats;
+mod stream;
+mod system;
 mod text;
 mod train;
-mod vectors;
-mod wire;
 
-pub use choice::{Cut, Encoding, Language, Markup, Method, Unit};
 pub use error::{Error, Result};
-pub use frame::{
-    BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, StreamInfo, compress, decompress,
-    is_compressed, list, recover, recover_padded,
-};
-pub use method::model::Lexicon;
+pub use format::choice::{Cut, Encoding, Language, Markup, Method, Unit};
+pub use format::frame::layout::is_compressed;
+pub use format::method::model::Lexicon;
+pub use format::stage::pipeline::Pipeline;
 pub use options::{DecodeOptions, Options};
-pub use stage::pipeline::Pipeline;
 pub use stats::symbols::Symbols;
+pub use stream::{
+    BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, StreamInfo, compress, decompress, list,
+    recover, recover_padded,
+};
 pub use train::{Progress, Trained, Trainer};
 
 /// Runs the README's example as a test.

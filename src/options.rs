@@ -1,11 +1,11 @@
 //! What a caller can choose, for compression and for decompression.
 
-use crate::body::limits::MAX_BLOCK_SIZE;
-use crate::choice::{Cut, Encoding, Language, Markup, Method, Unit};
 use crate::error::{Error, Result};
-use crate::index::key::Key;
-use crate::method::model::Lexicon;
-use crate::stage::pipeline::Pipeline;
+use crate::format::body::limits::MAX_BLOCK_SIZE;
+use crate::format::choice::{Cut, Encoding, Language, Markup, Method, Unit};
+use crate::format::index::key::Key;
+use crate::format::method::model::Lexicon;
+use crate::format::stage::pipeline::Pipeline;
 
 pub const MIN_BLOCK_SIZE: usize = 1 << 10;
 

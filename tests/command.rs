@@ -1,13 +1,7 @@
 //! The command, run as a process.
 
-#![cfg(all(unix, feature = "cli"))]
-
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::*;
-use shell::Shell;
+use crate::common::shell::Shell;
+use crate::common::*;
 
 #[test]
 fn a_file_comes_back_with_its_mode_and_time() {

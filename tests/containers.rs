@@ -1,8 +1,6 @@
 //! ZIP archives and gzip files: what is inside is modelled, and the same bytes come back.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use miniz_oxide::deflate::compress_to_vec as deflate;
 use slabik::{Method, Options};
 

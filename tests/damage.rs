@@ -1,8 +1,6 @@
 //! A damaged file gives an error or the exact original, and what is intact can be recovered.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::{DecodeOptions, Decoder, Error, Method, Options};
 use std::io::{Cursor, Read};
 

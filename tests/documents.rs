@@ -1,8 +1,6 @@
 //! Lexicons, and documents as people save them.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::{DecodeOptions, Error, Language, Lexicon, Method, Options, Trainer};
 use std::time::Duration;
 

@@ -1,8 +1,6 @@
 //! Wikis and their histories: what repeats or follows from the rest costs next to nothing.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::{Method, Options, SeekableDecoder};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 

@@ -1,8 +1,6 @@
 //! Every text is read as it was saved, and costs little more than as UTF-8.
 
-mod common;
-
-use common::{round_trip, size};
+use crate::common::{round_trip, size};
 use fastrand::Rng;
 use slabik::stats::{Settings, Survey};
 use slabik::{Encoding, Options, Unit};
@@ -45,8 +43,8 @@ fn saved(text: &str, encoding: Encoding) -> Vec<u8> {
         return text.chars().map(|c| if c.is_ascii() { c as u8 } else { high(c) }).collect();
     }
     let label = match encoding {
-        Encoding::Utf16Le => return common::utf16(text, u16::to_le_bytes),
-        Encoding::Utf16Be => return common::utf16(text, u16::to_be_bytes),
+        Encoding::Utf16Le => return crate::common::utf16(text, u16::to_le_bytes),
+        Encoding::Utf16Be => return crate::common::utf16(text, u16::to_be_bytes),
         Encoding::Utf32Le => return text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
         Encoding::Utf32Be => return text.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
         Encoding::MacRoman => "macintosh",
@@ -269,8 +267,8 @@ fn damaged_text_comes_back_under_any_encoding() {
     for _ in 0..300 {
         let (sentence, encoding) = sentences[random.usize(..sentences.len())];
         let mut bytes = saved(&format!("{sentence}\r").repeat(8), encoding);
-        common::damage(&mut bytes, &mut random);
-        let named = random.bool().then(|| common::pick(&mut random, Encoding::ALL));
+        crate::common::damage(&mut bytes, &mut random);
+        let named = random.bool().then(|| crate::common::pick(&mut random, Encoding::ALL));
         round_trip(&bytes, &Options::new().level(1).encoding(named));
     }
 }

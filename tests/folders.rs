@@ -1,11 +1,7 @@
 //! A tar archive compresses as well as its members do.
 
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
+use crate::common::*;
 
-use common::*;
-use shell::Shell;
 use slabik::Method::{Model, Tree};
 use slabik::{DecodeOptions, Options, SeekableDecoder};
 use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -101,8 +97,9 @@ fn what_fits_a_memory_limit_decodes_within_it() {
 }
 
 #[test]
+#[cfg(all(unix, feature = "cli"))]
 fn real_archives_in_every_format_through_tar_itself() {
-    let shell = Shell::new();
+    let shell = shell::Shell::new();
     let long = "složka-s-dlouhým-jménem".repeat(3);
     shell.ok(&format!(
         "mkdir -p d/{long}; cp cs.txt d/{long}/{long}; cp en.txt d; ln d/en.txt d/hard; ln -s en.txt d/soft; : >d/empty

@@ -1,9 +1,5 @@
 //! A short seeded run of each fuzz target, and every input that the fuzzer has found a fault with.
 
-mod common;
-#[path = "common/targets.rs"]
-mod targets;
-
 use std::path::Path;
 
 fn files(folder: &str) -> Vec<(String, Vec<u8>)> {
@@ -20,7 +16,7 @@ fn mutate_golden_files(target: &str) {
     assert!(!seeds.is_empty(), "{target}");
     for seed in seeds.iter().cycle().take(400) {
         let mut input = seed.clone();
-        common::damage(&mut input, &mut random);
+        crate::common::damage(&mut input, &mut random);
         targets::run(target, &input);
     }
 }

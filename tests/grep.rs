@@ -1,13 +1,7 @@
 //! `--grep`: the lines of compressed and plain files, as grep would print them.
 
-#![cfg(all(unix, feature = "cli"))]
-
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::*;
-use shell::Shell;
+use crate::common::shell::Shell;
+use crate::common::*;
 
 #[test]
 fn prints_what_grep_prints_across_blocks_and_chunks() {

@@ -1,8 +1,6 @@
 //! Word files, PDFs, pictures and mail: what is inside is modelled, and the same bytes come back.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::stats::document_text;
 use slabik::{Error, Method, Options, Trainer};
 

@@ -1,13 +1,7 @@
 //! Where the command writes, and where it must not.
 
-#![cfg(all(unix, feature = "cli"))]
-
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::*;
-use shell::Shell;
+use crate::common::shell::Shell;
+use crate::common::*;
 
 const SNAPSHOT: &str = "find . -type f | sort | xargs cksum";
 

@@ -1,8 +1,6 @@
 //! A block whose language, encoding or kind of content changes compresses as well as its parts do.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::Method::Model;
 use slabik::Options;
 

@@ -1,8 +1,6 @@
 //! Bodies that are written here byte by byte, as docs/format.md describes them: at its limits, and past them.
 
-mod common;
-
-use common::decompress;
+use crate::common::decompress;
 use slabik::{DecodeOptions, Error, Language, Method, Options, Unit};
 
 const REPEAT: u8 = 0;
@@ -92,7 +90,7 @@ fn one_symbol_needs_no_model_sort_or_stage() {
     let cases = Method::ALL.iter().map(|&method| (&letters, Unit::Byte, method));
     for (text, unit, method) in cases.chain([(&words, Unit::Word, Method::Tree), (&words, Unit::Word, Method::Model)]) {
         let options = Options::new().method(method).unit(unit).language(Language::Neutral).level(1);
-        let file = common::round_trip(text.as_bytes(), &options);
+        let file = crate::common::round_trip(text.as_bytes(), &options);
         assert_eq!(slabik::list(file.as_slice()).unwrap()[0].alphabet, 1, "{method} {unit}");
     }
 }

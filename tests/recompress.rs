@@ -1,13 +1,7 @@
 //! `--recompress`: storing what is inside gzip, bzip2, xz, zstd and `.syl` data.
 
-#![cfg(all(unix, feature = "cli"))]
-
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::*;
-use shell::Shell;
+use crate::common::shell::Shell;
+use crate::common::*;
 use slabik::query::Unpacker;
 use slabik::{DecodeOptions, Options};
 use std::io::Read;

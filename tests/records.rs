@@ -1,13 +1,7 @@
 //! `--records`, `--key` and `--get`, and the same in the library.
 
-#![cfg(all(unix, feature = "cli"))]
-
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::*;
-use shell::Shell;
+use crate::common::shell::Shell;
+use crate::common::*;
 use slabik::query::Query;
 use slabik::{DecodeOptions, Error};
 

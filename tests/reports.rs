@@ -1,14 +1,8 @@
 //! The reports of `--stats` and `--bench`, in each format.
 
-#![cfg(all(unix, feature = "cli"))]
-
-mod common;
-#[path = "common/shell.rs"]
-mod shell;
-
-use common::*;
+use crate::common::shell::Shell;
+use crate::common::*;
 use serde_json::{Value, json};
-use shell::Shell;
 
 fn json_of(shell: &Shell, script: &str) -> Value {
     serde_json::from_str(&shell.ok(script)).unwrap()

@@ -1,8 +1,6 @@
 //! Any input comes back, by every method and unit, through every way in and out of the library.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use fastrand::Rng;
 use slabik::{Context, Cut, DecodeOptions, Decoder, Encoder, Language, Markup, Method, Options, Unit};
 use std::io::{Read, Write};

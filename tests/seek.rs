@@ -1,8 +1,6 @@
 //! Reading parts of a file.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use fastrand::Rng;
 use slabik::{DecodeOptions, Decoder, Options, SeekableDecoder};
 use std::io::{Cursor, Read, Seek, SeekFrom};

@@ -1,8 +1,6 @@
 //! However a file is stored and divided, its splits and its index give what reading it through gives.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use fastrand::Rng;
 use slabik::query::{Key, LineSplit, Query, Record, Split, line_splits};
 use slabik::{DecodeOptions, Encoder, Error, Options};

@@ -1,8 +1,6 @@
 //! The figures of a survey, against a naive count.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::stats::{self, FieldType, Report, Settings, Survey};
 use slabik::{Encoding, Language, Symbols, Unit};
 use std::collections::HashMap;

@@ -1,8 +1,6 @@
 //! A block comes out as soon as it has come in, and an error tells where it lies.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use slabik::{DecodeOptions, Decoder, Encoder, Error, Options, SeekableDecoder};
 use std::io::{self, Cursor, Read, Write};
 use std::sync::mpsc;

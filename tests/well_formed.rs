@@ -1,8 +1,6 @@
 //! The verdict of a survey on XML, against cases worked out from XML 1.0.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use fastrand::Rng;
 use slabik::stats::{Fault, Settings, Survey, XmlReport};
 use slabik::{Encoding, Markup};

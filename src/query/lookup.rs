@@ -4,11 +4,11 @@ use super::record::Record;
 use super::scan::Found;
 use super::stretches::{Frame, Stretch};
 use crate::error::Result;
-use crate::frame::Annexes;
-use crate::index::key::{Key, KeyFinder};
-use crate::index::lexer::Lexer;
-use crate::index::outliner::Seen;
-use crate::index::prolog::Prolog;
+use crate::format::index::key::{Key, KeyFinder};
+use crate::format::index::lexer::Lexer;
+use crate::format::index::outliner::Seen;
+use crate::format::index::prolog::Prolog;
+use crate::stream::Annexes;
 use std::io::{Read, Seek};
 
 /// A value that a key must have.

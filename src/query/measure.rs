@@ -1,9 +1,9 @@
 //! Finding where a record ends, and whether it is well-formed.
 
-use crate::index::charset::Charset;
-use crate::index::lexer::{Kind, Lexer};
-use crate::index::prolog::Prolog;
-use crate::index::values::{Reference, reference};
+use crate::format::index::charset::Charset;
+use crate::format::index::lexer::{Kind, Lexer};
+use crate::format::index::prolog::Prolog;
+use crate::format::index::values::{Reference, reference};
 use crate::text::xml::scanner::Attribute;
 use std::ops::Range;
 

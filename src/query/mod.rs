@@ -31,6 +31,7 @@ mod lines;
 mod lookup;
 mod measure;
 mod original;
+pub mod reading;
 mod record;
 mod records;
 mod scan;
@@ -44,7 +45,7 @@ mod tree;
 mod unpack;
 mod window;
 
-pub use crate::index::key::Key;
+pub use crate::format::index::key::Key;
 pub use lines::{LineSplit, line_splits};
 pub use record::Record;
 pub use records::Query;

@@ -1,9 +1,11 @@
 //! The bytes of a file that may be compressed, from its start or from a part of it.
 
 use crate::error::{Error, Result};
-use crate::frame::{Decoder, Map, Place, foreign_format, is_compressed};
+use crate::format::frame::layout::{foreign_format, is_compressed};
+use crate::format::frame::map::{Map, Place};
+use crate::format::wire::{Reader, put_varint};
 use crate::options::DecodeOptions;
-use crate::wire::{Reader, put_varint};
+use crate::stream::Decoder;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 

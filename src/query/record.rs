@@ -2,7 +2,7 @@
 
 use super::json;
 use super::tree::{Event, Tree};
-use crate::index::prolog::Prolog;
+use crate::format::index::prolog::Prolog;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;

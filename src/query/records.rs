@@ -7,12 +7,12 @@ use super::scan::{Found, Scan};
 use super::split::{Split, scan_in_turn};
 use super::stretches::{Frame, Stretch, frames, stretches};
 use super::window::Window;
-use crate::choice::Encoding;
 use crate::error::{Error, Result};
-use crate::index::key::Key;
-use crate::index::prolog::Prolog;
+use crate::format::choice::Encoding;
+use crate::format::index::key::Key;
+use crate::format::index::prolog::Prolog;
+use crate::format::text::xml::names::is_name;
 use crate::options::DecodeOptions;
-use crate::text::xml::names::is_name;
 use std::io::{Read, Seek};
 use std::sync::Arc;
 

@@ -2,10 +2,11 @@
 
 use super::original::{Layout, Original, Region};
 use crate::error::{Error, Result};
-use crate::frame::{Annexes, FrameMap};
-use crate::index::outline::{Balance, Outline, Shape};
-use crate::index::outliner::Outliner;
+use crate::format::frame::map::FrameMap;
+use crate::format::index::outline::{Balance, Outline, Shape};
+use crate::format::index::outliner::Outliner;
 use crate::options::DecodeOptions;
+use crate::stream::Annexes;
 use std::io::{Read, Seek};
 
 /// A frame with its regions: its spans if it has an outline, and else its blocks.

@@ -1,9 +1,9 @@
 //! Turning XML whose markup is not spelled as in ASCII into UTF-8, as it arrives.
 
-use crate::choice::Encoding;
-use crate::index::charset::Charset;
-use crate::text::chars::{is_continuation, push_char};
-use crate::text::charset::{unit_at, unit_length};
+use crate::format::choice::Encoding;
+use crate::format::index::charset::Charset;
+use crate::format::text::chars::{is_continuation, push_char};
+use crate::format::text::charset::{unit_at, unit_length};
 use encoding_rs::DecoderResult;
 
 /// What cannot be decoded becomes this byte, which makes its record ill-formed.

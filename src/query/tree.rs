@@ -1,8 +1,8 @@
 //! A record as objects, lists and strings. Nothing here recurses, since a record may be deep.
 
-use crate::index::lexer::{Kind, Lexer};
-use crate::index::prolog::Prolog;
-use crate::index::values::{Place, trimmed};
+use crate::format::index::lexer::{Kind, Lexer};
+use crate::format::index::prolog::Prolog;
+use crate::format::index::values::{Place, trimmed};
 use std::borrow::Cow;
 use std::ops::Range;
 

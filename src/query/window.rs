@@ -2,9 +2,9 @@
 
 use super::original::Original;
 use super::transcoder::Transcoder;
-use crate::choice::Encoding;
 use crate::error::{Error, Result};
-use crate::index::charset::{Charset, HEAD};
+use crate::format::choice::Encoding;
+use crate::format::index::charset::{Charset, HEAD};
 use std::io::{BufRead, Read};
 use std::ops::Range;
 use std::sync::Arc;

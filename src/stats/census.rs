@@ -1,9 +1,9 @@
 //! Counting the symbols of one unit, and the pairs that they form.
 
 use super::report::Point;
-use crate::alphabet::Interner;
-use crate::choice::Unit;
-use crate::scratch::Scratch;
+use crate::format::alphabet::Interner;
+use crate::format::choice::Unit;
+use crate::system::scratch::Scratch;
 
 /// Counts of pairs of symbols. Most look-ups miss the cache, so they are made a batch at a time.
 struct Pairs {

@@ -1,15 +1,15 @@
 //! What the method `mtf` makes of a text.
 
 use super::report::Compressed;
-use crate::cores::lock;
 use crate::error::Result;
-use crate::frame::{list, write_whole};
-use crate::method::model::Workspace;
+use crate::format::method::model::Workspace;
+use crate::format::stage::pipeline::Step;
+use crate::format::stage::rank::mtf::MoveToFront;
+use crate::format::stage::{Output, Transform};
+use crate::format::wire::bit_length;
 use crate::options::Options;
-use crate::stage::pipeline::Step;
-use crate::stage::rank::mtf::MoveToFront;
-use crate::stage::{Output, Transform};
-use crate::wire::bit_length;
+use crate::stream::{list, write_whole};
+use crate::system::cores::lock;
 use std::sync::Mutex;
 
 impl Compressed {

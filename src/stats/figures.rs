@@ -2,10 +2,10 @@
 
 use super::census::Counts;
 use super::report::{AlphabetEntry, Compressed, Point, UnitReport};
-use crate::alphabet::Strings;
-use crate::choice::{Class, Unit};
-use crate::method::mtf::table_size;
-use crate::text::chars::chars;
+use crate::format::alphabet::Strings;
+use crate::format::choice::{Class, Unit};
+use crate::format::method::mtf::table_size;
+use crate::format::text::chars::chars;
 use crate::text::words::first_word;
 
 /// The sum of `count × log2(count)`.
@@ -53,7 +53,7 @@ fn coverage(alphabet: &[AlphabetEntry], total: u64, percent: u64) -> u64 {
 pub fn unit_report(unit: Unit, spellings: &Strings, counts: Counts, compressed: Option<Compressed>) -> UnitReport {
     let entry =
         |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
-    let (table_bytes, (alphabet, entropy1)) = crate::cores::Cores::Two.join(
+    let (table_bytes, (alphabet, entropy1)) = crate::system::cores::Cores::Two.join(
         || table_size(spellings) as u64,
         || {
             let mut alphabet: Vec<_> = spellings.iter().zip(&counts.of_symbols).map(entry).collect();

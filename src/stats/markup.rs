@@ -1,11 +1,11 @@
 //! Counting the elements and attributes of XML.
 
 use super::report::Field;
-use crate::alphabet::Interner;
-use crate::text::chars::is_continuation;
-use crate::text::xml::encoding::fields::Sample;
-use crate::text::xml::encoding::outline::is_void;
-use crate::text::xml::format::{MAX_FIELDS, Path, Recent};
+use crate::encode::layers::xml::fields::Sample;
+use crate::encode::layers::xml::outline::is_void;
+use crate::format::alphabet::Interner;
+use crate::format::text::chars::is_continuation;
+use crate::format::text::xml::format::{MAX_FIELDS, Path, Recent};
 use crate::text::xml::scanner::{Kind, Scanner};
 
 /// Each attribute's field repeats its element's name, so a long one would cost the square of the tag's length.

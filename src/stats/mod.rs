@@ -24,8 +24,8 @@ mod trace;
 mod vocabulary;
 mod well_formed;
 
-pub use crate::choice::{Class, FieldType};
-pub use crate::detect::reading::{document_text, is_packed};
+pub use crate::format::choice::{Class, FieldType};
+pub use crate::query::reading::{document_text, is_packed};
 pub use report::{AlphabetEntry, Compressed, Fault, Field, Point, Report, UnitReport, XmlReport};
 pub use settings::Settings;
 pub use split::split;

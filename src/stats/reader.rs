@@ -1,12 +1,12 @@
 //! Reading a text of any length as pieces of plain UTF-8 that no symbol straddles.
 
 use super::settings::Settings;
-use crate::choice::{Encoding, Language, Markup};
-use crate::detect::encoding::Converter;
-use crate::detect::language;
-use crate::detect::markup::is_markup;
 use crate::error::Result;
-use crate::text::chars::{KINDS, Kind};
+use crate::format::choice::{Encoding, Language, Markup};
+use crate::format::text::chars::{KINDS, Kind};
+use crate::text::encoding::Converter;
+use crate::text::language;
+use crate::text::markup::is_markup;
 use crate::text::symbols::split_markup;
 use crate::text::words::words;
 use crate::text::xml::scanner::{self, Scanner};

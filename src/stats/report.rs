@@ -1,6 +1,6 @@
 //! The figures of a survey. docs/stats.md defines each.
 
-use crate::choice::{Class, Encoding, FieldType, Language, Markup, Unit};
+use crate::format::choice::{Class, Encoding, FieldType, Language, Markup, Unit};
 
 /// The figures of one or more texts taken together.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! What a caller can choose for a survey.
 
-use crate::choice::{Cut, Encoding, Language, Markup, Unit};
+use crate::format::choice::{Cut, Encoding, Language, Markup, Unit};
 
 /// What to survey. Whatever is not set is detected for each text.
 #[derive(Clone, Debug)]

@@ -2,8 +2,8 @@
 
 use super::reader::TextReader;
 use super::settings::Settings;
-use crate::choice::Unit;
 use crate::error::Result;
+use crate::format::choice::Unit;
 use crate::text::symbols::Splitter;
 use crate::text::words::words;
 use std::io::{Read, Write};

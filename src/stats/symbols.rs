@@ -1,7 +1,7 @@
 //! The symbols of a text in memory, with its language detected.
 
-use crate::choice::{Cut, Language, Unit};
-use crate::detect::language;
+use crate::format::choice::{Cut, Language, Unit};
+use crate::text::language;
 use crate::text::symbols::Splitter;
 use crate::text::words::{first_word, is_letters};
 

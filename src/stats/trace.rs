@@ -1,12 +1,12 @@
 //! Watching a text pass through the stages of a pipeline.
 
 use super::figures::entropy;
-use crate::detect::encoding::{self, Hint};
+use crate::encode::code::classic;
 use crate::error::Result;
+use crate::format::stage::pipeline::Step;
+use crate::format::stage::{Output, Sequence};
 use crate::options::Options;
-use crate::plan::classic;
-use crate::stage::pipeline::Step;
-use crate::stage::{Output, Sequence};
+use crate::text::encoding::{self, Hint};
 
 /// Longer sequences are reported without their symbols.
 const MAX_SHOWN: usize = 256;

@@ -1,10 +1,10 @@
 //! The distinct words of the texts in one language. Each is cut into symbols only once.
 
 use super::census::Census;
-use crate::alphabet::Interner;
-use crate::choice::{Cut, Language, Unit};
-use crate::method::model::Lexicon;
-use crate::text::case::{push_mapped, to_small};
+use crate::format::alphabet::Interner;
+use crate::format::choice::{Cut, Language, Unit};
+use crate::format::method::model::Lexicon;
+use crate::format::text::case::{push_mapped, to_small};
 use crate::text::symbols::Splitter;
 use crate::text::words::{first_word, is_letters};
 

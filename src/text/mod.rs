@@ -1,18 +1,13 @@
-//! From bytes to text, and from text to symbols.
+//! The front end that encoders, queries and statistics share: encodings, languages, words, syllables and XML tokens.
 
-pub mod case;
-pub mod chars;
-pub mod charset;
-pub mod escapes;
-pub mod interleave;
-pub mod paragraphs;
-pub mod repeats;
+pub mod encoding;
+pub mod language;
+pub mod markup;
+pub mod passages;
 mod sample;
 pub mod syllables;
 pub mod symbols;
-pub mod wiki;
 pub mod words;
-pub mod wrap;
 pub mod xml;
 
 pub use sample::sample;

@@ -1,8 +1,8 @@
 //! Cutting a word into syllables (docs/syllables.md).
 
-use super::case::to_small;
-use super::chars::{KINDS, Kind, MAX_SYMBOL_CHARS, base_letter, chars};
-use crate::choice::{Cut, Language};
+use crate::format::choice::{Cut, Language};
+use crate::format::text::case::to_small;
+use crate::format::text::chars::{KINDS, Kind, MAX_SYMBOL_CHARS, base_letter, chars};
 use unicode_segmentation::UnicodeSegmentation;
 
 /// A set of byte offsets within one word.

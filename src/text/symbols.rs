@@ -1,10 +1,10 @@
 //! A text as the symbols of one unit, by the rules of docs/syllables.md.
 
-use super::chars::{MAX_SYMBOL_BYTES, marked_char_length};
 use super::syllables::{Offsets, syllable_ends};
 use super::words::{first_word, is_letters};
 use super::xml::scanner::{Kind, Scanner};
-use crate::choice::{Cut, Language, Unit};
+use crate::format::choice::{Cut, Language, Unit};
+use crate::format::text::chars::{MAX_SYMBOL_BYTES, marked_char_length};
 
 /// An iterator over the symbols of a text in a known language.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Cutting text into words of five classes (docs/syllables.md, "Words").
 
-use super::chars::{KINDS, Kind, Kinds, MAX_SYMBOL_BYTES, MAX_SYMBOL_CHARS, first_char};
-use crate::choice::Class;
+use crate::format::choice::Class;
+use crate::format::text::chars::{KINDS, Kind, Kinds, MAX_SYMBOL_BYTES, MAX_SYMBOL_CHARS, first_char};
 
 /// Where a run of characters ends.
 struct Run {

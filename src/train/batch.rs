@@ -4,12 +4,12 @@ use super::layer::Activations;
 use super::matrix::{Matrix, add_scaled, dot};
 use super::network::{Network, Tables};
 use super::optimizer::RowGradients;
-use crate::alphabet::tree::Tree;
-use crate::cpu::accelerated;
-use crate::method::model::tokenizer::Tokenizer;
-use crate::method::model::tokens::Tokens;
-use crate::method::model::v2::dictionary::{Dictionary, Prefix};
-use crate::method::model::v2::network::FEATURES;
+use crate::format::alphabet::tree::Tree;
+use crate::format::method::model::tokenizer::Tokenizer;
+use crate::format::method::model::tokens::Tokens;
+use crate::format::method::model::v2::dictionary::{Dictionary, Prefix};
+use crate::format::method::model::v2::network::FEATURES;
+use crate::system::cpu::accelerated;
 use fastrand::Rng;
 use std::cmp::Ordering;
 

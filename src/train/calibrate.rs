@@ -1,10 +1,10 @@
 //! Training a lexicon's mixer, in floating point, on the decisions that it will have to make.
 
 use super::matrix::{add_scaled, dot};
-use crate::cpu::accelerated;
-use crate::method::model::v2::mixer::{
+use crate::format::method::model::v2::mixer::{
     CHOICES, Calibration, Evidence, FIRST_ROWS, LOGITS, ROW_COUNT, UNITS, evidence_used,
 };
+use crate::system::cpu::accelerated;
 use fastrand::Rng;
 
 const PASSES: usize = 6;

@@ -2,7 +2,7 @@
 
 use super::modernize::Modernizer;
 use super::source::Source;
-use crate::text::chars::{base_letter, is_continuation};
+use crate::format::text::chars::{base_letter, is_continuation};
 use fastrand::Rng;
 
 pub struct Corpus {

@@ -1,13 +1,13 @@
 //! Making a lexicon's dictionary from a word list and the documents.
 
 use super::source::Source;
-use crate::alphabet::Tally;
-use crate::choice::Class;
-use crate::method::model::tokenizer::fold_case;
-use crate::method::model::tokens::{Role, Tokens};
-use crate::method::model::v2::dictionary::{Entry, MAX_ENTRIES, MAX_GRADE, WEIGHTS};
+use crate::format::alphabet::Tally;
+use crate::format::choice::Class;
+use crate::format::method::model::tokenizer::fold_case;
+use crate::format::method::model::tokens::{Role, Tokens};
+use crate::format::method::model::v2::dictionary::{Entry, MAX_ENTRIES, MAX_GRADE, WEIGHTS};
+use crate::format::wire::put_size;
 use crate::text::words::{is_letters, words};
-use crate::wire::put_size;
 use std::collections::VecDeque;
 
 /// The part of a word's frequency that the list decides, if there is one.
@@ -100,8 +100,8 @@ pub fn write(tokens: &Tokens, shares: &[(Vec<u8>, f64)]) -> Vec<u8> {
 
 #[test]
 fn the_dictionary_knows_how_its_words_go_on() {
-    use crate::method::model::tokens::{required_keys, token_key};
-    use crate::method::model::v2::dictionary::{Dictionary, Prefix};
+    use crate::format::method::model::tokens::{required_keys, token_key};
+    use crate::format::method::model::v2::dictionary::{Dictionary, Prefix};
     let parts = [(Role::Head, "hrad"), (Role::Head, "les"), (Role::Tail, "b"), (Role::Tail, "u"), (Role::Tail, "y")];
     let keys: Vec<_> =
         required_keys().chain(parts.map(|(role, spelling)| token_key(role, spelling.as_bytes()))).collect();
@@ -110,7 +110,7 @@ fn the_dictionary_knows_how_its_words_go_on() {
         parts.map(|(role, spelling)| tokens.find(role, spelling.as_bytes()).unwrap() as u16);
     let shares = [("hrad", 1e-4), ("hradu", 4e-4), ("hrady", 1e-4), ("hradby", 3e-4), ("xyz", 1e-3)];
     let file = write(&tokens, &shares.map(|(word, share)| (word.into(), share)));
-    let dictionary = Dictionary::read(&mut crate::wire::Reader::new(&file), tokens.len()).unwrap();
+    let dictionary = Dictionary::read(&mut crate::format::wire::Reader::new(&file), tokens.len()).unwrap();
     let prefix = |word: &[u16]| {
         word.iter().fold(Prefix::default(), |before, &token| dictionary.after(before, token, tokens.role(token)))
     };

@@ -4,12 +4,12 @@ use super::calibrate::Mixer;
 use super::corpus::Corpus;
 use super::learner::Learner;
 use super::{kin, quantize};
-use crate::choice::Language;
-use crate::cores::Cores;
 use crate::error::Result;
-use crate::method::model::v2::coding::{self, MIN_DIVIDED, Setting};
-use crate::method::model::v2::mixer::Calibration;
-use crate::method::model::{Lexicon, Workspace, built_in};
+use crate::format::choice::Language;
+use crate::format::method::model::v2::coding::{self, MIN_DIVIDED, Setting};
+use crate::format::method::model::v2::mixer::Calibration;
+use crate::format::method::model::{Lexicon, Workspace, built_in};
+use crate::system::cores::Cores;
 use fastrand::Rng;
 
 /// With less text than this, the mixers start from those of a built-in lexicon.

@@ -1,7 +1,7 @@
 //! Telling which tokens are forms of one word, so that seeing one makes the others likelier.
 
-use crate::method::model::tokens::{Role, Tokens};
-use crate::text::chars::base_letter;
+use crate::format::method::model::tokens::{Role, Tokens};
+use crate::format::text::chars::base_letter;
 use std::collections::BTreeMap;
 
 /// Heads are kin if they start with the same so many letters, but for accents and final vowels.

@@ -3,7 +3,7 @@
 use super::matrix::{Matrix, add_scaled};
 use super::optimizer::Dense;
 use super::product::{Left, Right, multiply};
-use crate::method::model::v2::network::FEATURES;
+use crate::format::method::model::v2::network::FEATURES;
 use fastrand::Rng;
 use std::ops::Range;
 

@@ -1,14 +1,14 @@
 //! What a lexicon for markup learns from, and its tokens.
 
 use super::vocabulary::{self, Entry};
-use crate::alphabet::Tally;
-use crate::container::deflate::{MAX_READ, Opener};
-use crate::detect::documents;
+use crate::encode::open::documents;
 use crate::error::Result;
-use crate::method::model::markup::{MARK_OF_MARKUP, is_in_values};
-use crate::method::model::tokenizer::markup_pieces;
-use crate::method::model::tokens::{Role, Tokens, required_keys, token_key};
-use crate::text::paragraphs;
+use crate::format::alphabet::Tally;
+use crate::format::container::deflate::{MAX_READ, Opener};
+use crate::format::method::model::markup::{MARK_OF_MARKUP, is_in_values};
+use crate::format::method::model::tokenizer::markup_pieces;
+use crate::format::method::model::tokens::{Role, Tokens, required_keys, token_key};
+use crate::format::text::paragraphs;
 use ahash::AHashSet;
 
 /// The rest of a longer piece is more of the same, which a lexicon picks up as it codes.

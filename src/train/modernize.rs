@@ -4,11 +4,11 @@
 //! they use less. The two end alike, so the sentence keeps most of its grammar.
 
 use super::source::Source;
-use crate::alphabet::{Strings, Tally};
-use crate::choice::Class;
-use crate::method::model::tokenizer::fold_case;
-use crate::text::case::{push_mapped, to_capital};
-use crate::text::chars::is_continuation;
+use crate::format::alphabet::{Strings, Tally};
+use crate::format::choice::Class;
+use crate::format::method::model::tokenizer::fold_case;
+use crate::format::text::case::{push_mapped, to_capital};
+use crate::format::text::chars::is_continuation;
 use crate::text::words::{is_letters, words};
 use ahash::AHashMap;
 use fastrand::Rng;

@@ -4,9 +4,9 @@ use super::layer::Layer;
 use super::matrix::{Matrix, add_scaled};
 use super::optimizer::{RowGradients, Sparse};
 use super::spelling::Parts;
-use crate::method::model::tokens::Tokens;
-use crate::method::model::v2::dictionary::{HINT_CLASSES, PREFIX_CLASSES};
-use crate::method::model::v2::network::FEATURES;
+use crate::format::method::model::tokens::Tokens;
+use crate::format::method::model::v2::dictionary::{HINT_CLASSES, PREFIX_CLASSES};
+use crate::format::method::model::v2::network::FEATURES;
 use fastrand::Rng;
 
 /// Two layers predict a little better than one of twice the size.

@@ -4,7 +4,7 @@
 //! that no sum can overflow.
 
 use super::matrix::dot;
-use crate::cpu::accelerated;
+use crate::system::cpu::accelerated;
 
 /// A product is made in tiles of so many rows and columns.
 pub const ROWS: usize = 4;
@@ -125,9 +125,9 @@ pub fn multiply(left: &Left, right: &Right, out: &mut [f32]) {
 fn tile(left: &[[Pair; ROWS]], right: &[[Pair; COLUMNS]]) -> Tile {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: each twin is called behind the check for its instructions.
-    if crate::cpu::has_avx512_vnni() {
+    if crate::system::cpu::has_avx512_vnni() {
         return unsafe { tile_avx512(left, right) };
-    } else if crate::cpu::has_avx2() {
+    } else if crate::system::cpu::has_avx2() {
         return unsafe { tile_avx2(left, right) };
     }
     let mut sums = [[0; COLUMNS]; ROWS];

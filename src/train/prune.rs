@@ -2,12 +2,12 @@
 
 use super::corpus::Corpus;
 use super::vocabulary::sample;
-use crate::alphabet::tree::Tree;
 use crate::error::Result;
-use crate::method::model::markup::MARK_OF_MARKUP;
-use crate::method::model::tokenizer::Tokenizer;
-use crate::method::model::tokens::{Role, Tokens};
-use crate::text::chars::chars;
+use crate::format::alphabet::tree::Tree;
+use crate::format::method::model::markup::MARK_OF_MARKUP;
+use crate::format::method::model::tokenizer::Tokenizer;
+use crate::format::method::model::tokens::{Role, Tokens};
+use crate::format::text::chars::chars;
 use fastrand::Rng;
 
 /// What is left of a tree. Both lists have the old numbers, in order.

@@ -3,9 +3,9 @@
 use super::layer::Layer;
 use super::matrix::Matrix;
 use super::network::Network;
-use crate::method::model::v2::matrix::{GROUP, MAX_HALF_SUM, SHIFT, half_sum};
-use crate::method::model::v2::network::FEATURES;
-use crate::wire::put_size;
+use crate::format::method::model::v2::matrix::{GROUP, MAX_HALF_SUM, SHIFT, half_sum};
+use crate::format::method::model::v2::network::FEATURES;
+use crate::format::wire::put_size;
 
 /// A matrix has its rows in blocks of so many.
 const BLOCK: usize = 16;

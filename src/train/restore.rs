@@ -6,9 +6,9 @@ use super::network::{Network, Tables};
 use super::optimizer::Sparse;
 use super::quantize::{BIAS_UNIT, EMBEDDING_UNIT, HINT_UNIT, NODE_UNIT, PROJECTION_UNITS, Units, gate_order};
 use super::spelling::Parts;
-use crate::method::model::v2::matrix::{Matrix as Rounded, SHIFT};
-use crate::method::model::v2::model::Model;
-use crate::method::model::v2::network::{self, FEATURES};
+use crate::format::method::model::v2::matrix::{Matrix as Rounded, SHIFT};
+use crate::format::method::model::v2::model::Model;
+use crate::format::method::model::v2::network::{self, FEATURES};
 
 fn number(bytes: &[u8], unit: f32) -> f32 {
     f32::from(i16::from_le_bytes([bytes[0], bytes[1]])) * unit

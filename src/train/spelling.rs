@@ -1,9 +1,9 @@
 //! The parts that a token's embedding is the sum of. Tokens that begin or end alike share some,
 //! so a rare form learns from its kin, in its own language or in a sister one.
 
-use crate::alphabet::Interner;
-use crate::method::model::tokens::Tokens;
-use crate::text::chars::base_letter;
+use crate::format::alphabet::Interner;
+use crate::format::method::model::tokens::Tokens;
+use crate::format::text::chars::base_letter;
 
 /// For each token, the numbers of its parts. The first is the token's own.
 pub struct Parts {

@@ -4,12 +4,12 @@
 //! stem from its ending. The ones that save least are dropped, a share at a time.
 
 use super::corpus::Corpus;
-use crate::alphabet::Tally;
-use crate::choice::{Class, Cut, Language};
 use crate::error::Result;
-use crate::method::model::tokenizer::{Tokenizer, fold_case};
-use crate::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
-use crate::text::chars::{chars, is_continuation};
+use crate::format::alphabet::Tally;
+use crate::format::choice::{Class, Cut, Language};
+use crate::format::method::model::tokenizer::{Tokenizer, fold_case};
+use crate::format::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
+use crate::format::text::chars::{chars, is_continuation};
 use crate::text::syllables::syllable_ends;
 use crate::text::words::{is_letters, words};
 use fastrand::Rng;

@@ -1,6 +1,9 @@
 //! Samples and generators that the test files share.
 
-#![allow(dead_code, reason = "each test file uses a part")]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the tests of the command use a part"))]
+
+#[cfg(all(unix, feature = "cli"))]
+pub mod shell;
 
 use fastrand::Rng;
 use slabik::{DecodeOptions, Options};

@@ -1,7 +1,5 @@
 //! A scratch folder in which to run the command from a shell.
 
-#![allow(dead_code, reason = "each test file uses a part")]
-
 use crate::common::{CZECH, ENGLISH};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

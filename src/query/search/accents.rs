@@ -1,6 +1,6 @@
 //! Taking the accents off letters, so that a search need not type them.
 
-use crate::text::chars::{first_char, push_char};
+use crate::format::text::chars::{first_char, push_char};
 use std::sync::LazyLock;
 use unicode_normalization::char::decompose_canonical;
 

@@ -1,12 +1,12 @@
 //! The texts that a file holds, each as UTF-8.
 
-use crate::container::tar::{RECORD, scan};
-use crate::detect::encoding::Converter;
-use crate::detect::reading::{document_text, is_packed};
 use crate::error::{Error, Result};
+use crate::format::container::tar::{RECORD, scan};
 use crate::options::DecodeOptions;
 use crate::query::original::peek;
+use crate::query::reading::{document_text, is_packed};
 use crate::query::unpack::{Unpacker, is_stream};
+use crate::text::encoding::Converter;
 use std::io::Read;
 
 const CHUNK: usize = 1 << 20;

@@ -4,7 +4,7 @@ mod bzip2;
 
 use super::original::{Original, Sniffed, peek};
 use crate::error::{Error, Result};
-use crate::frame::is_compressed;
+use crate::format::frame::layout::is_compressed;
 use crate::options::DecodeOptions;
 use std::io::{self, BufReader, Read};
 

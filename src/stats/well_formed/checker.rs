@@ -2,7 +2,7 @@
 
 use super::decoder::Decoder;
 use super::document::first_fault;
-use crate::choice::Encoding;
+use crate::format::choice::Encoding;
 use crate::stats::report::Fault;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};

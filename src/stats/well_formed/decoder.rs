@@ -2,7 +2,7 @@
 
 use super::chars::find_illegal;
 use super::charset::{ByteOrder, Charset, UpperHalf};
-use crate::choice::Encoding;
+use crate::format::choice::Encoding;
 use encoding_rs::DecoderResult;
 
 /// Why no more characters come.

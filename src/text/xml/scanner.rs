@@ -2,7 +2,7 @@
 //!
 //! Nothing is refused: what is not markup is text. Time is linear, and entities are not expanded.
 
-use super::names::{is_name_byte, is_name_start};
+use crate::format::text::xml::names::{is_name_byte, is_name_start};
 use memchr::{memchr, memchr2, memmem};
 use std::ops::Range;
 

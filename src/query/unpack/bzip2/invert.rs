@@ -3,8 +3,8 @@
 //! Each step along the rows waits for memory. So the text is followed from many rows at once, each
 //! piece up to the row at which another starts, and the pieces are put in order afterwards.
 
-use crate::alphabet::byte_counts;
-use crate::sort::counts_to_first_rows;
+use crate::format::alphabet::byte_counts;
+use crate::format::sort::counts_to_first_rows;
 use std::ops::Range;
 
 const LANES: usize = 8;

@@ -9,7 +9,7 @@ mod huffman;
 mod invert;
 
 use crate::error::{Error, Result, check, guarded};
-use crate::frame::{Ticket, Workers};
+use crate::stream::{Ticket, Workers};
 use bits::{Bits, MARK_BITS};
 use block::Block;
 use memchr::memmem;

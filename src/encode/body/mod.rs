@@ -1,0 +1,4 @@
+//! Writing the body of a block.
+
+pub mod draft;
+pub mod write;

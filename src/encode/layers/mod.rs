@@ -1,0 +1,5 @@
+//! The encoders of the text layers. Their decoders are in `format::text`.
+
+pub mod margin;
+pub mod repeats;
+pub mod xml;

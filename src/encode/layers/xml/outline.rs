@@ -1,0 +1,230 @@
+//! A document as steps: each a chunk of markup, then perhaps the value of a field.
+
+use crate::format::alphabet::Interner;
+use crate::format::text::xml::format::{Chunk, Effect, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_FIELDS, Path};
+use crate::text::xml::scanner::{Attribute, Kind, Scanner, Token};
+use std::ops::Range;
+
+/// An element's first attribute names a variant of the element if it has at most so many values.
+const MAX_VARIANTS: usize = 200;
+
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub chunk: u32,
+    pub value_length: u32,
+}
+
+pub struct Outline {
+    /// In the order of their first use, as are the numbers of fields.
+    pub chunks: Vec<Chunk>,
+    pub field_count: usize,
+    pub steps: Vec<Step>,
+}
+
+/// HTML's elements that never have an end tag.
+pub fn is_void(name: &[u8]) -> bool {
+    matches!(
+        name,
+        b"br" | b"hr" | b"img" | b"input" | b"meta" | b"link" | b"area" | b"base" | b"col" | b"wbr" | b"source"
+    )
+}
+
+/// The values seen so far in the first attribute of an element.
+#[derive(Default)]
+struct Variants {
+    values: Option<Interner>,
+    uses: usize,
+    are_many: bool,
+}
+
+struct Builder<'a> {
+    text: &'a [u8],
+    outline: Outline,
+    chunk_keys: Interner,
+    field_keys: Interner,
+    /// Names of elements, and names with their variants.
+    elements: Interner,
+    variants: Vec<Variants>,
+    /// The name of each open element, and its variant.
+    path: Path<(u32, u32)>,
+    is_html: bool,
+    /// Where the bytes start that are in no step yet.
+    done: usize,
+    key: Vec<u8>,
+    /// For each chunk: the start of its key, and the chunk that last followed it, which spares most look-ups.
+    heads: Vec<u32>,
+    successors: Vec<u32>,
+}
+
+impl Builder<'_> {
+    fn element(&mut self, key: &[u8]) -> u32 {
+        if self.elements.len() < MAX_CHUNKS { self.elements.intern(key) } else { self.elements.find(key).unwrap_or(0) }
+    }
+
+    /// The number of the chunk with that `markup`, unless there is no room for it. `head` is the rest of its key.
+    fn chunk(&mut self, head: u32, markup: &[u8]) -> Option<u32> {
+        let last = self.outline.steps.last().map(|step| step.chunk as usize);
+        let is_it =
+            |&next: &u32| self.heads[next as usize] == head && self.outline.chunks[next as usize].markup == markup;
+        if let Some(next) = last.map(|last| self.successors[last]).filter(is_it) {
+            return Some(next);
+        }
+        if markup.len() > MAX_CHUNK_BYTES {
+            return None;
+        }
+        self.key.clear();
+        self.key.extend_from_slice(&head.to_le_bytes()[..3]);
+        self.key.extend_from_slice(markup);
+        // The last number is kept for a chunk without markup.
+        let is_full = self.chunk_keys.len() >= MAX_CHUNKS - 1 && !markup.is_empty();
+        let chunk = if is_full { self.chunk_keys.find(&self.key)? } else { self.chunk_keys.intern(&self.key) };
+        last.into_iter().for_each(|last| self.successors[last] = chunk);
+        Some(chunk)
+    }
+
+    /// Adds a step whose markup ends where `value` starts. `field` is named within `element`.
+    fn step(&mut self, element: u32, effect: Effect, field: Option<&[u8]>, value: Range<usize>) {
+        let markup = &self.text[self.done..value.start];
+        let head = element << 3 | (effect as u32) << 1 | u32::from(field.is_some());
+        let Some(chunk) = self.chunk(head, markup) else { return self.plain_text(value.end) };
+        if chunk as usize == self.outline.chunks.len() {
+            let field = field.map(|name| {
+                let key = [&element.to_le_bytes(), name].concat();
+                let id = if self.field_keys.len() < MAX_FIELDS {
+                    Some(self.field_keys.intern(&key))
+                } else {
+                    self.field_keys.find(&key)
+                };
+                id.unwrap_or(0) as u16
+            });
+            self.outline.chunks.push(Chunk { markup: markup.to_vec(), effect: effect as u8, field });
+            self.heads.push(head);
+            self.successors.push(chunk);
+        }
+        self.outline.steps.push(Step { chunk, value_length: value.len() as u32 });
+        self.done = value.end;
+    }
+
+    /// Adds all that is left before `end` as a value without markup.
+    fn plain_text(&mut self, end: usize) {
+        if end > self.done {
+            self.step(0, Effect::Nothing, Some(b""), self.done..end);
+        }
+    }
+
+    /// Whether `value`, the first attribute of an element, is one of a few that tell its kind.
+    fn is_variant(&mut self, name: u32, value: &[u8]) -> bool {
+        self.variants.resize_with(self.variants.len().max(name as usize + 1), Variants::default);
+        let variants = &mut self.variants[name as usize];
+        if variants.are_many
+            || name as usize >= MAX_FIELDS
+            || value.len() > 40
+            || !value.first().is_some_and(u8::is_ascii_alphabetic)
+        {
+            return false;
+        }
+        let values = variants.values.get_or_insert_default();
+        let known = values.len();
+        variants.uses += 1;
+        // A value counts from its second use, so that ids never do.
+        let is_known =
+            if known < MAX_VARIANTS { (values.intern(value) as usize) < known } else { values.find(value).is_some() };
+        variants.are_many = values.len() > 24 + variants.uses / 4;
+        is_known && value.iter().filter(|byte| byte.is_ascii_digit()).count() < 4
+    }
+
+    /// Adds the attributes of a start tag, and returns its element and its effect.
+    fn start_tag(&mut self, token: &Token, mut attributes: &[Attribute]) -> (u32, Effect) {
+        let text = self.text;
+        let name = self.element(&text[token.inner.clone()]);
+        let mut element = name;
+        if let [first, rest @ ..] = attributes
+            && self.is_variant(name, &text[first.value.clone()])
+        {
+            (element, attributes) = (self.element(&text[token.inner.start..first.value.end]), rest);
+        }
+        for attribute in attributes {
+            self.step(element, Effect::Nothing, Some(&text[attribute.name.clone()]), attribute.value.clone());
+        }
+        self.is_html |= text[token.inner.clone()].eq_ignore_ascii_case(b"html");
+        if token.kind == Kind::Empty || self.is_html && is_void(&text[token.inner.clone()]) {
+            return (element, Effect::Whole);
+        }
+        self.path.push((name, element));
+        (element, Effect::Opens)
+    }
+
+    /// Ends the markup before `content.start`. Indentation is left for the next chunk.
+    fn finish_markup(&mut self, element: u32, effect: Effect, content: Range<usize>) {
+        let between = &self.text[content.clone()];
+        let is_indentation = between.len() <= 200 && between.iter().all(u8::is_ascii_whitespace);
+        if content.start == self.done {
+            self.plain_text(if is_indentation { self.done } else { content.end });
+        } else if is_indentation {
+            self.step(element, effect, None, content.start..content.start);
+        } else {
+            self.step(element, effect, Some(if effect == Effect::Opens { b"" } else { b"/" }), content);
+        }
+    }
+}
+
+impl Outline {
+    pub fn of(text: &[u8]) -> Self {
+        let mut builder = Builder {
+            text,
+            outline: Self { chunks: Vec::new(), field_count: 0, steps: Vec::new() },
+            chunk_keys: Interner::default(),
+            field_keys: Interner::default(),
+            elements: Interner::default(),
+            variants: Vec::new(),
+            path: Path::default(),
+            is_html: false,
+            done: 0,
+            key: Vec::new(),
+            heads: Vec::new(),
+            successors: Vec::new(),
+        };
+        builder.element(b"");
+        let mut scanner = Scanner::new(text);
+        // The latest markup, which waits to learn whether text follows it.
+        let (mut element, mut effect, mut end) = (0, Effect::Nothing, 0);
+        while let Some(token) = scanner.next() {
+            if token.kind == Kind::Text {
+                continue;
+            }
+            builder.finish_markup(element, effect, end..token.span.start);
+            (element, effect) = match token.kind {
+                Kind::Start | Kind::Empty => builder.start_tag(&token, &scanner.attributes),
+                Kind::End => {
+                    let name = builder.element(&text[token.inner.clone()]);
+                    builder.path.close(|open| open.0 == name);
+                    (name, Effect::Closes)
+                }
+                _ => {
+                    let parent = builder.path.open.last().map_or(0, |open| open.1);
+                    builder.step(
+                        parent,
+                        Effect::Nothing,
+                        Some(&text[token.span.start..token.inner.start]),
+                        token.inner.clone(),
+                    );
+                    (parent, Effect::Nothing)
+                }
+            };
+            end = token.span.end;
+        }
+        builder.finish_markup(element, effect, end..text.len());
+        builder.plain_text(text.len());
+        Self { field_count: builder.field_keys.len(), ..builder.outline }
+    }
+
+    /// Each step's field and value, for the steps that have one.
+    pub fn values<'a>(&self, text: &'a [u8]) -> impl Iterator<Item = (usize, &'a [u8])> {
+        let mut at = 0;
+        self.steps.iter().filter_map(move |step| {
+            let chunk = &self.chunks[step.chunk as usize];
+            at += chunk.markup.len() + step.value_length as usize;
+            Some((usize::from(chunk.field?), &text[at - step.value_length as usize..at]))
+        })
+    }
+}

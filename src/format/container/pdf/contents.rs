@@ -1,0 +1,45 @@
+//! Telling what a stream of a PDF holds. Only an encoder does.
+
+use super::lexer::Dictionary;
+use crate::format::container::content::Content;
+use crate::format::method::media::Shape;
+
+/// From this predictor on, each row is behind the number of a filter of PNG.
+pub const FIRST_FILTER: u32 = 10;
+
+fn picture(dictionary: Dictionary, length: usize) -> Option<Content> {
+    let number = |key| dictionary.integer(key).map(|value| value as usize);
+    if dictionary.integer("/Predictor") >= Some(FIRST_FILTER) {
+        let bits = number("/Colors").unwrap_or(1).checked_mul(number("/BitsPerComponent").unwrap_or(8))?;
+        let row = Shape::of_bits(bits, number("/Columns").unwrap_or(1), 1)?;
+        return Some(Content::Rows(vec![Shape { rows: length / (row.row_bytes + 1), ..row }]));
+    }
+    // The colour space may be in another object, so the length tells the size of a pixel.
+    let (width, rows) = (number("/Width")?, number("/Height")?);
+    let row_bytes = length.checked_div(rows)?;
+    let shape = match row_bytes.checked_div(width)? {
+        0 => Shape::of_bits(8, row_bytes, rows)?,
+        pixel_bytes => Shape::of_bits(8 * pixel_bytes, width, rows)?,
+    };
+    (shape.bytes() == length).then_some(Content::Pixels(shape))
+}
+
+pub fn classify(dictionary: Dictionary, content: &[u8], is_opened: bool) -> Content {
+    let start = &content[..content.len().min(1024)];
+    let is_ascii = start.iter().filter(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()).count() * 4
+        >= start.len() * 3;
+    let is_filtered = dictionary.has("/Filter") && !is_opened || dictionary.has("/DCTDecode");
+    if is_filtered || dictionary.has("/EmbeddedFile") {
+        Content::Unknown
+    } else if let Some(picture) = picture(dictionary, content.len()) {
+        picture
+    } else if dictionary.has("/Type1C") || dictionary.has("/CIDFontType0C") {
+        Content::Outlines
+    } else if content.starts_with(b"<?x") || memchr::memmem::find(start, b"begincmap").is_some() {
+        Content::Markup
+    } else if is_ascii && !dictionary.has("/Length1") {
+        Content::Page
+    } else {
+        Content::Part
+    }
+}

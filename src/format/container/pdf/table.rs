@@ -1,0 +1,130 @@
+//! Cross-reference tables, which follow from where the objects are (docs/format-pdf.md, "Tables").
+
+use crate::error::{Result, check};
+use crate::format::container::fields::Fields;
+use crate::format::entropy::range::Coder;
+use crate::format::layer::MAX_INPUT;
+use ahash::AHashMap;
+
+/// Its type, and its two fields.
+pub type Entry = [u32; 3];
+
+pub const MAX_WIDTH: u32 = 8;
+/// The filter that subtracts the row above.
+const UP: u8 = 2;
+
+#[derive(Clone, Copy)]
+pub enum Field {
+    IsOpened,
+    Position,
+    Gap,
+    Layout,
+    Rows,
+    IsExpected,
+    /// And the two behind it.
+    Entry,
+}
+
+/// The most bytes in all the streams that a template makes itself, by its length and that of its file together.
+pub fn room(length: usize) -> usize {
+    length.saturating_mul(4).saturating_add(1 << 16).min(MAX_INPUT)
+}
+
+/// Where the objects so far are.
+#[derive(Default)]
+pub struct Places {
+    entries: AHashMap<u32, Entry>,
+    /// Of each object that is in no stream, and of each table.
+    pub offsets: Vec<u32>,
+}
+
+impl Places {
+    pub fn add(&mut self, object: u32, offset: usize) {
+        self.entries.insert(object, [1, offset as u32, 0]);
+        self.offsets.push(offset as u32);
+    }
+
+    pub fn add_within(&mut self, object: u32, stream: u32, index: usize) {
+        self.entries.insert(object, [2, stream, index as u32]);
+    }
+
+    /// A free entry mostly names the next.
+    pub fn entry(&self, object: u32) -> Entry {
+        self.entries.get(&object).copied().unwrap_or([0, object.wrapping_add(1), 0])
+    }
+
+    /// What a table that is text says of `object`. It lists those in streams as free.
+    pub fn offset(&self, object: u32) -> u32 {
+        if let [1, offset, _] = self.entry(object) { offset } else { object.wrapping_add(1) }
+    }
+}
+
+/// Codes the number of the object that an entry is for. It is mostly the `next`, which moves on.
+pub fn code_object(fields: &mut Fields<impl Coder>, next: &mut u32, given: u32) -> u32 {
+    let object = next.wrapping_add(fields.count(Field::Gap as u8, given.wrapping_sub(*next) as usize) as u32);
+    *next = object.wrapping_add(1);
+    object
+}
+
+/// Codes the content of a table stream, of at most `limit` bytes.
+///
+/// An encoder is `given` the three widths, whether rows are filtered, their count, and each one's object and entry.
+pub fn code_stream(
+    fields: &mut Fields<impl Coder>,
+    places: &Places,
+    limit: usize,
+    mut given: impl FnMut() -> u32,
+) -> Result<Vec<u8>> {
+    let [widths @ .., filter_bytes] = [MAX_WIDTH, MAX_WIDTH, MAX_WIDTH, 1]
+        .map(|most| fields.count(Field::Layout as u8, given() as usize).min(most as usize));
+    let (rows, width) = (fields.count(Field::Rows as u8, given() as usize), widths.iter().sum::<usize>());
+    check(width > 0 && rows <= limit / (width + filter_bytes), "a cross-reference table is too long")?;
+
+    let (mut content, mut above, mut next) = (Vec::new(), vec![0; width], 0);
+    for _ in 0..rows {
+        let mut entry = places.entry(code_object(fields, &mut next, given()));
+        let found = [given(), given(), given()];
+        if !fields.flag(Field::IsExpected as u8, entry[0], found == entry) {
+            for (field, (value, found)) in (Field::Entry as u8..).zip(entry.iter_mut().zip(found)) {
+                *value = fields.count(field, found as usize) as u32;
+            }
+        }
+        let spell = |(value, width): (u32, usize)| u64::from(value).to_be_bytes().into_iter().skip(8 - width);
+        content.extend((filter_bytes > 0).then_some(UP));
+        for (byte, above) in entry.into_iter().zip(widths).flat_map(spell).zip(&mut above) {
+            content.push(byte.wrapping_sub(*above));
+            *above = if filter_bytes > 0 { byte } else { 0 };
+        }
+        fields.check()?;
+    }
+    Ok(content)
+}
+
+/// What [`code_stream`] is given for `content`, whose rows are for these `objects`.
+pub fn read_stream(
+    content: &[u8],
+    widths: [u32; 3],
+    is_filtered: bool,
+    mut objects: impl Iterator<Item = u32>,
+) -> Option<Vec<u32>> {
+    let width = widths.iter().map(|&width| (width <= MAX_WIDTH).then_some(width as usize)).sum::<Option<usize>>()?;
+    let rows = content.chunks_exact(Some(width).filter(|&width| width > 0)? + usize::from(is_filtered));
+    if !rows.remainder().is_empty() {
+        return None;
+    }
+    let (mut given, mut plain) = ([&widths[..], &[is_filtered.into(), rows.len() as u32]].concat(), vec![0u8; width]);
+    for row in rows {
+        if is_filtered {
+            plain.iter_mut().zip(row.strip_prefix(&[UP])?).for_each(|(plain, &byte)| *plain = plain.wrapping_add(byte));
+        } else {
+            plain.copy_from_slice(row);
+        }
+        given.push(objects.next()?);
+        let mut rest = &plain[..];
+        for width in widths {
+            let value = rest.split_off(..width as usize)?.iter().fold(0, |value, &byte| value << 8 | u64::from(byte));
+            given.push(value.try_into().ok()?);
+        }
+    }
+    Some(given)
+}

@@ -1,0 +1,121 @@
+//! Finding the members of a ZIP archive. Only an encoder does.
+//!
+//! It goes from one local header to the next and needs no directory. So an archive may be cut, or
+//! lie within other data, and members that overlap are never seen twice.
+
+use super::layout::{
+    CENTRAL, CENTRAL_BYTES, DEFLATE, DESCRIPTOR, END_RECORDS, EXTRA_64, HAS_DESCRIPTOR, IS_ENCRYPTED, LOCAL,
+    LOCAL_BYTES, NAME_END, SEE_64,
+};
+use crate::format::container::deflate::{Opened, Opener};
+use crate::format::container::fields::little_endian;
+use ahash::AHashMap;
+use std::borrow::Cow;
+
+pub struct Member<'a> {
+    pub name: &'a [u8],
+    /// As the archive has it, if it is not opened.
+    pub content: Cow<'a, [u8]>,
+    pub opened: Option<Opened<'a>>,
+    /// If it has a descriptor, the bytes of each size in that.
+    pub descriptor_width: Option<usize>,
+}
+
+#[derive(Default)]
+pub struct Archive<'a> {
+    pub members: Vec<Member<'a>>,
+    /// The number of the member that each central header is for.
+    pub directory: Vec<usize>,
+    pub length: usize,
+}
+
+fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
+    bytes.get(at..at + width).map(little_endian)
+}
+
+/// The sizes of the content and of the data, as an extra field of ZIP64 has them.
+fn sizes_64(mut extra: &[u8]) -> Option<[u64; 2]> {
+    while number(extra, 0, 2)? != EXTRA_64 {
+        extra = extra.get(4 + number(extra, 2, 2)? as usize..)?;
+    }
+    Some([number(extra, 4, 8)?, number(extra, 12, 8)?])
+}
+
+/// The width of the sizes and the length of the descriptor that `bytes` start with, if it is for so much `data`.
+fn descriptor(bytes: &[u8], data: usize) -> Option<(usize, usize)> {
+    let sizes_at = if bytes.starts_with(DESCRIPTOR) { 8 } else { 4 };
+    let shapes = [4, 8].into_iter().map(|width| (width, sizes_at + 2 * width));
+    let fitting =
+        shapes.filter(|&(width, length)| length <= bytes.len() && number(bytes, sizes_at, width) == Some(data as u64));
+    // A wide one starts like a narrow one, so what follows decides.
+    fitting.min_by_key(|&(_, length)| !bytes[length..].starts_with(b"PK"))
+}
+
+/// The length of data that only its descriptor tells.
+fn described_length(bytes: &[u8]) -> Option<usize> {
+    memchr::memmem::find_iter(bytes, DESCRIPTOR).find(|&at| descriptor(&bytes[at..], at).is_some())
+}
+
+/// The member that `bytes` start with, and its length.
+fn member<'a>(bytes: &'a [u8], opener: &mut Opener) -> Option<(Member<'a>, usize)> {
+    let (header, rest) = bytes.split_at_checked(LOCAL_BYTES).filter(|(header, _)| header.starts_with(LOCAL))?;
+    let field = |at: usize, width: usize| little_endian(&header[at..at + width]);
+    let (name, rest) = rest.split_at_checked(field(26, 2) as usize).filter(|(name, _)| !name.contains(&NAME_END))?;
+    let (extra, rest) = rest.split_at_checked(field(28, 2) as usize)?;
+    let (flags, mut sizes) = (field(6, 2), [field(22, 4), field(18, 4)]);
+    if sizes.contains(&SEE_64) {
+        sizes = sizes_64(extra)?;
+    }
+    let ([content_size, data_size], has_descriptor) = (sizes, flags & HAS_DESCRIPTOR != 0);
+    let stated = match data_size {
+        0 if has_descriptor => None,
+        size => Some(rest.get(..usize::try_from(size).ok()?)?),
+    };
+    let may_open = field(8, 2) == DEFLATE && flags & IS_ENCRYPTED == 0 && opener.admits(content_size);
+    let opened = may_open.then(|| opener.open(stated.unwrap_or(rest))).flatten();
+    let (data, content, opened) =
+        match opened.filter(|(opened, _)| stated.is_none_or(|data| data.len() == opened.bytes.len())) {
+            Some((opened, content)) => (opened.bytes, content.into(), Some(opened)),
+            None => {
+                let data = stated.or_else(|| Some(&rest[..described_length(rest)?]))?;
+                (data, data.into(), None)
+            }
+        };
+    let (descriptor_width, descriptor_length) =
+        has_descriptor.then(|| descriptor(&rest[data.len()..], data.len())).flatten().unzip();
+    let length = bytes.len() - rest.len() + data.len() + descriptor_length.unwrap_or(0);
+    Some((Member { name, content, opened, descriptor_width }, length))
+}
+
+/// The name in the central header that `bytes` start with, and its length.
+fn central_header(bytes: &[u8]) -> Option<(&[u8], usize)> {
+    let [name, extra, comment] = [28, 30, 32].map(|at| number(bytes, at, 2).unwrap_or(0) as usize);
+    let header = bytes.get(..CENTRAL_BYTES + name + extra + comment).filter(|header| header.starts_with(CENTRAL))?;
+    Some((&header[CENTRAL_BYTES..][..name], header.len()))
+}
+
+/// The name and the content of each member that `bytes` start with, for reading them.
+pub fn members<'a>(bytes: &'a [u8], opener: &mut Opener) -> Vec<(&'a [u8], Cow<'a, [u8]>)> {
+    archive(bytes, opener).members.into_iter().map(|member| (member.name, member.content)).collect()
+}
+
+/// As much of an archive as `bytes` start with.
+pub fn archive<'a>(bytes: &'a [u8], opener: &mut Opener) -> Archive<'a> {
+    let mut archive = Archive::default();
+    while let Some((member, length)) = member(&bytes[archive.length..], opener) {
+        archive.members.push(member);
+        archive.length += length;
+    }
+    let numbers: AHashMap<_, _> = archive.members.iter().map(|member| member.name).zip(0..).collect();
+    while let Some((name, length)) = central_header(&bytes[archive.length..])
+        && let Some(&number) = numbers.get(name)
+    {
+        archive.directory.push(number);
+        archive.length += length;
+    }
+    for (signature, length) in END_RECORDS {
+        let rest = &bytes[archive.length..];
+        archive.length += if rest.starts_with(signature) && rest.len() >= length { length } else { 0 };
+    }
+    archive
+}

@@ -1,0 +1,174 @@
+//! Keys, and finding their values in a stream of tokens.
+
+use super::lexer::Kind;
+use super::outliner::Seen;
+use super::prolog::Prolog;
+use super::values::{Place, push_escaped, trimmed};
+use crate::error::Error;
+use crate::format::text::xml::names::is_name;
+use std::collections::VecDeque;
+use std::fmt;
+use std::str::FromStr;
+
+/// What records are looked up by: `RECORD/CHILD` or `RECORD/@ATTRIBUTE`, or a longer path such as `page/revision/id`.
+///
+/// A child's value is its own text, without the white space around it. A record has as many values as it has such children.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Key {
+    /// From the record down.
+    elements: Vec<String>,
+    attribute: Option<String>,
+}
+
+impl Key {
+    /// The name of its records.
+    pub fn record(&self) -> &str {
+        &self.elements[0]
+    }
+}
+
+impl FromStr for Key {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (path, attribute) = text.rsplit_once("/@").map_or((text, None), |(path, name)| (path, Some(name)));
+        let names: Vec<_> = path.split('/').chain(attribute).collect();
+        if names.len() < 2 || !names.iter().all(|name| is_name(name.as_bytes())) {
+            return Err(Error::InvalidOption(format!(
+                "`{text}` is no key; expected RECORD/CHILD or RECORD/@ATTRIBUTE"
+            )));
+        }
+        Ok(Self { elements: path.split('/').map(Into::into).collect(), attribute: attribute.map(Into::into) })
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.elements.join("/"))?;
+        self.attribute.iter().try_for_each(|name| write!(f, "/@{name}"))
+    }
+}
+
+/// An open element on the path of a key.
+struct Step {
+    /// Its place in the path.
+    number: usize,
+    depth: i64,
+    /// Where its record starts.
+    record: u64,
+    /// Its text as typed, if that is the value.
+    text: Vec<u8>,
+}
+
+/// Finds the values of one key in every element of its record's name, nested ones too. It holds no record whole.
+pub struct KeyFinder {
+    elements: Vec<Vec<u8>>,
+    attribute: Option<Vec<u8>>,
+    max_value: usize,
+    max_open: usize,
+    depth: i64,
+    open: VecDeque<Step>,
+}
+
+impl KeyFinder {
+    /// It keeps no value of over `max_value` bytes, and forgets the outermost of more than `max_open` elements.
+    pub fn new(key: &Key, prolog: &Prolog, max_value: usize, max_open: usize) -> Self {
+        let encode = |name: &String| prolog.charset.encode(name);
+        let (elements, attribute) = (key.elements.iter().map(encode).collect(), key.attribute.as_ref().map(encode));
+        Self { elements, attribute, max_value, max_open, depth: 0, open: VecDeque::new() }
+    }
+
+    /// Gives `found` the start of a record with each of its values, or with `None` if it may have one that is not given.
+    #[inline]
+    pub fn see(&mut self, seen: &Seen, prolog: &Prolog, found: &mut impl FnMut(u64, Option<&str>)) {
+        match seen.token.kind {
+            Kind::Start => self.enter(seen, prolog, found),
+            Kind::End => self.leave(prolog, found),
+            Kind::Empty => {
+                self.enter(seen, prolog, found);
+                self.leave(prolog, found);
+            }
+            Kind::Text | Kind::CharacterData if self.attribute.is_none() => {
+                let innermost = self.open.iter_mut().rev().take_while(|step| step.depth == self.depth);
+                let is_value = |step: &&mut Step| step.number + 1 == self.elements.len();
+                for step in innermost.filter(is_value).filter(|step| step.text.len() <= self.max_value) {
+                    match seen.token.kind {
+                        Kind::Text => step.text.extend_from_slice(seen.inner()),
+                        _ => push_escaped(seen.inner(), &mut step.text),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn enter(&mut self, tag: &Seen, prolog: &Prolog, found: &mut impl FnMut(u64, Option<&str>)) {
+        let known = self.open.len();
+        let parents = self.open.iter().rev().take_while(|step| step.depth == self.depth).count();
+        self.depth += 1;
+        for parent in known - parents..known {
+            self.follow(self.open[parent].number + 1, self.open[parent].record, tag, prolog, found);
+        }
+        self.follow(0, tag.offset, tag, prolog, found);
+        for forgotten in self.open.drain(..self.open.len().saturating_sub(self.max_open)) {
+            found(forgotten.record, None);
+        }
+    }
+
+    /// Takes `tag` for the step with that `number`, if it has its name.
+    fn follow(
+        &mut self,
+        number: usize,
+        record: u64,
+        tag: &Seen,
+        prolog: &Prolog,
+        found: &mut impl FnMut(u64, Option<&str>),
+    ) {
+        if self.elements.get(number).is_none_or(|name| name != tag.inner()) {
+            return;
+        }
+        match self.attribute.as_ref().filter(|_| number + 1 == self.elements.len()) {
+            Some(name) => {
+                for attribute in tag.attributes.iter().filter(|attribute| tag.text[attribute.name.clone()] == **name) {
+                    self.report(record, &tag.text[attribute.value.clone()], Place::Attribute, prolog, found);
+                }
+            }
+            None => self.open.push_back(Step { number, depth: self.depth, record, text: Vec::new() }),
+        }
+    }
+
+    fn leave(&mut self, prolog: &Prolog, found: &mut impl FnMut(u64, Option<&str>)) {
+        while let Some(step) = self.open.pop_back_if(|step| step.depth == self.depth) {
+            if step.number + 1 == self.elements.len() {
+                self.report(step.record, &step.text, Place::Text, prolog, found);
+            }
+        }
+        self.depth -= 1;
+    }
+
+    fn report(
+        &self,
+        record: u64,
+        typed: &[u8],
+        place: Place,
+        prolog: &Prolog,
+        found: &mut impl FnMut(u64, Option<&str>),
+    ) {
+        if typed.len() > self.max_value {
+            return found(record, None);
+        }
+        let typed = prolog.charset.decode(typed);
+        let value = prolog.value(&typed, place);
+        found(record, Some(if place == Place::Text { trimmed(&value) } else { &value }));
+    }
+}
+
+#[test]
+fn a_key_is_a_path() {
+    for text in ["page/title", "node/@id", "a/b/c/@d:e"] {
+        assert_eq!(text.parse::<Key>().unwrap().to_string(), text);
+    }
+    for text in ["page", "/title", "page/", "@id", "a/@b/c", "a/@b/@c", "a b/c"] {
+        assert!(text.parse::<Key>().is_err(), "{text}");
+    }
+}

@@ -1,0 +1,97 @@
+//! TrueType fonts, table by table (docs/format-media.md, "TrueType").
+//!
+//! A font's bytes are coded in the order that tells most. Whatever that leaves out comes last, so
+//! any bytes will do for a font.
+
+use super::bytes::Evidence;
+use super::font::{Derived, Font, Kind, Learned};
+use super::{glyphs, instructions};
+use crate::error::Result;
+use crate::format::entropy::logistic::hash;
+use crate::format::entropy::range::Coder;
+use std::ops::Range;
+
+const MAX_TABLES: usize = 64;
+const HEADER: usize = 12;
+const ENTRY: usize = 16;
+
+pub fn is_true_type(bytes: &[u8]) -> bool {
+    matches!(bytes, [0, 1, 0, 0, 0, 1..=64, ..] | [b't', b'r', b'u', b'e', 0, 1..=64, ..])
+        && bytes.get(HEADER..HEADER + 4).is_some_and(|tag| tag.iter().all(|byte| (b' '..=b'z').contains(byte)))
+}
+
+/// The tag of each table and where it lies, all but its checksum being coded.
+fn directory(font: &mut Font<impl Coder>) -> Result<Vec<([u8; 4], Range<usize>)>> {
+    font.plain(Kind::Table, 0..HEADER)?;
+    let mut tables = Vec::new();
+    for at in (HEADER..font.bytes.len()).step_by(ENTRY).take(font.number(4, 2).min(MAX_TABLES)) {
+        font.plain(Kind::Name, at..at + 4)?;
+        font.plain(Kind::Table, at + 8..at + ENTRY)?;
+        let start = font.number(at + 8, 4).min(font.bytes.len());
+        let length = font.number(at + 12, 4).min(font.bytes.len() - start);
+        tables.push(((font.number(at, 4) as u32).to_be_bytes(), start..start + length));
+    }
+    Ok(tables)
+}
+
+/// Where each glyph starts, from a table of numbers of `width` bytes.
+fn locations(font: &mut Font<impl Coder>, table: Range<usize>, width: usize) -> Result<Vec<usize>> {
+    let (mut starts, mut last, mut step) = (Vec::new(), 0u32, 0u32);
+    for at in table.clone().step_by(width).take(table.len() / width) {
+        let what = if step == 0 { Derived::EmptyAfterEmpty } else { Derived::EmptyAfterFull };
+        if !font.expect(what, at, &last.to_be_bytes()[4 - width..]) {
+            let mut so_far = 0;
+            for place in (0..width as u32).rev() {
+                let (before, rise) = (last >> (8 * place) & 255, (so_far - (last >> 8 >> (8 * place)) as i32) as u32);
+                let contexts = std::array::from_fn(|i| hash([0, before, rise.min(3)][i % 3], place));
+                let evidence =
+                    Evidence::new(Kind::Location as usize, contexts).guessing(before as u8, 11 + place.min(2) as usize);
+                so_far = so_far.wrapping_shl(8) | i32::from(font.byte(at + width - 1 - place as usize, |_| evidence));
+            }
+        }
+        let start = font.number(at, width) as u32;
+        (last, step) = (start, start.wrapping_sub(last));
+        starts.push((start as usize).saturating_mul(4 / width));
+        font.check()?;
+    }
+    Ok(starts)
+}
+
+fn code_font(font: &mut Font<impl Coder>) -> Result<()> {
+    let tables = directory(font)?;
+    for (tag, span) in tables.iter().cloned() {
+        match &tag {
+            b"glyf" | b"loca" => {}
+            b"fpgm" | b"prep" => instructions::code(font, span)?,
+            b"name" | b"post" => font.plain(Kind::Name, span)?,
+            _ => font.plain(Kind::Table, span)?,
+        }
+    }
+    let find = |wanted: &[u8; 4]| tables.iter().find(|(tag, _)| tag == wanted).map_or(0..0, |(_, span)| span.clone());
+    let width = if font.number(find(b"head").start + 50, 2) == 0 { 2 } else { 4 };
+    let (outlines, mut done) = (find(b"glyf"), 0);
+    for &[start, end] in locations(font, find(b"loca"), width)?.array_windows() {
+        if done <= start && start < end && end <= outlines.len() {
+            glyphs::code(font, outlines.start + start..outlines.start + end)?;
+            done = end;
+        }
+    }
+    font.plain(Kind::Table, HEADER + ENTRY * tables.len()..font.bytes.len())?;
+    for (at, (_, span)) in (HEADER + 4..).step_by(ENTRY).zip(tables) {
+        let words = font.bytes[span].chunks(4).flat_map(|word| word.iter().zip([24, 16, 8, 0]));
+        let sum = words.fold(0u32, |sum, (&byte, shift)| sum.wrapping_add(u32::from(byte) << shift));
+        font.expect(Derived::Checksum, at, &sum.to_be_bytes());
+    }
+    font.plain(Kind::Table, 0..font.bytes.len())
+}
+
+/// Fonts of these `lengths`, which are `given` to an encoder.
+pub fn code(coder: &mut impl Coder, given: &[u8], lengths: &[usize]) -> Result<Vec<u8>> {
+    let (mut learned, mut out) = (Learned::new(lengths.iter().sum()), Vec::new());
+    for &length in lengths {
+        let mut font = Font::new(coder, &mut learned, given.get(out.len()..).unwrap_or_default(), length);
+        code_font(&mut font)?;
+        out.append(&mut font.bytes);
+    }
+    Ok(out)
+}

@@ -1,0 +1,54 @@
+//! The alphabet's tree, cut into forks of 16 branches (docs/format-tree.md, "Forks").
+
+use crate::format::alphabet::tree::{LEAF, Tree};
+use crate::format::vectors::{Unsigned, WIDTH};
+
+/// The branches of one fork. Those that it lacks have no weight, and stand for its last symbol.
+pub struct Branches {
+    /// The last symbol of each.
+    pub lasts: Unsigned,
+    /// The fork that each leads to, or 0 if it is one symbol.
+    pub links: Unsigned,
+    pub weights: [u64; WIDTH],
+}
+
+/// A subtree, and its symbols.
+#[derive(Clone, Copy)]
+struct Subtree {
+    link: u32,
+    first: usize,
+    last: usize,
+    weight: u64,
+}
+
+/// The forks of symbols with these `weights`: the root, then its children, and so on.
+///
+/// Each opens the heaviest of its branches until it has 16.
+pub fn cut(weights: &[u64]) -> Vec<Branches> {
+    let (tree, mut sums) = (Tree::balanced(weights.iter().copied()), vec![0]);
+    weights.iter().for_each(|weight| sums.push(sums[sums.len() - 1] + weight));
+    let subtree = |link, first, last: usize| Subtree { link, first, last, weight: sums[last + 1] - sums[first] };
+
+    let (mut forks, mut roots, mut open) = (Vec::new(), vec![subtree(tree.root, 0, weights.len() - 1)], Vec::new());
+    while let Some(&root) = roots.get(forks.len()) {
+        open.splice(.., [root]);
+        while open.len() < WIDTH
+            && let Some(at) = (0..open.len()).filter(|&at| open[at].link & LEAF == 0).max_by_key(|&at| open[at].weight)
+        {
+            let Subtree { link, first, last, .. } = open[at];
+            let [left, right] = tree.children[link as usize];
+            open[at] = subtree(left, first, link as usize);
+            open.insert(at + 1, subtree(right, link as usize + 1, last));
+        }
+        let mut fork = Branches { lasts: [root.last as u16; _], links: [0; _], weights: [0; _] };
+        for (at, branch) in open.iter().enumerate() {
+            (fork.lasts[at], fork.weights[at]) = (branch.last as u16, branch.weight);
+            if branch.link & LEAF == 0 {
+                fork.links[at] = roots.len() as u16;
+                roots.push(*branch);
+            }
+        }
+        forks.push(fork);
+    }
+    forks
+}

@@ -1,0 +1,87 @@
+//! `st1` to `st8`: a stable sort of the rotations by their first few symbols.
+
+use crate::error::{Result, check};
+use crate::format::stage::{Output, Sequence, Shape, Transform};
+
+pub struct Schindler(pub usize);
+
+/// Where each symbol's rows start.
+fn first_rows(sequence: &Sequence) -> Vec<u32> {
+    let mut next = 0;
+    let start = |count| {
+        next += count;
+        next - count
+    };
+    sequence.counts().into_iter().map(start).collect()
+}
+
+/// Puts `items` in the order of their symbols, keeping the order of equals.
+fn distribute(first_rows: &[u32], items: impl Iterator<Item = (u32, u32)>, sorted: &mut [u32]) {
+    let mut next_rows = first_rows.to_vec();
+    for (symbol, item) in items {
+        sorted[next_rows[symbol as usize] as usize] = item;
+        next_rows[symbol as usize] += 1;
+    }
+}
+
+impl Transform for Schindler {
+    fn forward(&self, input: Sequence, _: &[u32]) -> Output {
+        let (length, first_rows) = (input.symbols.len() as u32, first_rows(&input));
+        let (mut starts, mut sorted) = (Vec::from_iter(0..length), vec![0; length as usize]);
+        let symbol_at = |start: u32, offset: u32| input.symbols[((start + offset) % length) as usize];
+        for offset in (0..self.0 as u32).rev() {
+            let keys: Vec<u32> = starts.iter().map(|&start| symbol_at(start, offset)).collect();
+            distribute(&first_rows, keys.into_iter().zip(starts.iter().copied()), &mut sorted);
+            std::mem::swap(&mut starts, &mut sorted);
+        }
+        let row = starts.iter().position(|&start| start == 0).unwrap_or(0) as u32;
+        let symbols = starts.into_iter().map(|start| symbol_at(start, length - 1)).collect();
+        input.shape().fill(symbols).with_sides([Sequence::of_amounts(vec![row])])
+    }
+
+    fn inverse(&self, output: Output, shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
+        let (symbols, [mut rows]) = output.into_parts()?;
+        let last = shape.checked(symbols)?;
+        // For each row, a row whose context is its own without the first symbol.
+        let mut shorter = vec![0; shape.length];
+        distribute(&first_rows(&last), last.symbols.iter().copied().zip(0..), &mut shorter);
+        let first: Vec<u32> = shorter.iter().map(|&row| last.symbols[row as usize]).collect();
+
+        // Each row's group is the last row with the same context, which grows by a symbol a round.
+        let mut groups = vec![0; shape.length];
+        for _ in 0..self.0 {
+            let mut longer: Vec<u32> = shorter.iter().map(|&row| groups[row as usize]).collect();
+            let (mut below, mut group) = (None, 0);
+            for (row, rest) in longer.iter_mut().enumerate().rev() {
+                let context = Some((first[row], *rest));
+                if std::mem::replace(&mut below, context) != context {
+                    group = row as u32;
+                }
+                *rest = group;
+            }
+            groups = longer;
+        }
+        let mut group_before = first;
+        shorter.iter().zip(&groups).for_each(|(&row, &group)| group_before[row as usize] = group);
+
+        // Rows of one group are in text order, so walking back uses them from the last one up.
+        let (mut used, mut text, mut row) = (vec![0u32; shape.length], vec![0; shape.length], rows.take()? as usize);
+        for symbol in text.iter_mut().rev() {
+            check(row < shape.length, "a sorted block leads nowhere")?;
+            *symbol = last.symbols[row];
+            let group = group_before[row] as usize;
+            row = group.wrapping_sub(used[group] as usize);
+            used[group] += 1;
+        }
+        Ok(text)
+    }
+}
+
+#[test]
+fn vectors() {
+    use crate::format::stage::tests::{letters, sides_and_main};
+    // Eight symbols of context sort these as whole rotations would.
+    assert_eq!(sides_and_main("st8", letters("abrakadabra")), [vec![2], letters("rdakraaaabb").symbols]);
+    assert_eq!(sides_and_main("st8", letters("TROLOLO")), [vec![6], letters("OORLLTO").symbols]);
+    assert_eq!(sides_and_main("st1", letters("TROLOLO")), [vec![6], letters("OORLLTO").symbols]);
+}

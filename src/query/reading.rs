@@ -1,0 +1,122 @@
+//! The text of a document as its reader sees it, with a line for each paragraph.
+
+use crate::encode::open::containers::{self, COMPOUND_FILE, is_document};
+use crate::encode::open::paragraphs::{Wanted, in_xml, lines};
+use crate::encode::open::rtf;
+use crate::error::{Error, Result};
+use crate::format::container::deflate::Opener;
+use crate::format::container::{gzip, jpeg, pdf, png, zip};
+use crate::format::text::xml::unescaped;
+use crate::text::xml::scanner::Scanner;
+
+/// The formats besides RTF whose bytes are not their text, each with what to call a file whose text cannot be read.
+const FORMATS: [(&[u8], &str); 6] = [
+    (zip::SIGNATURE, "this ZIP archive"),
+    (pdf::SIGNATURE, "a PDF"),
+    (COMPOUND_FILE, "an old Office file"),
+    (gzip::SIGNATURE, "gzip data"),
+    (png::SIGNATURE, "a picture"),
+    (jpeg::SIGNATURE, "a picture"),
+];
+
+/// How the names of the members with text start, in the order of reading.
+const OFFICE_PARTS: [&str; 9] = [
+    "word/document",
+    "word/footnotes",
+    "word/endnotes",
+    "word/comments.",
+    "ppt/slides/slide",
+    "ppt/notesSlides/notesSlide",
+    "xl/sharedStrings",
+    "xl/worksheets/sheet",
+    "content.xml",
+];
+
+type Member<'a> = (&'a [u8], &'a [u8]);
+
+/// Whether a file that begins with these bytes, at least 8 unless it is shorter, is in a format whose
+/// bytes are not its text. If so, [`document_text`] reads it, or says why it cannot.
+pub fn is_packed(start: &[u8]) -> bool {
+    start.starts_with(rtf::SIGNATURE) || FORMATS.iter().any(|(signature, _)| start.starts_with(signature))
+}
+
+/// The text of a Word, Excel, PowerPoint, OpenDocument, EPUB or RTF file, with a line for each paragraph.
+///
+/// Any other file gives [`Error::NoText`].
+pub fn document_text(file: &[u8]) -> Result<String> {
+    let text = if file.starts_with(rtf::SIGNATURE) {
+        Some(of_rtf(file))
+    } else {
+        of_zip(file, true, &mut Opener::for_reading())
+    };
+    let format =
+        FORMATS.iter().find(|(signature, _)| file.starts_with(signature)).map_or("such a file", |&(_, name)| name);
+    text.map(|text| String::from_utf8_lossy(&text).into_owned()).ok_or(Error::NoText { format })
+}
+
+fn of_rtf(file: &[u8]) -> Vec<u8> {
+    let (mut plain, mut done) = (Vec::new(), 0);
+    for escape in rtf::escapes(file) {
+        plain.extend_from_slice(&file[done..escape.span.start]);
+        plain.extend_from_slice(escape.character.encode_utf8(&mut [0; 4]).as_bytes());
+        done = escape.span.end;
+    }
+    plain.extend_from_slice(&file[done..]);
+    lines(&plain, rtf::paragraphs(&plain))
+}
+
+/// A signed container has no text of its own, but `may_hold` documents.
+fn of_zip(file: &[u8], may_hold: bool, opener: &mut Opener) -> Option<Vec<u8>> {
+    let opened = zip::members(file, opener);
+    let members: Vec<Member> = opened.iter().map(|(name, content)| (*name, &**content)).collect();
+    let mut parts = chapters(&members);
+    for start in OFFICE_PARTS {
+        let mut alike: Vec<_> = members.iter().filter(|(name, _)| name.starts_with(start.as_bytes())).collect();
+        // So slide 2 comes before slide 10.
+        alike.sort_by_key(|(name, _)| (name.len(), *name));
+        parts.extend(alike.into_iter().map(|&(_, content)| content));
+    }
+    if !is_document(members.iter().map(|&(name, _)| name)) || !parts.iter().all(|part| containers::is_xml(part)) {
+        return None;
+    }
+    if parts.is_empty() {
+        let texts: Vec<_> =
+            members.iter().filter(|_| may_hold).filter_map(|(_, member)| of_zip(member, false, opener)).collect();
+        return (!texts.is_empty()).then(|| texts.concat());
+    }
+    Some(parts.into_iter().flat_map(|part| unescaped(&lines(part, in_xml(part, Wanted::Shown)))).collect())
+}
+
+/// The members that the spine of an e-book lists.
+fn chapters<'a>(members: &[Member<'a>]) -> Vec<&'a [u8]> {
+    let Some(&(name, package)) = members.iter().find(|(name, _)| name.ends_with(b".opf")) else { return Vec::new() };
+    let folder = &name[..memchr::memrchr(b'/', name).map_or(0, |at| at + 1)];
+    let (mut scanner, mut paths, mut spine) = (Scanner::new(package), ahash::AHashMap::new(), Vec::new());
+    while scanner.next().is_some() {
+        let value = |wanted: &[u8]| {
+            let attribute = scanner.attributes.iter().find(|attribute| package[attribute.name.clone()] == *wanted)?;
+            Some(&package[attribute.value.clone()])
+        };
+        paths.extend(value(b"id").zip(value(b"href")));
+        spine.extend(value(b"idref"));
+        scanner.attributes.clear();
+    }
+    // Each is taken out, so that a spine cannot repeat a chapter without end.
+    let mut unread: ahash::AHashMap<_, _> = members.iter().copied().collect();
+    spine
+        .into_iter()
+        .filter_map(|id| unread.remove(&[folder, &without_percents(paths.get(id)?)].concat()[..]))
+        .collect()
+}
+
+/// The name that a link spells.
+fn without_percents(mut link: &[u8]) -> Vec<u8> {
+    let mut name = Vec::new();
+    while let Some(&first) = link.split_off_first() {
+        let digits = link.get(..2).filter(|_| first == b'%').and_then(|digits| str::from_utf8(digits).ok());
+        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        link = &link[if escaped.is_some() { 2 } else { 0 }..];
+        name.push(escaped.unwrap_or(first));
+    }
+    name
+}

@@ -1,0 +1,73 @@
+//! Reading the outline of a frame and looking values up in its key tables, in a file that can seek.
+
+use crate::error::{Result, check};
+use crate::format::frame::annex::{ANNEX_MARK, AnnexHeader, KEY_TABLE, OUTLINE};
+use crate::format::frame::map::{FrameMap, Place};
+use crate::format::frame::parser::Input;
+use crate::format::index::key_table::Head;
+use crate::format::index::outline::Outline;
+use std::io::{Read, Seek};
+use std::ops::Range;
+
+/// Whatever fails here only means that the blocks have to be read instead.
+pub struct Annexes<R>(Input<R>);
+
+impl<R: Read + Seek> Annexes<R> {
+    pub fn new(reader: R) -> Self {
+        Self(Input::new(reader))
+    }
+
+    /// Leaves the input before the content.
+    fn header(&mut self, place: &Range<u64>) -> Result<AnnexHeader> {
+        self.0.seek(place.start)?;
+        check(self.0.array()? == ANNEX_MARK, "no annex starts where one should")?;
+        let header = AnnexHeader::read(|| self.0.byte())?;
+        check(header.stored_length() == place.end - place.start, "an annex is not the one in the index")?;
+        Ok(header)
+    }
+
+    /// That of `frame` with the blocks of each span, if it has a sound one.
+    pub fn outline<'a>(&mut self, frame: &'a FrameMap) -> Option<(Outline, Vec<&'a [Place]>)> {
+        let header = self.header(frame.annexes.last()?).ok().filter(|header| header.kind == OUTLINE)?;
+        let outline = Outline::read(&self.0.annex_content(header).ok()??).ok()?;
+
+        let (mut rest, mut spans) = (&frame.blocks[..], Vec::new());
+        for span in &outline.spans {
+            let mut left = Some(span.length).filter(|&length| length > 0)?;
+            let mut count = 0;
+            while left > 0 {
+                left = left.checked_sub(rest.get(count)?.length)?;
+                count += 1;
+            }
+            spans.push(rest.split_off(..count)?);
+        }
+        rest.is_empty().then_some((outline, spans))
+    }
+
+    /// The spans of `frame` in which a record with `value` may start, by the key with that number, which has so many `tables`.
+    pub fn spans_of(&mut self, frame: &FrameMap, key: usize, tables: u64, value: &str) -> Result<Vec<u64>> {
+        let (mut spans, mut found) = (Vec::new(), 0);
+        // The last is the outline.
+        for place in frame.annexes.iter().rev().skip(1) {
+            let (header, start) = (self.header(place)?, self.0.position);
+            if header.kind != KEY_TABLE {
+                continue;
+            }
+            // Most heads have come with the header.
+            let head = Head::read(self.0.reader.buffer())
+                .or_else(|_| Head::read(&self.0.at_most(header.length.min(Head::MAX_LENGTH))?))?;
+            if head.key == key as u64 {
+                found += 1;
+                spans.extend(head.spans_of(value, |page| {
+                    check(page.end <= header.length as u64, "a key table is cut off")?;
+                    self.0.seek(start + page.start)?;
+                    let mut bytes = vec![0; (page.end - page.start) as usize];
+                    self.0.reader.read_exact(&mut bytes)?;
+                    Ok(bytes)
+                })?);
+            }
+        }
+        check(found == tables, "a key table is missing")?;
+        Ok(spans)
+    }
+}

@@ -1,0 +1,326 @@
+//! Decompressing a stream.
+
+use super::block::{Block, MIN_THREADED};
+use super::workers::{Queue, Ticket, Workers};
+use crate::error::{Error, Result, guarded};
+use crate::format::body::memory::{FOR_THREAD, is_available};
+use crate::format::frame::layout::FRAME_START_BYTES;
+use crate::format::frame::map::Place;
+use crate::format::frame::parser::{Input, Parser, Part};
+use crate::format::method::model::Workspace;
+use crate::options::DecodeOptions;
+use crate::system::cores::{Cores, Pool, result_of};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A block that has been read, with the part of it that is wanted.
+struct Task {
+    block: Block<'static>,
+    part: Range<usize>,
+    ticket: Ticket,
+}
+
+/// Decoded bytes, from the position of the cursor on.
+type Decoded = Cursor<Vec<u8>>;
+
+/// Reads the original of one or more joined `.syl` files.
+///
+/// No byte of a block is given out before its checksum holds. After an error every further read
+/// fails; `Error::from` gets the [`Error`] back out of the [`io::Error`].
+///
+/// ```
+/// # let compressed = slabik::compress(b"slabika", &Default::default())?;
+/// let decoder = slabik::Decoder::new(compressed.as_slice(), &slabik::DecodeOptions::new());
+/// assert_eq!(std::io::read_to_string(decoder)?, "slabika");
+/// # Ok::<(), slabik::Error>(())
+/// ```
+pub struct Decoder<R: Read> {
+    parser: Parser<R>,
+    options: DecodeOptions,
+    wanted: Range<u64>,
+    /// Where the next block starts in the original.
+    offset: u64,
+    /// From here on, a block is decoded only once it is read.
+    prefetch_end: u64,
+    /// A block that waits for memory.
+    waiting: Option<Task>,
+    workers: Workers<Decoded>,
+    pool: Arc<Pool>,
+    current: Decoded,
+    is_at_end: bool,
+    stops_after_frame: bool,
+    error_offset: Option<u64>,
+}
+
+impl<R: Read> Decoder<R> {
+    /// Nothing is read yet.
+    pub fn new(reader: R, options: &DecodeOptions) -> Self {
+        Self::with_range(reader, options, 0..u64::MAX)
+    }
+
+    /// Gives only those bytes of the original that lie in `range`, and decodes only their blocks.
+    ///
+    /// What follows them is not read, and so not checked. [`SeekableDecoder`](crate::SeekableDecoder)
+    /// also spares reading what comes before.
+    pub fn with_range(reader: R, options: &DecodeOptions, range: Range<u64>) -> Self {
+        Self::with_parser(Parser::new(Input::new(reader)), options, range)
+    }
+
+    fn with_parser(parser: Parser<R>, options: &DecodeOptions, range: Range<u64>) -> Self {
+        let options = options.clone().threads(options.thread_count());
+        Self {
+            parser,
+            pool: Arc::new(Pool::new(options.threads)),
+            options,
+            wanted: range,
+            offset: 0,
+            prefetch_end: u64::MAX,
+            waiting: None,
+            workers: Workers::new(),
+            current: Cursor::default(),
+            is_at_end: false,
+            stops_after_frame: false,
+            error_offset: None,
+        }
+    }
+
+    /// Makes it end with the first of several joined files, whatever follows that.
+    #[must_use]
+    pub fn single_frame(self) -> Self {
+        Self { stops_after_frame: true, ..self }
+    }
+
+    /// How many bytes of the compressed input it has used. It may have read some more into its buffer.
+    pub fn compressed_position(&self) -> u64 {
+        self.parser.input.position
+    }
+
+    /// The reader that it was given.
+    pub fn get_ref(&self) -> &R {
+        self.parser.input.reader.get_ref()
+    }
+
+    pub(crate) fn into_inner(self) -> R {
+        self.parser.input.reader.into_inner()
+    }
+
+    /// Where the first damaged part of an index of records or keys starts in the compressed input, if one was passed.
+    ///
+    /// That is no error, since the original is whole without it.
+    pub fn damaged_index(&self) -> Option<u64> {
+        self.parser.damaged_annex
+    }
+
+    /// After an error: where the frame, block or index that it was met in starts in the compressed input.
+    pub fn error_offset(&self) -> Option<u64> {
+        self.error_offset
+    }
+
+    /// Writes all that is left of the original, and returns its length.
+    ///
+    /// Each block is written and flushed as soon as it is decoded, even while the reader stalls in
+    /// the middle of the next. Reading by [`Read`] waits for a block of which a part has come.
+    pub fn copy_to(&mut self, mut writer: impl Write + Send) -> Result<u64> {
+        let mut written = 0;
+        if self.options.threads > 1 && self.error_offset.is_none() && is_available(2 * FOR_THREAD) {
+            written += io::copy(&mut self.current, &mut writer)?;
+            self.current = Cursor::default();
+            written += self.copy_beside_reading(&mut writer)?;
+        }
+        while !self.fill_buf()?.is_empty() {
+            // A block that was not written is lost, so nothing behind it may be given out.
+            let outcome = write_out(std::mem::take(&mut self.current), &mut writer);
+            written += outcome.inspect_err(|_| self.error_offset = Some(self.parser.part_start))?;
+        }
+        Ok(written)
+    }
+
+    /// Reads here while another thread writes. Does nothing if there is no such thread to be had.
+    fn copy_beside_reading(&mut self, writer: &mut (impl Write + Send)) -> Result<u64> {
+        let (workers, threads) = (self.workers.clone(), self.options.threads);
+        let outcome = std::thread::scope(|scope| {
+            let _closer = Closer(&workers);
+            let writing =
+                std::thread::Builder::new().spawn_scoped(scope, || write_all_results(&workers, writer)).ok()?;
+            while !self.is_at_end {
+                // A block that lacks memory waits for those before it.
+                let is_waiting = self.waiting.is_some();
+                workers.wait_until(|queue| {
+                    queue.is_closed || if is_waiting { queue.is_empty() } else { queue.has_room(threads) }
+                });
+                self.is_at_end = workers.look(|queue| queue.is_closed);
+                if !self.is_at_end {
+                    self.step();
+                }
+            }
+            workers.close();
+            Some(result_of(writing))
+        });
+        outcome.unwrap_or(Ok(0)).map_err(|(offset, error)| {
+            self.error_offset = Some(offset);
+            error
+        })
+    }
+
+    /// Reads the next part of the file, and returns it if it is a block that is wanted.
+    fn read_task(&mut self) -> Result<Option<Task>> {
+        let has_all = self.offset >= self.wanted.end.max(1) || self.stops_after_frame && self.parser.is_behind_frame();
+        let part = if has_all { Part::End } else { self.parser.next_part()? };
+        self.is_at_end = matches!(part, Part::End);
+        if let Part::Annex(header) = part {
+            self.parser.pass_annex(header)?;
+        }
+        let Part::Header(header) = part else { return Ok(None) };
+        let start = self.offset;
+        self.offset += header.length as u64;
+        if self.offset <= self.wanted.start && header.length > 0 {
+            return self.parser.input.discard(header.payload_length()).map(|()| None);
+        }
+        let block = Block::read(&mut self.parser.input, header, self.offset, &self.options)?;
+        let within = |place: u64| (place.clamp(start, self.offset) - start) as usize;
+        let ticket = Ticket { memory: block.memory(&self.options)?, offset: self.parser.part_start };
+        Ok(Some(Task { block, part: within(self.wanted.start)..within(self.wanted.end), ticket }))
+    }
+
+    /// Starts on `task`, unless it has to wait for the memory of those before it.
+    fn start(&mut self, task: Task) -> Result<()> {
+        let (is_alone, in_use) = self.workers.look(|queue| (queue.is_empty(), queue.memory()));
+        let needed = in_use + task.ticket.memory;
+        let wants_thread = self.options.threads > 1 && task.block.header.length >= MIN_THREADED;
+        let has_thread = wants_thread && is_available(needed + FOR_THREAD);
+        let is_short = self.options.memory_limit.is_some_and(|limit| needed > limit) || wants_thread && !has_thread;
+        if is_short && !is_alone {
+            self.waiting = Some(task);
+            return Ok(());
+        }
+        // Under a limit, only a frame's only block knows that no other will want the memory of its helpers.
+        let is_unrivalled = self.options.memory_limit.is_none() || task.block.header.offset.is_none();
+        let has_helpers = has_thread && is_unrivalled && task.block.may_use_threads(&self.options)?;
+        let (Task { block, part, ticket }, options, pool) = (task, self.options.clone(), Arc::clone(&self.pool));
+        let work = move || {
+            let _lease = has_thread.then(|| pool.lease());
+            let cores = if has_helpers { Cores::Shared(&pool) } else { Cores::One };
+            let mut bytes = Cursor::new(block.decode(&options, cores, &mut Workspace::default())?);
+            bytes.get_mut().truncate(part.end);
+            bytes.set_position(part.start.min(part.end) as u64);
+            Ok(bytes)
+        };
+        if has_thread {
+            self.workers.spawn(ticket, work)
+        } else {
+            self.workers.push(ticket, guarded(work))
+        }
+        Ok(())
+    }
+
+    /// Goes on by one part of the file. An error joins the queue, so the blocks before it come first.
+    fn step(&mut self) {
+        let task = self.waiting.take().map_or_else(|| self.read_task(), |task| Ok(Some(task)));
+        if let Err(error) = task.and_then(|task| task.map_or(Ok(()), |task| self.start(task))) {
+            self.workers.push(Ticket { memory: 0, offset: self.parser.part_start }, Err(error));
+            self.is_at_end = true;
+        }
+    }
+
+    /// The next block, with as many more started as the threads and the memory allow.
+    fn next_block(&mut self) -> Result<Option<Decoded>> {
+        let threads = self.options.threads;
+        while !self.is_at_end {
+            let (is_idle, is_ready, has_room) =
+                self.workers.look(|queue| (queue.is_empty(), queue.is_ready(), queue.has_room(threads)));
+            // A reader with nothing ready may stall, and must not hold up a block that has come whole.
+            let may_read =
+                self.waiting.is_none() && self.parser.input.has_more_ready() && self.offset < self.prefetch_end;
+            if is_idle || may_read && has_room && !is_ready {
+                self.step();
+            } else if !may_read || self.workers.wait(threads) {
+                break;
+            }
+        }
+        let take =
+            |ticket: Ticket, result: Result<Decoded>| result.inspect_err(|_| self.error_offset = Some(ticket.offset));
+        self.workers.pop(take).transpose()
+    }
+}
+
+impl<R: Read + Seek> Decoder<R> {
+    /// Reads on from the block at `place`. The blocks of `range`, which starts with it, take `stored_length`
+    /// bytes; they are fetched in few reads, and any behind them only if they are asked for.
+    pub(crate) fn resume(
+        reader: R,
+        options: &DecodeOptions,
+        place: Place,
+        range: Range<u64>,
+        stored_length: u64,
+    ) -> Result<Self> {
+        let capacity = stored_length.clamp(1 << 12, 8 << 20) + FRAME_START_BYTES;
+        let mut input = Input { reader: BufReader::with_capacity(capacity as usize, reader), position: 0 };
+        input.seek(place.position.saturating_sub(if place.offset.is_none() { FRAME_START_BYTES } else { 0 }))?;
+        let parser = match place.offset {
+            Some(offset) => Parser::within_chain(input, offset),
+            None => Parser::new(input),
+        };
+        Ok(Self { offset: range.start, prefetch_end: range.end, ..Self::with_parser(parser, options, 0..u64::MAX) })
+    }
+}
+
+/// Closes a queue however its scope is left, so that the other side never waits for ever.
+struct Closer<'a>(&'a Workers<Decoded>);
+
+impl Drop for Closer<'_> {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+fn write_out(mut block: Decoded, writer: &mut impl Write) -> Result<u64> {
+    let bytes = block.fill_buf()?;
+    writer.write_all(bytes)?;
+    writer.flush()?;
+    Ok(bytes.len() as u64)
+}
+
+/// Writes results until the queue is closed and empty. An error comes with the offset of its block.
+fn write_all_results(workers: &Workers<Decoded>, writer: &mut impl Write) -> std::result::Result<u64, (u64, Error)> {
+    let (_closer, mut written) = (Closer(workers), 0);
+    loop {
+        workers.wait_until(|queue: &Queue<_>| queue.is_closed || !queue.is_empty());
+        let write = |ticket: Ticket, block: Result<Decoded>| {
+            block.and_then(|block| write_out(block, writer)).map_err(|error| (ticket.offset, error))
+        };
+        let Some(count) = workers.pop(write) else { return Ok(written) };
+        written += count?;
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.current.fill_buf()?.is_empty() {
+            if self.error_offset.is_some() {
+                return Err(Error::Io(io::Error::other("the decoder has failed before")).into());
+            }
+            self.current = Cursor::default();
+            let Some(block) = self.next_block()? else { break };
+            self.current = block;
+        }
+        self.current.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.current.consume(amount);
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.current.read(buffer)
+    }
+}
+
+impl<R: Read> std::fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Decoder").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,43 @@
+//! Every change of encoding in some bytes, however small.
+
+use super::narrow::Narrow;
+use super::region::{Region, extend};
+use super::spans;
+use crate::format::choice::Encoding;
+use crate::format::text::charset::{max_text_length, to_plain};
+
+/// What the bytes before some input tell about it.
+#[derive(Clone, Copy, Default)]
+pub struct Hint {
+    /// The latest code page.
+    pub page: Option<Encoding>,
+    /// The UTF-16 or UTF-32 that goes on at its first byte.
+    pub wide: Option<Encoding>,
+}
+
+/// Consecutive parts that cover `bytes`, each in the encoding that reads it right, or all in a `given` one.
+pub fn parts(bytes: &[u8], given: Option<Encoding>, hint: Hint) -> Vec<Region> {
+    let mut parts = Vec::new();
+    if let Some(encoding) = given {
+        extend(&mut parts, bytes.len(), encoding);
+        return parts;
+    }
+    let mut narrow = Narrow::new(hint.page);
+    let mut spans = spans::spans(bytes, hint.wide).into_iter().peekable();
+    while let Some(span) = spans.next() {
+        let precedes_data = spans.peek().is_some_and(|next| next.encoding == Encoding::Binary);
+        match span.encoding {
+            spans::NARROW => narrow.read(bytes, span.range, precedes_data, &mut parts),
+            encoding => extend(&mut parts, span.range.end, encoding),
+        }
+    }
+    parts
+}
+
+/// The `parts` of `bytes` in the one form of text, joined.
+pub fn plain_text(bytes: &[u8], parts: &[Region]) -> Vec<u8> {
+    let texts = parts.iter().map(|part| to_plain(&bytes[part.range.clone()], part.encoding, true));
+    let text = texts.collect::<Vec<_>>().concat();
+    debug_assert!(text.len() <= max_text_length(bytes.len()));
+    text
+}
