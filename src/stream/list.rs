@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use crate::error::{Result, guarded};
-use crate::format::body::{Body, Coding, Kind, Stream, layers};
+use crate::format::body::{Body, Coding, Stream, StreamKind, layers};
 use crate::format::choice::{Encoding, Markup, Method};
 use crate::format::frame::annex::OUTLINE;
 use crate::format::frame::parser::{Input, Parser, Part};
@@ -67,8 +67,8 @@ pub struct StreamInfo {
 fn describe_stream(stream: &Stream) -> Result<StreamInfo> {
     // A short body names no kind, but a built-in lexicon tells it.
     let kind = match stream.coding {
-        Coding::BuiltIn(number) if stream.kind == Kind::DATA => {
-            built_in::language_of(number).map_or(Kind::MARKUP, Kind::of_text)
+        Coding::BuiltIn(number) if stream.kind == StreamKind::DATA => {
+            built_in::language_of(number).map_or(StreamKind::MARKUP, StreamKind::of_text)
         }
         _ => stream.kind,
     };

@@ -1,7 +1,7 @@
 //! A body as an encoder puts it together, from the inside out.
 
 use crate::format::body::layers::{self, Layer};
-use crate::format::body::stream::{Kind, Stream};
+use crate::format::body::stream::{Stream, StreamKind};
 use crate::format::wire::put_parts;
 
 /// A stream by its place among the coded ones, or among the built ones.
@@ -144,7 +144,7 @@ impl Draft {
         other.root
     }
 
-    pub fn kinds(&self) -> impl Iterator<Item = Kind> {
+    pub fn kinds(&self) -> impl Iterator<Item = StreamKind> {
         self.coded.iter().map(|stream| stream.kind)
     }
 

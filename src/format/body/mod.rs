@@ -10,4 +10,5 @@ pub mod stream;
 
 pub use coding::Coding;
 pub use read::{Body, least_memory};
-pub use stream::{Kind, Stream};
+pub use stream::StreamKind as Kind;
+pub use stream::{Stream, StreamKind}; // FORWARD

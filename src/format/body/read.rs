@@ -6,7 +6,7 @@ use super::limits::{
 };
 use super::memory;
 use super::recipe::Recipe;
-use super::stream::{Kind, Stream};
+use super::stream::{Stream, StreamKind};
 use crate::error::{Error, Result, check};
 use crate::format::method::model::{Lexicon, Workspace};
 use crate::format::wire::Reader;
@@ -43,7 +43,7 @@ pub fn least_memory(first: u8, length: usize) -> Result<u64> {
 }
 
 /// Reads a stream behind its kind. The coded bytes of the last one are all that is left.
-fn read_stream<'a>(input: &mut Reader<'a>, kind: Kind, limit: usize, is_last: bool) -> Result<Stream<'a>> {
+fn read_stream<'a>(input: &mut Reader<'a>, kind: StreamKind, limit: usize, is_last: bool) -> Result<Stream<'a>> {
     let (coding, length) = (Coding::from_number(input.byte()?)?, input.size(limit)?);
     check(length > 0, "a stream is empty")?;
     let coded = match coding {
@@ -72,14 +72,14 @@ impl<'a> Body<'a> {
     fn read_short(first: u8, mut input: Reader<'a>, length: usize) -> Result<Self> {
         let (coding, start) = (Coding::from_number(first % SHORT_CODINGS)?, input.rest());
         let (recipe, stream_length) = Recipe::read_short(first, &mut input, length)?;
-        let stream = Stream { kind: Kind::DATA, coding, length: stream_length, coded: input.rest().into() };
+        let stream = Stream { kind: StreamKind::DATA, coding, length: stream_length, coded: input.rest().into() };
         let precoded = &start[..start.len() - input.rest().len()];
         Ok(Self { length, opened: 0, form: Form::Short(recipe), precoded, streams: vec![stream] })
     }
 
     fn read_long(mut input: Reader<'a>, length: usize, opened: usize) -> Result<Self> {
         let held = u64::from(input.byte()?) * held_unit(length + opened);
-        let recipe = read_stream(&mut input, Kind::RECIPE, max_recipe_length(length + opened), false)?;
+        let recipe = read_stream(&mut input, StreamKind::RECIPE, max_recipe_length(length + opened), false)?;
         let is_cheap = matches!(
             (recipe.coding, recipe.length),
             (Coding::Plain | Coding::Tree, _) | (Coding::Adaptive, ..=MAX_MODELLED_RECIPE)
@@ -88,7 +88,7 @@ impl<'a> Body<'a> {
         let (precoded, count) = (input.section()?, input.size(MAX_STREAMS)?);
         let (mut streams, mut room) = (Vec::new(), max_stream_bytes(length + opened));
         for number in 1..=count {
-            let kind = Kind(input.byte()?);
+            let kind = StreamKind(input.byte()?);
             let stream = read_stream(&mut input, kind, room, number == count)?;
             room -= stream.length;
             streams.push(stream);

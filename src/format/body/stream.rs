@@ -13,9 +13,9 @@ use std::borrow::Cow;
 
 /// What the encoder took a stream's content for. Only a listing uses it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Kind(pub u8);
+pub struct StreamKind(pub u8);
 
-impl Kind {
+impl StreamKind {
     /// A short body does not say.
     pub const DATA: Self = Self(0);
     pub const RECIPE: Self = Self(1);
@@ -52,7 +52,7 @@ impl Kind {
 
 #[derive(Clone)]
 pub struct Stream<'a> {
-    pub kind: Kind,
+    pub kind: StreamKind,
     pub coding: Coding,
     pub length: usize,
     pub coded: Cow<'a, [u8]>,
