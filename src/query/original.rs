@@ -1,11 +1,12 @@
 //! The bytes of a file that may be compressed, from its start or from a part of it.
 
 use crate::error::{Error, Result};
-use crate::format::frame::layout::{foreign_format, is_compressed};
+use crate::format::frame::layout::is_compressed;
 use crate::format::frame::map::{Map, Place};
 use crate::format::wire::{Reader, put_varint};
 use crate::options::DecodeOptions;
 use crate::stream::Decoder;
+use crate::text::sniff::{SNIFF_BYTES, foreign_format};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -23,7 +24,7 @@ pub fn peek<R: Read>(mut reader: R, count: usize) -> io::Result<(Vec<u8>, Sniffe
 
 /// Whether slabik compressed a file, and all its bytes.
 fn sniff<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
-    let (start, whole) = peek(reader, 16)?;
+    let (start, whole) = peek(reader, SNIFF_BYTES)?;
     match foreign_format(&start) {
         // A text could start like one of those, but would not go on so.
         found @ Some(_) if !start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) => {

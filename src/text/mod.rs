@@ -5,6 +5,7 @@ pub mod language;
 pub mod markup;
 pub mod passages;
 mod sample;
+pub mod sniff;
 pub mod syllables;
 pub mod symbols;
 pub mod words;
