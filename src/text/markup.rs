@@ -2,7 +2,7 @@
 
 use crate::format::choice::Encoding;
 use crate::text::sample;
-use crate::text::xml::scanner::{Kind, Scanner};
+use crate::text::xml::scanner::{Scanner, TokenKind};
 use memchr::memmem;
 use std::ops::Range;
 
@@ -31,7 +31,7 @@ fn is_enclosed(text: &[u8]) -> bool {
 fn starts_nested(text: &[u8]) -> bool {
     let is_blank = |span| text.get(span).is_some_and(|part: &[u8]| part.trim_ascii().is_empty());
     let mut kinds = Scanner::new(text).filter(|token| !is_blank(token.span.clone())).map(|token| token.kind);
-    kinds.next() == Some(Kind::Start) && kinds.next().is_some_and(|kind| kind != Kind::Text)
+    kinds.next() == Some(TokenKind::Start) && kinds.next().is_some_and(|kind| kind != TokenKind::Text)
 }
 
 /// Whether `text`, which was in `encoding`, starts as markup does or is dense with tags.
@@ -48,11 +48,11 @@ pub fn is_markup(text: &[u8], encoding: Encoding) -> bool {
     }
     let (mut tags, mut sampled) = (0, 0);
     for window in sample(text, 16, 4096) {
-        tags += Scanner::new(window).filter(|token| matches!(token.kind, Kind::End | Kind::Empty)).count();
+        tags += Scanner::new(window).filter(|token| matches!(token.kind, TokenKind::End | TokenKind::Empty)).count();
         sampled += window.len();
     }
     match Scanner::new(head).next().map(|token| token.kind) {
-        Some(Kind::Text) | None => tags >= 8 && tags * 200 >= sampled,
+        Some(TokenKind::Text) | None => tags >= 8 && tags * 200 >= sampled,
         Some(_) => tags > 0 || starts_nested(head),
     }
 }

@@ -1,5 +1,7 @@
 //! The front end that encoders, queries and statistics share: encodings, languages, words, syllables and XML tokens.
 
+pub mod chars;
+pub mod conventions;
 pub mod encoding;
 pub mod language;
 pub mod markup;
@@ -8,6 +10,7 @@ mod sample;
 pub mod sniff;
 pub mod syllables;
 pub mod symbols;
+pub mod transcode;
 pub mod words;
 pub mod xml;
 

@@ -1,8 +1,9 @@
 //! Cutting a word into syllables (docs/syllables.md).
 
+use super::chars::{CHAR_KINDS, CharKind, MAX_SYMBOL_CHARS, base_letter};
 use crate::format::choice::{Cut, Language};
 use crate::format::text::case::to_small;
-use crate::format::text::chars::{KINDS, Kind, MAX_SYMBOL_CHARS, base_letter, chars};
+use crate::format::text::chars::chars;
 use unicode_segmentation::UnicodeSegmentation;
 
 /// A set of byte offsets within one word.
@@ -58,7 +59,7 @@ fn read_sounds(word: &[u8], language: Language, sounds: &mut [Sound]) -> usize {
     let (mut count, mut start) = (0, 0);
     for (character, spelling) in chars(word) {
         let character = character.unwrap_or(char::REPLACEMENT_CHARACTER);
-        if count > 0 && KINDS.of(character) == Kind::Mark {
+        if count > 0 && CHAR_KINDS.of(character) == CharKind::Mark {
             let letter = &mut sounds[count - 1].letter;
             *letter = unicode_normalization::char::compose(*letter, character).unwrap_or(*letter);
         } else if count < sounds.len() {

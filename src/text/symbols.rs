@@ -1,10 +1,10 @@
 //! A text as the symbols of one unit, by the rules of docs/syllables.md.
 
+use super::chars::{MAX_SYMBOL_BYTES, marked_char_length};
 use super::syllables::{Offsets, syllable_ends};
 use super::words::{first_word, is_letters};
-use super::xml::scanner::{Kind, Scanner};
+use super::xml::scanner::{Scanner, TokenKind};
 use crate::format::choice::{Cut, Language, Unit};
-use crate::format::text::chars::{MAX_SYMBOL_BYTES, marked_char_length};
 
 /// An iterator over the symbols of a text in a known language.
 #[derive(Clone, Debug)]
@@ -65,8 +65,8 @@ pub fn split_markup<'a>(document: &'a [u8], mut piece: impl FnMut(&'a [u8], bool
     };
     while let Some(token) = scanner.next() {
         match token.kind {
-            Kind::End => whole(token.span),
-            Kind::Start | Kind::Empty => {
+            TokenKind::End => whole(token.span),
+            TokenKind::Start | TokenKind::Empty => {
                 whole(token.inner);
                 scanner.attributes.iter().for_each(|attribute| whole(attribute.name.clone()));
             }

@@ -1,7 +1,8 @@
 //! Cutting text into words of five classes (docs/syllables.md, "Words").
 
+use super::chars::{CHAR_KINDS, CharKind, CharKinds, MAX_SYMBOL_BYTES, MAX_SYMBOL_CHARS};
 use crate::format::choice::Class;
-use crate::format::text::chars::{KINDS, Kind, Kinds, MAX_SYMBOL_BYTES, MAX_SYMBOL_CHARS, first_char};
+use crate::format::text::chars::first_char;
 
 /// Where a run of characters ends.
 struct Run {
@@ -14,8 +15,8 @@ struct Run {
 impl Run {
     /// Takes characters of `kind`, and the marks on them if they are letters.
     #[inline(always)]
-    fn extend(&mut self, kinds: &Kinds, text: &[u8], kind: Kind) {
-        let takes_marks = kind != Kind::Digit;
+    fn extend(&mut self, kinds: &CharKinds, text: &[u8], kind: CharKind) {
+        let takes_marks = kind != CharKind::Digit;
         while self.end < text.len() {
             let (found, length) = kinds.first(&text[self.end..]);
             if self.end + length > MAX_SYMBOL_BYTES {
@@ -23,7 +24,7 @@ impl Run {
             } else if found == kind && self.chars < MAX_SYMBOL_CHARS {
                 self.last = self.end;
                 self.chars += 1;
-            } else if found != Kind::Mark || !takes_marks {
+            } else if found != CharKind::Mark || !takes_marks {
                 break;
             }
             self.end += length;
@@ -41,32 +42,32 @@ pub fn first_word(text: &[u8]) -> (usize, Class) {
     {
         return (1, Class::Other);
     }
-    let kinds = &*KINDS;
+    let kinds = &*CHAR_KINDS;
     let (kind, length) = kinds.first(text);
     let mut run = Run { end: length, chars: 1, last: 0 };
     let class = match kind {
-        Kind::Lower => {
-            run.extend(kinds, text, Kind::Lower);
+        CharKind::Lower => {
+            run.extend(kinds, text, CharKind::Lower);
             Class::Small
         }
-        Kind::Digit => {
-            run.extend(kinds, text, Kind::Digit);
+        CharKind::Digit => {
+            run.extend(kinds, text, CharKind::Digit);
             Class::Numeric
         }
-        Kind::Mark | Kind::Other => {
-            run.extend(kinds, text, Kind::Other);
+        CharKind::Mark | CharKind::Other => {
+            run.extend(kinds, text, CharKind::Other);
             Class::Other
         }
-        Kind::Upper => {
-            run.extend(kinds, text, Kind::Upper);
-            if run.end == text.len() || kinds.first(&text[run.end..]).0 != Kind::Lower {
+        CharKind::Upper => {
+            run.extend(kinds, text, CharKind::Upper);
+            if run.end == text.len() || kinds.first(&text[run.end..]).0 != CharKind::Lower {
                 Class::Capital
             } else if run.chars > 1 {
                 // The last capital begins the next word: XML|Parser.
                 run.end = run.last;
                 Class::Capital
             } else {
-                run.extend(kinds, text, Kind::Lower);
+                run.extend(kinds, text, CharKind::Lower);
                 Class::Mixed
             }
         }

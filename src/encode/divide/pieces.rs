@@ -4,13 +4,14 @@ use super::groups::{Class, Group, Groups, Scope};
 use super::languages::{Linguist, may_be_prose};
 use crate::encode::body::draft::Node;
 use crate::encode::job::Job;
+use crate::encode::layers::charset;
 use crate::encode::layers::margin::find_margin;
 use crate::encode::levels::MIN_LARGE;
 use crate::encode::noise;
 use crate::format::body::layers;
 use crate::format::choice::{Encoding, Language, Markup, Method};
-use crate::format::text::charset::{self, Form};
 use crate::format::text::wrap;
+use crate::text::conventions::to_plain;
 use crate::text::encoding::{self, Region};
 use crate::text::language;
 use crate::text::markup::{is_markup, markup_span};
@@ -64,7 +65,7 @@ impl<'a> Pieces<'a> {
     }
 
     fn region(&mut self, bytes: &'a [u8], encoding: Encoding, scope: Scope) -> Node {
-        let (text, form) = Form::remove(bytes, encoding);
+        let (text, form) = charset::separate(bytes, encoding);
         let scope = if scope == Scope::Folder { Scope::of_member(text.len()) } else { scope };
         let is_binary = encoding == Encoding::Binary;
         let xml = Class::Xml { is_binary };
@@ -163,6 +164,6 @@ fn is_worth_taking_out(bytes: &[u8], encoding: Encoding) -> bool {
     if encoding == Encoding::Binary || bytes.len() >= MIN_EMBEDDED {
         return true;
     }
-    let text = charset::to_plain(bytes, encoding, true);
+    let text = to_plain(bytes, encoding, true);
     is_markup(&text, encoding) || may_be_prose(&text) && language::detect(&text) != Language::Neutral
 }

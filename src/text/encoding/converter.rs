@@ -6,7 +6,9 @@ use super::region::Region;
 use super::tally::Tally;
 use crate::format::choice::Encoding;
 use crate::format::text::chars::is_continuation;
-use crate::format::text::charset::{to_plain, unit_at, unit_length, upper_half};
+use crate::format::text::charset::{unit_length, upper_half};
+use crate::text::conventions::{ACCENT_LEAD, to_plain};
+use crate::text::transcode::unit_at;
 
 /// A byte is judged with this much of the stream on either side of it.
 const CONTEXT: usize = 4096;
@@ -15,7 +17,9 @@ const CONTEXT: usize = 4096;
 fn is_seam(raw: &[u8], at: usize, encoding: Encoding) -> bool {
     let unit = unit_at(raw, at, encoding).unwrap_or(0);
     let is_attached = match encoding {
-        Encoding::Utf8 => is_continuation(raw[at]) || raw[at] == 0xcc || raw[at..].starts_with("\u{ad}".as_bytes()),
+        Encoding::Utf8 => {
+            is_continuation(raw[at]) || raw[at] == ACCENT_LEAD || raw[at..].starts_with("\u{ad}".as_bytes())
+        }
         _ => matches!(unit, 0xad | 0x300..0x370 | 0xdc00..0xe000),
     };
     let is_within_crlf = unit == 10 && unit_at(raw, at - unit_length(encoding), encoding) == Some(13);

@@ -3,7 +3,8 @@
 use super::letters::{self, BIT, CENTRAL, CYRILLIC, CZECH, ENGLISH, GERMAN, GREEK, LANGUAGES, LATIN, SLOVAK, WESTERN};
 use super::word::Word;
 use crate::format::choice::Encoding;
-use crate::format::text::charset::{to_utf8, upper_half};
+use crate::format::text::charset::upper_half;
+use crate::text::transcode::to_utf8;
 use std::ops::Range;
 
 pub struct Page {

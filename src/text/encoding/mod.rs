@@ -20,8 +20,9 @@ pub use parts::{Hint, parts, plain_text};
 pub use region::{Region, relabel};
 
 use crate::format::choice::Encoding;
-use crate::format::text::charset::{to_utf8, unit_length, upper_half};
+use crate::format::text::charset::{unit_length, upper_half};
 use crate::text::sample;
+use crate::text::transcode::to_utf8;
 use region::has_few_high_bytes;
 use tally::Tally;
 

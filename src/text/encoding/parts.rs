@@ -4,7 +4,8 @@ use super::narrow::Narrow;
 use super::region::{Region, extend};
 use super::spans;
 use crate::format::choice::Encoding;
-use crate::format::text::charset::{max_text_length, to_plain};
+use crate::format::text::charset::max_text_length;
+use crate::text::conventions::to_plain;
 
 /// What the bytes before some input tell about it.
 #[derive(Clone, Copy, Default)]

@@ -1,5 +1,7 @@
+//! Finding the encodings of texts, of mixtures of them, and of texts within binary data.
+
 use super::*;
-use crate::format::text::charset::Form;
+use crate::encode::layers::charset;
 use fastrand::Rng;
 use std::ops::Range;
 
@@ -201,7 +203,7 @@ fn regions_cover_any_bytes_and_each_comes_back() {
         for Region { range, encoding } in regions(&bytes, None) {
             assert!(range.start == end && !range.is_empty() && last != Some(encoding));
             (end, last) = (range.end, Some(encoding));
-            if let (text, Some(form)) = Form::remove(&bytes[range.clone()], encoding) {
+            if let (text, Some(form)) = charset::separate(&bytes[range.clone()], encoding) {
                 assert_eq!(form.restore(text.into_owned(), range.len()).unwrap(), bytes[range]);
             }
         }

@@ -3,7 +3,8 @@
 use super::likelihood::text_cost;
 use super::region::Region;
 use crate::format::choice::Encoding;
-use crate::format::text::charset::{unit_at, unit_length};
+use crate::format::text::charset::unit_length;
+use crate::text::transcode::unit_at;
 use std::cmp::Reverse;
 use std::ops::Range;
 

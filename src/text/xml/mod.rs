@@ -1,3 +1,6 @@
 //! Reading XML and HTML as tokens.
 
 pub mod scanner;
+mod unescape;
+
+pub use unescape::unescaped;

@@ -6,11 +6,13 @@ use crate::format::text::xml::names::{is_name_byte, is_name_start};
 use memchr::{memchr, memchr2, memmem};
 use std::ops::Range;
 
+pub use TokenKind as Kind; // FORWARD
+
 /// A tag with more attributes is text.
 const MAX_ATTRIBUTES: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     Text,
     Start,
     /// A start tag that closes itself.
@@ -24,7 +26,7 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Range<usize>,
     /// A tag's name; otherwise what lies between the delimiters.
     pub inner: Range<usize>,
@@ -37,6 +39,15 @@ pub struct Attribute {
     pub value: Range<usize>,
 }
 
+/// Whether `name` is an HTML element that never has an end tag.
+pub fn is_void(name: &[u8]) -> bool {
+    matches!(
+        name,
+        b"br" | b"hr" | b"img" | b"input" | b"meta" | b"link" | b"area" | b"base" | b"col" | b"wbr" | b"source"
+    )
+}
+
+/// An iterator over the tokens of a document.
 pub struct Scanner<'a> {
     text: &'a [u8],
     position: usize,
@@ -72,8 +83,8 @@ impl<'a> Scanner<'a> {
         while self.attributes.len() <= MAX_ATTRIBUTES {
             at = self.skip_space(at);
             match self.text[at..] {
-                [b'>', ..] => return Some(Token { kind: Kind::Start, span: start..at + 1, inner }),
-                [b'/', b'>', ..] => return Some(Token { kind: Kind::Empty, span: start..at + 2, inner }),
+                [b'>', ..] => return Some(Token { kind: TokenKind::Start, span: start..at + 1, inner }),
+                [b'/', b'>', ..] => return Some(Token { kind: TokenKind::Empty, span: start..at + 2, inner }),
                 _ => {}
             }
             let name = self.name(at)?;
@@ -98,11 +109,11 @@ impl<'a> Scanner<'a> {
     fn end_tag(&self, start: usize) -> Option<Token> {
         let inner = self.name(start + 2)?;
         let close = self.skip_space(inner.end);
-        (*self.text.get(close)? == b'>').then_some(Token { kind: Kind::End, span: start..close + 1, inner })
+        (*self.text.get(close)? == b'>').then_some(Token { kind: TokenKind::End, span: start..close + 1, inner })
     }
 
     /// Runs to the end of the text if `closer` never comes.
-    fn delimited(&self, kind: Kind, start: usize, opener: usize, closer: &[u8]) -> Token {
+    fn delimited(&self, kind: TokenKind, start: usize, opener: usize, closer: &[u8]) -> Token {
         let inner = start + opener;
         match memmem::find(&self.text[inner..], closer) {
             Some(length) => Token { kind, span: start..inner + length + closer.len(), inner: inner..inner + length },
@@ -115,8 +126,8 @@ impl<'a> Scanner<'a> {
         let (mut at, mut depth) = (start + 2, 1usize);
         while at < self.text.len() && depth > 0 {
             at = match self.text[at..] {
-                [b'<', b'!', b'-', b'-', ..] => self.delimited(Kind::Comment, at, 4, b"-->").span.end,
-                [b'<', b'?', ..] => self.delimited(Kind::Instruction, at, 2, b"?>").span.end,
+                [b'<', b'!', b'-', b'-', ..] => self.delimited(TokenKind::Comment, at, 4, b"-->").span.end,
+                [b'<', b'?', ..] => self.delimited(TokenKind::Instruction, at, 2, b"?>").span.end,
                 [quote @ (b'"' | b'\''), ..] => {
                     memchr(quote, &self.text[at + 1..]).map_or(self.text.len(), |length| at + length + 2)
                 }
@@ -126,16 +137,16 @@ impl<'a> Scanner<'a> {
                 }
             };
         }
-        Token { kind: Kind::Declaration, span: start..at, inner: start + 2..at - usize::from(depth == 0) }
+        Token { kind: TokenKind::Declaration, span: start..at, inner: start + 2..at - usize::from(depth == 0) }
     }
 
     fn markup(&mut self, start: usize) -> Option<Token> {
         match &self.text[start..] {
             [b'<', b'/', ..] => self.end_tag(start),
-            [b'<', b'?', ..] => Some(self.delimited(Kind::Instruction, start, 2, b"?>")),
-            [b'<', b'!', b'-', b'-', ..] => Some(self.delimited(Kind::Comment, start, 4, b"-->")),
+            [b'<', b'?', ..] => Some(self.delimited(TokenKind::Instruction, start, 2, b"?>")),
+            [b'<', b'!', b'-', b'-', ..] => Some(self.delimited(TokenKind::Comment, start, 4, b"-->")),
             [b'<', b'!', rest @ ..] if rest.starts_with(b"[CDATA[") => {
-                Some(self.delimited(Kind::CharacterData, start, 9, b"]]>"))
+                Some(self.delimited(TokenKind::CharacterData, start, 9, b"]]>"))
             }
             [b'<', b'!', letter, ..] if letter.is_ascii_alphabetic() => Some(self.declaration(start)),
             [b'<', ..] => self.start_tag(start),
@@ -154,7 +165,7 @@ impl Iterator for Scanner<'_> {
         let rest = self.text.get(start + 1..)?;
         let token = self.markup(start).unwrap_or_else(|| {
             let span = start..start + 1 + memchr(b'<', rest).unwrap_or(rest.len());
-            Token { kind: Kind::Text, inner: span.clone(), span }
+            Token { kind: TokenKind::Text, inner: span.clone(), span }
         });
         self.position = token.span.end;
         Some(token)

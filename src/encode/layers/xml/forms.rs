@@ -1,7 +1,7 @@
 //! Deciding the form that each value is coded in, and gathering the text that is left.
 
 use super::fields::{Finding, Sample};
-use super::outline::Outline;
+use super::steps::Outline;
 use crate::format::alphabet::Interner;
 use crate::format::choice::FieldType;
 use crate::format::text::xml::format::{CHOICE, COPY, COPY_REACH, MAX_FORMS, PATTERN, Recent, TERMINATOR, TEXT};

@@ -2,7 +2,9 @@
 
 pub mod fields;
 mod forms;
-pub mod outline;
+mod steps;
+
+pub use crate::text::xml::scanner as outline; // FORWARD
 
 use crate::error::Result;
 use crate::format::entropy::range::Encoder;
@@ -11,7 +13,7 @@ use crate::format::text::xml::references;
 use crate::format::text::xml::steps::Walk;
 use crate::format::wire::{put_section, put_size};
 use forms::Plan;
-use outline::Outline;
+use steps::Outline;
 
 fn encode_steps(outline: &Outline, plan: &Plan, length: usize) -> Result<Vec<u8>> {
     let mut coded = Vec::new();

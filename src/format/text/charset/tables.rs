@@ -32,7 +32,7 @@ pub fn upper_half(encoding: Encoding) -> Option<&'static UpperHalf> {
     })
 }
 
-/// Reads rows of 16 characters, each of two or three bytes, at compile time.
+/// Builds a table at compile time, from rows of 16 characters that have two or three bytes each in UTF-8.
 const fn table(rows: [&str; 8]) -> UpperHalf {
     let mut table = ['\0'; 128];
     let mut index = 0;

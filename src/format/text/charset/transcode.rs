@@ -1,13 +1,14 @@
-//! Any encoding to UTF-8 and back, with nothing else changed.
+//! Converting UTF-8 back to the encoding that a text was saved in (docs/format-charset.md, "Undoing the layer").
 
 use super::tables::{UpperHalf, upper_half};
-use super::{utf16, utf32};
 use crate::error::{Error, Result};
 use crate::format::choice::Encoding;
 use crate::format::text::chars::first_char;
-use std::borrow::Cow;
 
-/// The bytes in a code unit.
+/// In a text that came from UTF-16 or UTF-32, this escapes one byte that belongs to no character.
+pub const STRAY: u8 = 0xff;
+
+/// The length of a code unit, in bytes.
 #[inline]
 pub fn unit_length(encoding: Encoding) -> usize {
     match encoding {
@@ -17,40 +18,8 @@ pub fn unit_length(encoding: Encoding) -> usize {
     }
 }
 
-/// The code unit at an offset, if all of it is there.
-#[inline]
-pub fn unit_at(bytes: &[u8], at: usize, encoding: Encoding) -> Option<u32> {
-    let rest = bytes.get(at..)?;
-    Some(match encoding {
-        Encoding::Utf16Le => u16::from_le_bytes(*rest.first_chunk()?).into(),
-        Encoding::Utf16Be => u16::from_be_bytes(*rest.first_chunk()?).into(),
-        Encoding::Utf32Le => u32::from_le_bytes(*rest.first_chunk()?),
-        Encoding::Utf32Be => u32::from_be_bytes(*rest.first_chunk()?),
-        _ => (*rest.first()?).into(),
-    })
-}
-
-fn decode_page(bytes: &[u8], upper: &UpperHalf) -> Vec<u8> {
-    let spellings: [([u8; 4], usize); 256] = std::array::from_fn(|byte| {
-        let character = if byte < 128 { char::from(byte as u8) } else { upper[byte - 128] };
-        let mut spelling = [0; 4];
-        let length = character.encode_utf8(&mut spelling).len();
-        (spelling, length)
-    });
-    let length: usize = bytes.iter().map(|&byte| spellings[usize::from(byte)].1).sum();
-    // Accents come at random, so every spelling is copied with its padding instead of branching.
-    let (mut text, mut end) = (vec![0; length + 4], 0);
-    for &byte in bytes {
-        let (spelling, length) = &spellings[usize::from(byte)];
-        text[end..end + 4].copy_from_slice(spelling);
-        end += length;
-    }
-    text.truncate(length);
-    text
-}
-
 fn encode_page(mut text: &[u8], upper: &UpperHalf) -> Result<Vec<u8>> {
-    // The bytes of letters are looked up, and the rare signs above them are searched for.
+    // A table covers Latin, Greek and Cyrillic. The rare symbols above them are found by a linear search.
     let mut byte_of = [None; 0x500];
     for (character, byte) in ('\0'..='\x7f').chain(upper.iter().copied()).zip(0..=255) {
         if let Some(slot) = byte_of.get_mut(character as usize) {
@@ -71,22 +40,75 @@ fn encode_page(mut text: &[u8], upper: &UpperHalf) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub fn to_utf8(bytes: &[u8], encoding: Encoding) -> Cow<'_, [u8]> {
-    match encoding {
-        Encoding::Utf16Le | Encoding::Utf16Be => utf16::decode(bytes, encoding == Encoding::Utf16Be).into(),
-        Encoding::Utf32Le | Encoding::Utf32Be => utf32::decode(bytes, encoding == Encoding::Utf32Be).into(),
-        _ => upper_half(encoding).map_or(bytes.into(), |upper| decode_page(bytes, upper).into()),
+fn encode_utf16(mut text: &[u8], big_endian: bool) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(text.len() * 2);
+    let spell = |unit: u16| if big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() };
+    while !text.is_empty() {
+        let length = match (first_char(text), text) {
+            ((Some(character), length), _) => {
+                character.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| bytes.extend(spell(unit)));
+                length
+            }
+            // A lone surrogate, spelled as if it were a character.
+            (_, &[0xed, high @ 0xa0..0xc0, low @ 0x80..0xc0, ..]) => {
+                bytes.extend(spell(0xd000 | u16::from(high & 0x3f) << 6 | u16::from(low & 0x3f)));
+                3
+            }
+            (_, &[STRAY, byte, ..]) => {
+                bytes.push(byte);
+                2
+            }
+            _ => return Err(Error::Damaged("text does not fit its encoding")),
+        };
+        text = &text[length..];
     }
+    Ok(bytes)
 }
 
-/// The bytes that `text` was, which are said to be `length`.
+/// Fails once it has made more than `limit` bytes.
+fn encode_utf32(mut text: &[u8], big_endian: bool, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(limit.min(text.len().saturating_mul(4)));
+    let spell = if big_endian { u32::to_be_bytes } else { u32::to_le_bytes };
+    while !text.is_empty() {
+        let length = match (first_char(text), text) {
+            _ if bytes.len() >= limit => return Err(Error::Damaged("a block is longer than it says")),
+            ((Some(character), length), _) => {
+                bytes.extend(spell(character.into()));
+                length
+            }
+            (_, &[STRAY, byte, ..]) => {
+                bytes.push(byte);
+                2
+            }
+            _ => return Err(Error::Damaged("text does not fit its encoding")),
+        };
+        text = &text[length..];
+    }
+    Ok(bytes)
+}
+
+/// Converts `text` to `encoding`. `length` is the expected length of the result, which the caller checks.
 pub fn from_utf8(text: Vec<u8>, encoding: Encoding, length: usize) -> Result<Vec<u8>> {
     match encoding {
-        Encoding::Utf16Le | Encoding::Utf16Be => utf16::encode(&text, encoding == Encoding::Utf16Be),
-        Encoding::Utf32Le | Encoding::Utf32Be => utf32::encode(&text, encoding == Encoding::Utf32Be, length),
+        Encoding::Utf16Le | Encoding::Utf16Be => encode_utf16(&text, encoding == Encoding::Utf16Be),
+        Encoding::Utf32Le | Encoding::Utf32Be => encode_utf32(&text, encoding == Encoding::Utf32Be, length),
         _ => match upper_half(encoding) {
             Some(upper) => encode_page(&text, upper),
             None => Ok(text),
         },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::transcode::to_utf8;
+
+    #[test]
+    fn every_encoding_has_a_spelling_for_every_byte() {
+        let bytes = Vec::from_iter(0..=255);
+        for &encoding in Encoding::ALL {
+            assert_eq!(from_utf8(to_utf8(&bytes, encoding).into_owned(), encoding, 256).unwrap(), bytes);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Result, check};
 use crate::format::layer::{Undo, only_input};
-use crate::format::text::xml::unescaped;
+use crate::format::text::xml::references::unescaped;
 use memchr::{memchr, memmem};
 use sha1::{Digest, Sha1};
 use std::ops::Range;

@@ -16,4 +16,5 @@ mod structure;
 mod tests;
 
 pub use layer::Layer;
-pub use references::unescaped;
+
+pub use crate::text::xml::unescaped; // FORWARD

@@ -4,7 +4,7 @@ use super::Layer;
 use crate::encode::layers::xml::separate;
 use crate::format::layer::Undo;
 use crate::format::wire::Reader;
-use crate::text::xml::scanner::{Kind, Scanner};
+use crate::text::xml::scanner::{Scanner, TokenKind};
 use fastrand::Rng;
 use quick_xml::events::Event;
 
@@ -61,7 +61,7 @@ fn the_scanner_agrees_with_quick_xml() {
         while let Some(token) = scanner.next() {
             let inner = text[token.inner].as_bytes();
             match (token.kind, oracle.read_event().unwrap()) {
-                (Kind::Start, Event::Start(tag)) | (Kind::Empty, Event::Empty(tag)) => {
+                (TokenKind::Start, Event::Start(tag)) | (TokenKind::Empty, Event::Empty(tag)) => {
                     assert_eq!(tag.name().as_ref(), inner);
                     let ours = scanner
                         .attributes
@@ -74,10 +74,13 @@ fn the_scanner_agrees_with_quick_xml() {
                             .map(|found| (found.key.0, String::from_utf8(found.value.to_vec()).unwrap())))
                     );
                 }
-                (Kind::End, Event::End(tag)) => assert_eq!(tag.name().as_ref(), inner),
-                (Kind::Text, Event::Text(found)) | (Kind::Comment, Event::Comment(found)) => assert_eq!(&*found, inner),
-                (Kind::CharacterData, Event::CData(found)) => assert_eq!(&*found, inner),
-                (Kind::Instruction, Event::PI(_) | Event::Decl(_)) | (Kind::Declaration, Event::DocType(_)) => {}
+                (TokenKind::End, Event::End(tag)) => assert_eq!(tag.name().as_ref(), inner),
+                (TokenKind::Text, Event::Text(found)) | (TokenKind::Comment, Event::Comment(found)) => {
+                    assert_eq!(&*found, inner)
+                }
+                (TokenKind::CharacterData, Event::CData(found)) => assert_eq!(&*found, inner),
+                (TokenKind::Instruction, Event::PI(_) | Event::Decl(_))
+                | (TokenKind::Declaration, Event::DocType(_)) => {}
                 other => panic!("{other:?} in {text}"),
             }
             assert_eq!(oracle.buffer_position() as usize, token.span.end);

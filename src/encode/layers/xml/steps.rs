@@ -2,7 +2,7 @@
 
 use crate::format::alphabet::Interner;
 use crate::format::text::xml::format::{Chunk, Effect, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_FIELDS, Path};
-use crate::text::xml::scanner::{Attribute, Kind, Scanner, Token};
+use crate::text::xml::scanner::{Attribute, Scanner, Token, TokenKind, is_void};
 use std::ops::Range;
 
 /// An element's first attribute names a variant of the element if it has at most so many values.
@@ -19,14 +19,6 @@ pub struct Outline {
     pub chunks: Vec<Chunk>,
     pub field_count: usize,
     pub steps: Vec<Step>,
-}
-
-/// HTML's elements that never have an end tag.
-pub fn is_void(name: &[u8]) -> bool {
-    matches!(
-        name,
-        b"br" | b"hr" | b"img" | b"input" | b"meta" | b"link" | b"area" | b"base" | b"col" | b"wbr" | b"source"
-    )
 }
 
 /// The values seen so far in the first attribute of an element.
@@ -147,7 +139,7 @@ impl Builder<'_> {
             self.step(element, Effect::Nothing, Some(&text[attribute.name.clone()]), attribute.value.clone());
         }
         self.is_html |= text[token.inner.clone()].eq_ignore_ascii_case(b"html");
-        if token.kind == Kind::Empty || self.is_html && is_void(&text[token.inner.clone()]) {
+        if token.kind == TokenKind::Empty || self.is_html && is_void(&text[token.inner.clone()]) {
             return (element, Effect::Whole);
         }
         self.path.push((name, element));
@@ -189,13 +181,13 @@ impl Outline {
         // The latest markup, which waits to learn whether text follows it.
         let (mut element, mut effect, mut end) = (0, Effect::Nothing, 0);
         while let Some(token) = scanner.next() {
-            if token.kind == Kind::Text {
+            if token.kind == TokenKind::Text {
                 continue;
             }
             builder.finish_markup(element, effect, end..token.span.start);
             (element, effect) = match token.kind {
-                Kind::Start | Kind::Empty => builder.start_tag(&token, &scanner.attributes),
-                Kind::End => {
+                TokenKind::Start | TokenKind::Empty => builder.start_tag(&token, &scanner.attributes),
+                TokenKind::End => {
                     let name = builder.element(&text[token.inner.clone()]);
                     builder.path.close(|open| open.0 == name);
                     (name, Effect::Closes)
