@@ -12,7 +12,7 @@ pub mod open;
 
 use crate::encode::body::draft::Draft;
 use crate::encode::noise::is_noise;
-use crate::encode::open::containers::has_signature;
+use crate::encode::open::openers::has_signature;
 use crate::error::Result;
 use crate::format::body::Kind;
 use crate::format::choice::Language;

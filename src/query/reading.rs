@@ -1,23 +1,18 @@
 //! The text of a document as its reader sees it, with a line for each paragraph.
 
-use crate::encode::open::containers::{self, COMPOUND_FILE, is_document};
-use crate::encode::open::paragraphs::{Wanted, in_xml, lines};
+use crate::encode::open::content::is_xml;
+use crate::encode::open::deflate::Inflater;
+use crate::encode::open::office_xml::{self, Wanted};
+use crate::encode::open::paragraphs::lines;
 use crate::encode::open::rtf;
+use crate::encode::open::zip::{self, is_document};
 use crate::error::{Error, Result};
-use crate::format::container::deflate::Opener;
-use crate::format::container::{gzip, jpeg, pdf, png, zip};
+use crate::format::container::gzip;
 use crate::format::text::xml::unescaped;
+use crate::text::sniff::{FileFormat, sniff};
 use crate::text::xml::scanner::Scanner;
-
-/// The formats besides RTF whose bytes are not their text, each with what to call a file whose text cannot be read.
-const FORMATS: [(&[u8], &str); 6] = [
-    (zip::SIGNATURE, "this ZIP archive"),
-    (pdf::SIGNATURE, "a PDF"),
-    (COMPOUND_FILE, "an old Office file"),
-    (gzip::SIGNATURE, "gzip data"),
-    (png::SIGNATURE, "a picture"),
-    (jpeg::SIGNATURE, "a picture"),
-];
+use percent_encoding::percent_decode;
+use std::borrow::Cow;
 
 /// How the names of the members with text start, in the order of reading.
 const OFFICE_PARTS: [&str; 9] = [
@@ -34,23 +29,34 @@ const OFFICE_PARTS: [&str; 9] = [
 
 type Member<'a> = (&'a [u8], &'a [u8]);
 
+/// What an error calls a file whose bytes are not its text. RTF needs no name, since it can always be read.
+fn packed_name(start: &[u8]) -> Option<&'static str> {
+    match sniff(start)? {
+        FileFormat::Zip => Some("this ZIP archive"),
+        FileFormat::Pdf => Some("a PDF"),
+        FileFormat::CompoundFile => Some("an old Office file"),
+        FileFormat::Gzip if start.starts_with(gzip::SIGNATURE) => Some("gzip data"),
+        FileFormat::Png | FileFormat::Jpeg => Some("a picture"),
+        _ => None,
+    }
+}
+
 /// Whether a file that begins with these bytes, at least 8 unless it is shorter, is in a format whose
 /// bytes are not its text. If so, [`document_text`] reads it, or says why it cannot.
 pub fn is_packed(start: &[u8]) -> bool {
-    start.starts_with(rtf::SIGNATURE) || FORMATS.iter().any(|(signature, _)| start.starts_with(signature))
+    sniff(start) == Some(FileFormat::Rtf) || packed_name(start).is_some()
 }
 
 /// The text of a Word, Excel, PowerPoint, OpenDocument, EPUB or RTF file, with a line for each paragraph.
 ///
 /// Any other file gives [`Error::NoText`].
 pub fn document_text(file: &[u8]) -> Result<String> {
-    let text = if file.starts_with(rtf::SIGNATURE) {
+    let text = if sniff(file) == Some(FileFormat::Rtf) {
         Some(of_rtf(file))
     } else {
-        of_zip(file, true, &mut Opener::for_reading())
+        of_zip(file, true, &mut Inflater::for_reading())
     };
-    let format =
-        FORMATS.iter().find(|(signature, _)| file.starts_with(signature)).map_or("such a file", |&(_, name)| name);
+    let format = packed_name(file).unwrap_or("such a file");
     text.map(|text| String::from_utf8_lossy(&text).into_owned()).ok_or(Error::NoText { format })
 }
 
@@ -66,8 +72,8 @@ fn of_rtf(file: &[u8]) -> Vec<u8> {
 }
 
 /// A signed container has no text of its own, but `may_hold` documents.
-fn of_zip(file: &[u8], may_hold: bool, opener: &mut Opener) -> Option<Vec<u8>> {
-    let opened = zip::members(file, opener);
+fn of_zip(file: &[u8], may_hold: bool, inflater: &mut Inflater) -> Option<Vec<u8>> {
+    let opened = zip::members(file, inflater);
     let members: Vec<Member> = opened.iter().map(|(name, content)| (*name, &**content)).collect();
     let mut parts = chapters(&members);
     for start in OFFICE_PARTS {
@@ -76,15 +82,20 @@ fn of_zip(file: &[u8], may_hold: bool, opener: &mut Opener) -> Option<Vec<u8>> {
         alike.sort_by_key(|(name, _)| (name.len(), *name));
         parts.extend(alike.into_iter().map(|&(_, content)| content));
     }
-    if !is_document(members.iter().map(|&(name, _)| name)) || !parts.iter().all(|part| containers::is_xml(part)) {
+    if !is_document(members.iter().map(|&(name, _)| name)) || !parts.iter().all(|part| is_xml(part)) {
         return None;
     }
     if parts.is_empty() {
         let texts: Vec<_> =
-            members.iter().filter(|_| may_hold).filter_map(|(_, member)| of_zip(member, false, opener)).collect();
+            members.iter().filter(|_| may_hold).filter_map(|(_, member)| of_zip(member, false, inflater)).collect();
         return (!texts.is_empty()).then(|| texts.concat());
     }
-    Some(parts.into_iter().flat_map(|part| unescaped(&lines(part, in_xml(part, Wanted::Shown)))).collect())
+    Some(
+        parts
+            .into_iter()
+            .flat_map(|part| unescaped(&lines(part, office_xml::paragraphs(part, Wanted::Shown))))
+            .collect(),
+    )
 }
 
 /// The members that the spine of an e-book lists.
@@ -105,18 +116,6 @@ fn chapters<'a>(members: &[Member<'a>]) -> Vec<&'a [u8]> {
     let mut unread: ahash::AHashMap<_, _> = members.iter().copied().collect();
     spine
         .into_iter()
-        .filter_map(|id| unread.remove(&[folder, &without_percents(paths.get(id)?)].concat()[..]))
+        .filter_map(|id| unread.remove(&[folder, &Cow::from(percent_decode(paths.get(id)?))].concat()[..]))
         .collect()
-}
-
-/// The name that a link spells.
-fn without_percents(mut link: &[u8]) -> Vec<u8> {
-    let mut name = Vec::new();
-    while let Some(&first) = link.split_off_first() {
-        let digits = link.get(..2).filter(|_| first == b'%').and_then(|digits| str::from_utf8(digits).ok());
-        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        link = &link[if escaped.is_some() { 2 } else { 0 }..];
-        name.push(escaped.unwrap_or(first));
-    }
-    name
 }

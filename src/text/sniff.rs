@@ -27,6 +27,7 @@ pub enum FileFormat {
     CompoundFile,
     Png,
     Jpeg,
+    TrueType,
 }
 
 pub const PDF_SIGNATURE: &[u8] = b"%PDF-";
@@ -55,8 +56,15 @@ pub fn sniff(start: &[u8]) -> Option<FileFormat> {
         _ if has(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1") => FileFormat::CompoundFile,
         _ if has(png::SIGNATURE) => FileFormat::Png,
         _ if has(JPEG_SIGNATURE) => FileFormat::Jpeg,
+        _ if is_true_type(start) => FileFormat::TrueType,
         _ => return None,
     })
+}
+
+/// The version tag alone is too common, so the number of tables must be plausible too, and the first one's tag printable.
+fn is_true_type(start: &[u8]) -> bool {
+    matches!(start, [0, 1, 0, 0, 0, 1..=64, ..] | [b't', b'r', b'u', b'e', 0, 1..=64, ..])
+        && start.get(12..16).is_some_and(|tag| tag.iter().all(|byte| (b' '..=b'z').contains(byte)))
 }
 
 impl FileFormat {
@@ -78,6 +86,7 @@ impl FileFormat {
             Self::CompoundFile => "OLE",
             Self::Png => "PNG",
             Self::Jpeg => "JPEG",
+            Self::TrueType => "TrueType",
         }
     }
 }

@@ -4,5 +4,6 @@ pub mod classic;
 pub mod clusters;
 pub mod cutting;
 pub mod lanes;
+pub mod media;
 pub mod sorting;
 pub mod trials;

@@ -2,10 +2,11 @@
 
 use super::dumps;
 use crate::encode::levels::Level;
+use crate::encode::open::pdf;
+use crate::encode::open::tar::archives;
 use crate::format::choice::{Encoding, Markup, Method};
-use crate::format::container::tar::RECORD;
-use crate::format::container::tar::scan::archives;
-use crate::format::container::{pdf, zip};
+use crate::format::container::tar::header::RECORD;
+use crate::format::container::zip;
 use crate::format::text::chars::{KINDS, Kind, is_continuation};
 use crate::format::text::charset::{unit_at, unit_length};
 use crate::options::Options;

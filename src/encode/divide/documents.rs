@@ -2,15 +2,16 @@
 
 use super::groups::{Class, Group};
 use crate::encode::body::draft::{Draft, Node};
+use crate::encode::code;
 use crate::encode::code::trials::{self, Treatment};
 use crate::encode::job::Job;
 use crate::encode::open::documents;
+use crate::encode::open::paragraphs::{self, Separated};
 use crate::error::Result;
 use crate::format::body::{Coding, Kind, Stream, layers};
 use crate::format::choice::Method;
-use crate::format::method::media::{self, Model};
+use crate::format::method::media::{self, MediaModel};
 use crate::format::method::model::Workspace;
-use crate::format::text::paragraphs::{self, Separated};
 use std::ops::Range;
 
 /// About so many bytes share a stream: enough to learn from, and few enough that all cores have work.
@@ -31,8 +32,8 @@ fn by_shares(
     Ok(Draft::join(job.cores.map(shares, length, workspace, code).into_iter().collect::<Result<_>>()?))
 }
 
-pub fn code_media(group: &Group, model: Model, job: Job, workspace: &mut Workspace) -> Result<Draft> {
-    let limit = if model == Model::Pictures { SHARE_OF_PICTURES } else { SHARE };
+pub fn code_media(group: &Group, model: MediaModel, job: Job, workspace: &mut Workspace) -> Result<Draft> {
+    let limit = if model == MediaModel::Pictures { SHARE_OF_PICTURES } else { SHARE };
     by_shares(group, limit, job, workspace, |pieces, workspace| {
         let bytes = &group.bytes[group.span(pieces.clone())];
         let has_room = job.has_room(bytes.len(), media::table_memory(bytes.len()));
@@ -40,7 +41,7 @@ pub fn code_media(group: &Group, model: Model, job: Job, workspace: &mut Workspa
             return trials::code(bytes.into(), group.class, Treatment::Large, job, workspace).map(Draft::of_stream);
         }
         let lengths: Vec<_> = pieces.clone().map(|number| group.piece(number).len()).collect();
-        let coded = media::encode(model, bytes, &lengths, group.shapes.get(pieces).unwrap_or_default());
+        let coded = code::media::encode(model, bytes, &lengths, group.shapes.get(pieces).unwrap_or_default());
         let (coding, coded) =
             if coded.len() < bytes.len() { (Coding::Media, coded) } else { (Coding::Plain, bytes.to_vec()) };
         Ok(Draft::of_stream(Stream { kind: Kind::of_media(model), coding, length: bytes.len(), coded: coded.into() }))

@@ -1,43 +1,19 @@
-//! Finding the paragraphs in the XML of an office file or an e-book.
+//! Gathering the text of a document into whole paragraphs, and taking it out of the markup.
 
-use crate::format::text::paragraphs::Paragraph;
-use crate::text::xml::scanner::{Kind, Scanner};
+use crate::format::entropy::range::{Decoder, encoded};
+use crate::format::text::paragraphs::{LAST_RUN, LITERAL, Paragraphs, RUN, SPACE, merge};
+use crate::format::wire::{Reader, put_section, put_size};
 use std::ops::Range;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    /// It starts and ends a paragraph, and may hold text itself.
-    Block,
-    /// It does that, and its text is in other elements.
-    Frame,
-    Inline,
-    Space,
-    /// A reader does not see what is in it: it was deleted, or is there twice.
-    Hidden,
-    Other,
-}
+/// Where the runs of one paragraph lie, in order. They hold no LF, and an empty one stands for a space.
+/// The last is not empty, and only the first may start within a UTF-8 character.
+pub type Paragraph = Vec<Range<usize>>;
 
-fn role(name: &[u8]) -> Role {
-    let (prefix, local) = memchr::memchr(b':', name).map_or((&b""[..], name), |at| (&name[..at], &name[at + 1..]));
-    match (prefix, local) {
-        // The letters of a formula are no words.
-        (b"m", _) => Role::Other,
-        (b"w" | b"a", b"p") | (_, b"si" | b"is" | b"text") => Role::Frame,
-        (b"w", b"del" | b"moveFrom") | (b"mc", b"Fallback") | (b"text", b"tracked-changes") | (b"", b"head") => {
-            Role::Hidden
-        }
-        (_, b"t" | b"delText") => Role::Inline,
-        (_, b"tab" | b"br" | b"cr") | (b"text", b"s" | b"line-break") => Role::Space,
-        (b"text" | b"", b"p" | b"h") | (b"", [b'h', b'1'..=b'6']) => Role::Block,
-        (b"", b"li" | b"td" | b"th" | b"dt" | b"dd" | b"div" | b"pre" | b"blockquote" | b"caption" | b"title") => {
-            Role::Block
-        }
-        (b"", b"span" | b"a" | b"em" | b"strong" | b"i" | b"b" | b"u" | b"q" | b"cite" | b"code" | b"abbr") => {
-            Role::Inline
-        }
-        (b"", b"sub" | b"sup" | b"small" | b"big" | b"font") | (b"text", _) => Role::Inline,
-        _ => Role::Other,
-    }
+pub struct Separated {
+    pub header: Vec<u8>,
+    pub markup: Vec<u8>,
+    /// A line for each paragraph.
+    pub text: Vec<u8>,
 }
 
 /// Paragraphs as they are put together.
@@ -67,7 +43,7 @@ impl Gathered {
     }
 
     /// A line break within it, with the blanks behind that, reads as a space.
-    fn text(&mut self, document: &[u8], mut span: Range<usize>) {
+    pub fn text(&mut self, document: &[u8], mut span: Range<usize>) {
         while let Some(length) = memchr::memchr2(b'\r', b'\n', &document[span.clone()]) {
             self.run(span.start..span.start + length);
             self.space(span.start + length);
@@ -89,61 +65,51 @@ pub fn lines(document: &[u8], paragraphs: Vec<Paragraph>) -> Vec<u8> {
     text
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Wanted {
-    /// What a reader sees.
-    Shown,
-    /// That, what is hidden, and any other element that holds words.
-    AllWords,
+fn is_mark(byte: u8) -> bool {
+    (RUN..=LITERAL).contains(&byte)
 }
 
-pub fn in_xml(document: &[u8], wanted: Wanted) -> Vec<Paragraph> {
-    let (mut gathered, mut open, mut hidden) = (Gathered::default(), Vec::new(), 0);
-    for token in Scanner::new(document) {
-        match (token.kind, open.last()) {
-            (Kind::Text, _) if hidden > 0 && wanted == Wanted::Shown => {}
-            (Kind::Text, Some(Role::Block | Role::Inline)) => gathered.text(document, token.span),
-            (Kind::Text, Some(Role::Other))
-                if wanted == Wanted::AllWords && has_words(&document[token.span.clone()]) =>
-            {
-                gathered.end_paragraph();
-                gathered.text(document, token.span);
-                gathered.end_paragraph();
-            }
-            (Kind::Start | Kind::Empty | Kind::End, _) => {
-                let role = role(&document[token.inner]);
-                match role {
-                    Role::Block | Role::Frame => gathered.end_paragraph(),
-                    Role::Space => gathered.space(token.span.end),
-                    Role::Inline | Role::Hidden | Role::Other => {}
-                }
-                match token.kind {
-                    Kind::Start => {
-                        hidden += usize::from(role == Role::Hidden);
-                        open.push(role);
-                    }
-                    Kind::End => hidden -= usize::from(open.pop() == Some(Role::Hidden)),
-                    _ => {}
-                }
-            }
-            _ => {}
-        }
+fn push_markup(bytes: &[u8], markup: &mut Vec<u8>) {
+    for &byte in bytes {
+        markup.extend(is_mark(byte).then_some(LITERAL));
+        markup.push(byte);
     }
-    gathered.finish()
 }
 
-/// Whether the value of a field has a letter of a European language that English lacks, or is a phrase.
-fn has_words(value: &[u8]) -> bool {
-    let words =
-        value.split(|&byte| byte == b' ').filter(|word| word.len() > 1 && word.iter().all(u8::is_ascii_lowercase));
-    value.iter().any(|byte| (0xc3..=0xc5).contains(byte)) || words.count() >= 3
+/// `None` if the layer does not give `document` back.
+pub fn separate(document: &[u8], paragraphs: &[Paragraph]) -> Option<Separated> {
+    let (mut markup, mut text, mut run_ends, mut done) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    for paragraph in paragraphs {
+        for (number, run) in (1..).zip(paragraph) {
+            push_markup(&document[done..run.start], &mut markup);
+            done = run.end;
+            if run.is_empty() {
+                markup.push(SPACE);
+                text.push(b' ');
+                continue;
+            }
+            text.extend_from_slice(&document[run.clone()]);
+            markup.push(if number < paragraph.len() { RUN } else { LAST_RUN });
+            run_ends.extend((number < paragraph.len()).then_some(text.len()));
+        }
+        text.push(b'\n');
+    }
+    push_markup(&document[done..], &mut markup);
+
+    let coded = encoded(|encoder| drop(merge(encoder, &markup, &text, &run_ends)));
+    let mut header = Vec::new();
+    put_size(&mut header, markup.len());
+    put_size(&mut header, text.len());
+    put_section(&mut header, &coded);
+    let merged = Paragraphs::read(&mut Reader::new(&header), document.len())
+        .and_then(|layer| merge(&mut Decoder::new(layer.coded), &markup, &text, &[]));
+    merged.is_ok_and(|merged| merged == document).then_some(Separated { header, markup, text })
 }
 
 #[test]
-fn finds_the_text_of_word_and_libreoffice() {
-    let text = |document: &str| lines(document.as_bytes(), in_xml(document.as_bytes(), Wanted::AllWords));
-    let word = "<w:p><w:tab/><w:r><w:t>Kr</w:t><w:instrText>PAGE</w:instrText></w:r>\n<w:t>ysař</w:t><w:tab/></w:p>";
-    assert_eq!(text(word), "Krysař\n".as_bytes());
-    assert_eq!(text("<text:h>a<text:s/><text:span>b\n  c</text:span></text:h><text:p>d</text:p>"), b"a b c\nd\n");
-    assert_eq!(text("<r><Id>A1</Id><City>Plzeň</City></r>"), "Plzeň\n".as_bytes());
+fn runs_are_joined_into_lines() {
+    let document = "<t>Pří</t><t>liš</t><tab/><t>kůň</t>\u{2}<t>úpěl</t>".as_bytes();
+    let separated = separate(document, &[vec![3..8, 15..19, 23..23, 32..37], Vec::from_iter(Some(45..51))]).unwrap();
+    assert_eq!(separated.text, "Příliš kůň\núpěl\n".as_bytes());
+    assert_eq!(separated.markup, b"<t>\x01</t><t>\x01</t>\x03<tab/><t>\x02</t>\x04\x02<t>\x02</t>");
 }

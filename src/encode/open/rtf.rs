@@ -1,14 +1,11 @@
 //! Reading RTF: how it spells letters beyond ASCII, and where its paragraphs are.
 
-use super::paragraphs::Gathered;
+use super::escapes::Escape;
+use super::paragraphs::{Gathered, Paragraph};
 use crate::format::choice::Encoding;
 use crate::format::text::charset;
-use crate::format::text::escapes::Escape;
-use crate::format::text::paragraphs::Paragraph;
 use crate::text::encoding;
 use std::ops::Range;
-
-pub const SIGNATURE: &[u8] = b"{\\rtf";
 
 /// Groups that start with one of these hold no text of the document.
 const DESTINATIONS: [&[u8]; 8] =

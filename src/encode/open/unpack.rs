@@ -1,24 +1,22 @@
 //! Taking the containers of a block apart, down to pieces that each belong in one group.
 
-use super::containers::{self, Container, Format, MAX_MARKUP};
-use super::rtf;
+use super::container::Container;
+use super::content::{Content, MAX_MARKUP};
+use super::deflate::Inflater;
+use super::tar::{self, Archive, Entry};
+use super::{escapes, filters, insert, openers, rtf, type1};
 use crate::encode::body::draft::Node;
 use crate::encode::divide::groups::{Class, Group, Scope};
 use crate::encode::divide::pieces::Pieces;
 use crate::encode::job::Job;
 use crate::encode::levels::MAX_BINARY_DOCUMENT;
 use crate::encode::noise;
-use crate::format::body::layers::{self, Layer};
+use crate::format::body::layers;
 use crate::format::body::limits::max_opened_bytes;
 use crate::format::choice::Encoding;
-use crate::format::container::content::Content;
-use crate::format::container::deflate::Opener;
-use crate::format::container::tar::scan::{Archive, Entry};
-use crate::format::container::tar::{self, scan};
-use crate::format::container::{filters, insert, type1};
-use crate::format::method::media::{self, Model, Shape};
-use crate::format::text::escapes;
+use crate::format::method::media::{MediaModel, Shape};
 use crate::text::encoding;
+use crate::text::sniff::{FileFormat, sniff};
 use ahash::AHashMap;
 use std::borrow::Cow;
 use typed_arena::Arena;
@@ -76,40 +74,29 @@ struct Unpacker<'a> {
     opened_within: Vec<usize>,
     /// The same for all that were repeated.
     opened_again: usize,
-    opener: Opener,
+    inflater: Inflater,
     /// What came out of containers.
     kept: &'a Arena<Vec<u8>>,
 }
 
-fn layer_of(format: Format) -> Layer {
-    match format {
-        Format::Zip => layers::ZIP,
-        Format::Gzip => layers::GZIP,
-        Format::Zlib => layers::ZLIB,
-        Format::Pdf => layers::PDF,
-        Format::Png => layers::PNG,
-        Format::Jpeg => layers::JPEG,
-        Format::Base64 => layers::BASE64,
-        Format::Quoted => layers::QUOTED,
-    }
-}
-
 impl<'a> Unpacker<'a> {
     fn new(job: Job<'a>, kept: &'a Arena<Vec<u8>>) -> Self {
-        let opener = Opener::new(job.room_to_inflate());
+        let inflater = Inflater::new(job.room_to_inflate());
         let (members, opened_within) = Default::default();
-        Self { job, pieces: Pieces::new(job), members, opened_within, opened_again: 0, opener, kept }
+        Self { job, pieces: Pieces::new(job), members, opened_within, opened_again: 0, inflater, kept }
     }
 
     /// How much was inflated, with each repeat counted anew, as a decoder builds it anew.
     fn opened_bytes(&self) -> usize {
-        self.opener.opened_bytes.saturating_add(self.opened_again)
+        self.inflater.opened_bytes.saturating_add(self.opened_again)
     }
 
     /// Whether the block is better halved, so that each half has room for its containers. A shorter
     /// block would only have less room.
     fn is_crowded(&self) -> bool {
-        self.opener.is_crowded && self.job.halvings > 0 && max_opened_bytes(self.job.length / 2) >= self.opener.limit
+        self.inflater.is_crowded
+            && self.job.halvings > 0
+            && max_opened_bytes(self.job.length / 2) >= self.inflater.limit
     }
 
     fn keep(&self, bytes: impl Into<Cow<'a, [u8]>>) -> &'a [u8] {
@@ -127,7 +114,7 @@ impl<'a> Unpacker<'a> {
     fn file(&mut self, bytes: &'a [u8], place: Place) -> Node {
         let may_open = self.job.divides && place.nesting < MAX_TAR_NESTING;
         let (mut parts, mut done) = (Vec::new(), 0);
-        for Archive { span, entries } in if may_open { scan::archives(bytes) } else { Vec::new() } {
+        for Archive { span, entries } in if may_open { tar::archives(bytes) } else { Vec::new() } {
             let Some((header, packed)) = tar::separate(&bytes[span.clone()], &entries) else { continue };
             parts.push(self.with_containers(&bytes[done..span.start], &Content::Unknown, place));
             let mut inputs = vec![self.add(Class::Headers, packed)];
@@ -174,7 +161,7 @@ impl<'a> Unpacker<'a> {
             Content::Headers => self.add(Class::Headers, bytes),
             Content::Pixels(shape) => self.pieces.groups.add_picture(bytes.into(), *shape),
             Content::Rows(shapes) => self.rows(bytes, shapes, place),
-            Content::Page | Content::Outlines => self.leaf(bytes, content, place),
+            Content::Page | Content::Charstrings => self.leaf(bytes, content, place),
             Content::Markup | Content::Part | Content::Metadata => self.with_containers(bytes, content, place),
         }
     }
@@ -199,7 +186,7 @@ impl<'a> Unpacker<'a> {
             return Node::take(0, bytes.len());
         }
         let may_open = self.job.inflates() && place.nesting < MAX_NESTING;
-        let found = if may_open { containers::find_all(bytes, content, &mut self.opener) } else { Vec::new() };
+        let found = if may_open { openers::find_all(bytes, content, &mut self.inflater) } else { Vec::new() };
         let spans: Vec<_> = found.iter().map(|container| container.span.clone()).collect();
         let covered: usize = spans.iter().map(ExactSizeIterator::len).sum();
         if covered <= bytes.len() / MIN_SHARE_OF_CONTAINERS {
@@ -214,12 +201,12 @@ impl<'a> Unpacker<'a> {
         Node::layer(layers::INSERT, header, inputs, bytes.len())
     }
 
-    fn container(&mut self, Container { format, span, header, parts }: Container<'a>, place: Place) -> Node {
+    fn container(&mut self, Container { layer, header, span, parts }: Container<'a>, place: Place) -> Node {
         let inputs = parts.into_iter().map(|(bytes, content)| match content {
             Content::Whole => self.file(self.keep(bytes), place.within(place.scope)),
             _ => self.member(self.keep(bytes), &content, place.within(Scope::Folder)),
         });
-        Node::layer(layer_of(format), header, inputs.collect(), span.len())
+        Node::layer(layer, header, inputs.collect(), span.len())
     }
 
     /// Bytes that have no containers in them.
@@ -231,11 +218,12 @@ impl<'a> Unpacker<'a> {
             return Node::layer(
                 layers::TYPE_1,
                 header,
-                vec![self.add(Class::Media(Model::Outlines), clear)],
+                vec![self.add(Class::Media(MediaModel::Charstrings), clear)],
                 bytes.len(),
             );
         }
-        if bytes.starts_with(rtf::SIGNATURE) && bytes.len() <= MAX_MARKUP {
+        let format = sniff(bytes);
+        if format == Some(FileFormat::Rtf) && bytes.len() <= MAX_MARKUP {
             return match escapes::separate(bytes, &rtf::escapes(bytes)) {
                 Some((header, text)) => {
                     Node::layer(layers::ESCAPES, header, vec![self.add(Class::Markup, text)], bytes.len())
@@ -246,11 +234,11 @@ impl<'a> Unpacker<'a> {
         let is_binary = || !noise::is_noise(bytes) && encoding::detect(bytes) == Encoding::Binary;
         let class = match content {
             Content::Markup => Class::Markup,
-            Content::Page => Class::Media(Model::Pages),
-            Content::Outlines => Class::Media(Model::Outlines),
-            Content::Metadata => Class::Media(Model::Binary),
-            _ if media::is_true_type(bytes) => Class::Media(Model::TrueType),
-            Content::Part if bytes.len() <= MAX_BINARY_DOCUMENT && is_binary() => Class::Media(Model::Binary),
+            Content::Page => Class::Media(MediaModel::Pages),
+            Content::Charstrings => Class::Media(MediaModel::Charstrings),
+            Content::Metadata => Class::Media(MediaModel::Binary),
+            _ if format == Some(FileFormat::TrueType) => Class::Media(MediaModel::TrueType),
+            Content::Part if bytes.len() <= MAX_BINARY_DOCUMENT && is_binary() => Class::Media(MediaModel::Binary),
             _ => return self.pieces.saved(bytes, place.scope),
         };
         self.add(class, bytes)

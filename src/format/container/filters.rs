@@ -2,10 +2,10 @@
 
 use crate::error::{Result, check};
 use crate::format::entropy::mixer::{Contexts, Mixer};
-use crate::format::entropy::range::{Coder, Decoder, encoded};
+use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::layer::{Undo, only_input};
 use crate::format::method::media::Shape;
-use crate::format::wire::{Reader, put_section};
+use crate::format::wire::Reader;
 use crate::system::cpu::accelerated;
 
 const FILTERS: u8 = 5;
@@ -16,7 +16,7 @@ pub struct Filters<'a> {
 }
 
 #[inline(always)]
-fn predict<const FILTER: u8>(left: u8, above: u8, corner: u8) -> u8 {
+pub fn predict<const FILTER: u8>(left: u8, above: u8, corner: u8) -> u8 {
     let [a, b, c] = [left, above, corner].map(i16::from);
     match FILTER {
         0 => 0,
@@ -55,37 +55,8 @@ fn filter_row(filter: u8, row: &[u8], above: &[u8], step: usize, out: &mut [u8])
     );
 }
 
-fn remove<const FILTER: u8>(row: &mut [u8], above: &[u8], step: usize) {
-    for at in 0..row.len() {
-        let (left, corner) = at.checked_sub(step).map_or((0, 0), |before| (row[before], above[before]));
-        row[at] = row[at].wrapping_add(predict::<FILTER>(left, above[at], corner));
-    }
-}
-
-/// The header, and the pixels of a picture of that `shape` whose `rows` are each behind the number of its filter.
-pub fn separate(rows: &[u8], shape: Shape) -> Option<(Vec<u8>, Vec<u8>)> {
-    let (mut pixels, mut filters, mut above) = (Vec::new(), Vec::new(), vec![0; shape.row_bytes.min(rows.len())]);
-    for row in rows.chunks_exact(1 + shape.row_bytes) {
-        let start = pixels.len();
-        pixels.extend_from_slice(&row[1..]);
-        let remove =
-            [remove::<0>, remove::<1>, remove::<2>, remove::<3>, remove::<4>].get(usize::from(row[0])).copied()?;
-        remove(&mut pixels[start..], &above, shape.pixel_bytes);
-        above.copy_from_slice(&pixels[start..]);
-        filters.push(row[0]);
-    }
-    if pixels.len() != shape.bytes() {
-        return None;
-    }
-    let coded = encoded(|encoder| drop(code(encoder, &pixels, shape, &filters)));
-    let mut header = Vec::new();
-    shape.write(&mut header);
-    put_section(&mut header, &coded);
-    (code(&mut Decoder::new(&coded), &pixels, shape, &[]).ok()? == rows).then_some((header, pixels))
-}
-
 /// The filtered rows. An encoder is `given` their filters.
-fn code(coder: &mut impl Coder, pixels: &[u8], shape: Shape, given: &[u8]) -> Result<Vec<u8>> {
+pub fn code(coder: &mut impl Coder, pixels: &[u8], shape: Shape, given: &[u8]) -> Result<Vec<u8>> {
     let (mut mixer, mut history) = (Mixer::<3>::new(1, 0, 14), 0u32);
     let varies = coder.bit(given.iter().any(|&filter| filter != given[0]), 1 << 15);
     let (mut rows, zeros) = (vec![0; pixels.len() + shape.rows], vec![0; shape.row_bytes]);

@@ -1,17 +1,15 @@
 //! gzip files: members in a row, whose contents are joined (docs/format-containers.md, "Gzip layer").
 
-use super::deflate::{Opened, Opener};
-use super::fields::{Fields, little_endian};
+use super::deflate::Opened;
+use super::fields::Fields;
 use crate::error::{Result, check};
-use crate::format::entropy::range::{Coder, Decoder, Encoder};
-use crate::format::layer::CodedLayer;
+use crate::format::entropy::range::{Coder, Decoder};
 
 pub const SIGNATURE: &[u8] = b"\x1f\x8b\x08";
-const HAS_HEADER_CHECKSUM: u64 = 2;
-const HAS_EXTRA: u64 = 4;
+pub const HAS_HEADER_CHECKSUM: u64 = 2;
+pub const HAS_EXTRA: u64 = 4;
 /// A name, and a comment.
-const HAS_TEXTS: [u64; 2] = [8, 16];
-const TRAILER_BYTES: usize = 8;
+pub const HAS_TEXTS: [u64; 2] = [8, 16];
 
 #[derive(Clone, Copy)]
 enum Field {
@@ -29,48 +27,6 @@ enum Field {
     ContentLength,
 }
 
-/// What [`separate`] makes of the gzip file that some bytes start with.
-pub struct Separated {
-    pub length: usize,
-    pub header: Vec<u8>,
-    pub content: Vec<u8>,
-}
-
-/// Where the deflate stream of the member at the start of `bytes` begins.
-fn header_length(bytes: &[u8]) -> Option<usize> {
-    let flags = u64::from(*bytes.strip_prefix(SIGNATURE)?.first().filter(|&&flags| flags < 32)?);
-    let mut at = 10;
-    if flags & HAS_EXTRA != 0 {
-        at += 2 + little_endian(bytes.get(at..at + 2)?) as usize;
-    }
-    for _ in HAS_TEXTS.iter().filter(|&bit| flags & bit != 0) {
-        at += 1 + bytes.get(at..)?.iter().take(1 << 12).position(|&byte| byte == 0)?;
-    }
-    Some(at + 2 * usize::from(flags & HAS_HEADER_CHECKSUM != 0))
-}
-
-pub fn separate(bytes: &[u8], opener: &mut Opener) -> Option<Separated> {
-    let (mut members, mut content, mut length) = (Vec::new(), Vec::new(), 0);
-    while let Some(start) = header_length(&bytes[length..]).map(|header| length + header)
-        && let Some((opened, part)) =
-            bytes.get(start..bytes.len().saturating_sub(TRAILER_BYTES)).and_then(|rest| opener.open(rest))
-    {
-        length = start + opened.bytes.len() + TRAILER_BYTES;
-        members.push((opened, part.len()));
-        if content.is_empty() { content = part } else { content.extend(part) }
-    }
-    if members.is_empty() {
-        return None;
-    }
-    let mut coded = Vec::new();
-    let mut encoder = Encoder::new(&mut coded);
-    code(Fields::new(&mut encoder, &bytes[..length], length), &content, &members).ok()?;
-    encoder.finish();
-    drop(members);
-    let header = CodedLayer::checked_header(&bytes[..length], &coded, &content, rebuild)?;
-    Some(Separated { length, header, content })
-}
-
 pub fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {
     code(Fields::new(&mut Decoder::new(coded), &[], length), content, &[])
 }
@@ -86,7 +42,7 @@ struct Previous {
 }
 
 /// An encoder is given each member's stream, and the length of its content.
-fn code<'a>(
+pub fn code<'a>(
     mut fields: Fields<'a, impl Coder>,
     mut content: &[u8],
     members: &[(Opened<'a>, usize)],

@@ -2,27 +2,12 @@
 
 use crate::error::{Result, check};
 use crate::format::layer::Undo;
-use crate::format::wire::{Reader, put_size};
-use std::ops::Range;
+use crate::format::wire::Reader;
 
 pub struct Insertions {
     /// For each piece: how much of the rest lies between it and the one before, and its length.
     pieces: Vec<[usize; 2]>,
     rest_length: usize,
-}
-
-/// The header, and what is left of `bytes` without the `pieces`.
-pub fn separate(bytes: &[u8], pieces: &[Range<usize>]) -> (Vec<u8>, Vec<u8>) {
-    let (mut header, mut rest, mut done) = (Vec::new(), Vec::new(), 0);
-    put_size(&mut header, pieces.len());
-    for piece in pieces {
-        put_size(&mut header, piece.start - done);
-        put_size(&mut header, piece.len());
-        rest.extend_from_slice(&bytes[done..piece.start]);
-        done = piece.end;
-    }
-    rest.extend_from_slice(&bytes[done..]);
-    (header, rest)
 }
 
 impl Insertions {

@@ -3,24 +3,20 @@
 //! A file of Lepton is a fixed header, a deflated *description* with all but the coefficients, and
 //! those. The description goes to a stream, and the fixed header is made anew.
 
-use super::deflate::inflate;
 use crate::error::{Error, Result, check};
 use crate::format::layer::{Undo, only_input};
-use crate::format::wire::{Reader, put_section, put_size};
-use lepton_jpeg::{EnabledFeatures, SingleThreadPool, catch_unwind_result, decode_lepton, encode_lepton};
+use crate::format::wire::Reader;
+use lepton_jpeg::{EnabledFeatures, SingleThreadPool, catch_unwind_result, decode_lepton};
 use std::io::Cursor;
 
-pub const SIGNATURE: &[u8] = b"\xff\xd8\xff";
 const MIN_LENGTH: usize = 512;
 const MAX_SIDE: usize = 1 << 14;
 /// Time and memory follow the pixels, so a file must have a byte for so many of them.
 const MAX_PIXELS_FOR_BYTE: usize = 128;
 /// Each is a pass over the picture.
 const MAX_SCANS: usize = 64;
-const START_OF_SCAN: u8 = 0xda;
-const END_OF_IMAGE: u8 = 0xd9;
-const FIXED_HEADER: usize = 28;
-const BEFORE_COEFFICIENTS: &[u8] = b"CMP";
+pub const START_OF_SCAN: u8 = 0xda;
+pub const BEFORE_COEFFICIENTS: &[u8] = b"CMP";
 
 pub struct Jpeg<'a> {
     /// `Z` for a baseline picture, and `X` for a progressive one.
@@ -30,43 +26,16 @@ pub struct Jpeg<'a> {
     coefficients: &'a [u8],
 }
 
-pub struct Separated {
-    pub length: usize,
-    pub header: Vec<u8>,
-    pub description: Vec<u8>,
-}
-
-/// The length of the file that `bytes` start with, and its width and height. Fails with how far it got.
-fn measure(bytes: &[u8]) -> std::result::Result<(usize, [usize; 2]), usize> {
-    let (mut at, mut size) = (2, [0; 2]);
-    let number =
-        |at: usize| bytes.get(at..at + 2).map(|pair| usize::from(pair[0]) << 8 | usize::from(pair[1])).ok_or(at);
-    loop {
-        let Some(&[0xff, marker, ..]) = bytes.get(at..) else { return Err(at) };
-        match marker {
-            END_OF_IMAGE => return Ok((at + 2, size)),
-            0xc0..=0xc2 => size = [number(at + 7)?, number(at + 5)?],
-            _ => {}
-        }
-        at += 2 + number(at + 2)?;
-        if marker == START_OF_SCAN {
-            let scan = bytes.get(at..).unwrap_or_default();
-            let ends_scan = |&at: &usize| !matches!(scan.get(at + 1), Some(0 | 0xd0..=0xd7));
-            at += memchr::memchr_iter(0xff, scan).find(ends_scan).ok_or(at)?;
-        }
-    }
-}
-
 /// With the sides rounded up to the largest unit that a picture is coded in.
-fn pixels(size: [usize; 2]) -> usize {
+pub fn pixels(size: [usize; 2]) -> usize {
     size[0].next_multiple_of(32) * size[1].next_multiple_of(32)
 }
 
-fn is_allowed(size: [usize; 2], length: usize) -> bool {
+pub fn is_allowed(size: [usize; 2], length: usize) -> bool {
     length >= MIN_LENGTH && size.iter().all(|&side| side <= MAX_SIDE) && pixels(size) / MAX_PIXELS_FOR_BYTE <= length
 }
 
-fn features(size: [usize; 2]) -> EnabledFeatures {
+pub fn features(size: [usize; 2]) -> EnabledFeatures {
     EnabledFeatures {
         max_jpeg_width: size[0] as u32,
         max_jpeg_height: size[1] as u32,
@@ -74,28 +43,6 @@ fn features(size: [usize; 2]) -> EnabledFeatures {
         max_processor_threads: 1,
         ..EnabledFeatures::compat_lepton_vector_write()
     }
-}
-
-/// The file that `bytes` start with, if it has at most `max_pixels`. Fails with how many bytes were looked at.
-pub fn separate(bytes: &[u8], max_pixels: usize) -> std::result::Result<Separated, usize> {
-    let (length, size) = measure(bytes)?;
-    let fits = is_allowed(size, length) && pixels(size) <= max_pixels;
-    fits.then(|| with_lepton(&bytes[..length], size)).flatten().ok_or(length)
-}
-
-fn with_lepton(file: &[u8], size: [usize; 2]) -> Option<Separated> {
-    let (mut lepton, pool) = (Cursor::new(Vec::new()), SingleThreadPool::default());
-    catch_unwind_result(|| encode_lepton(&mut Cursor::new(file), &mut lepton, &features(size), &pool)).ok()?;
-    let (fixed, rest) = lepton.get_ref().split_first_chunk::<FIXED_HEADER>()?;
-    let (deflated, rest) = rest.split_at_checked(u32::from_le_bytes(*fixed.last_chunk()?) as usize)?;
-    let (_, description) = inflate(deflated.get(2..)?, &mut { file.len() })?;
-    let (coefficients, _total) = rest.strip_prefix(BEFORE_COEFFICIENTS)?.split_last_chunk::<4>()?;
-
-    let mut header = vec![fixed[3]];
-    [size[0], size[1], description.len()].into_iter().for_each(|number| put_size(&mut header, number));
-    put_section(&mut header, coefficients);
-    let rebuilt = Jpeg::read(&mut Reader::new(&header), file.len()).ok()?.rebuild(&description, file.len()).ok()?;
-    (rebuilt == file).then_some(Separated { length: file.len(), header, description })
 }
 
 /// Lepton allocates whatever a description says, so each of its lengths is checked first.
@@ -137,7 +84,7 @@ impl<'a> Jpeg<'a> {
         Ok(Self { kind, size, description_length: input.size(length)?, coefficients: input.section()? })
     }
 
-    fn rebuild(&self, description: &[u8], length: usize) -> Result<Vec<u8>> {
+    pub fn rebuild(&self, description: &[u8], length: usize) -> Result<Vec<u8>> {
         check_description(description)?;
         let (deflated, number) = (stored(description), |value: usize| (value as u32).to_le_bytes());
         let mut lepton = vec![0xcf, 0x84, 1, self.kind, 1, 0, 0, 0, b'M', b'S'];

@@ -1,9 +1,11 @@
-//! Formats that hold other files. Putting one together is frozen; finding its parts is not.
+//! Rebuilding the formats that hold other files. Finding and opening them is the job of `encode/open/`.
+//!
+//! Most have a function `code` that serves both directions: an encoder passes it the original's details as `given`,
+//! and a decoder passes nothing.
 
 pub mod base64;
-pub mod content;
 pub mod deflate;
-mod fields;
+pub mod fields;
 pub mod filters;
 pub mod gzip;
 pub mod insert;

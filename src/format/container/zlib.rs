@@ -1,10 +1,9 @@
 //! A deflate stream behind two bytes and before a checksum (docs/format-containers.md, "Zlib streams").
 
-use super::deflate::{Opened, Opener};
+use super::deflate::Opened;
 use super::fields::Fields;
 use crate::error::Result;
-use crate::format::entropy::range::{Coder, Decoder, encoded};
-use crate::format::layer::CodedLayer;
+use crate::format::entropy::range::{Coder, Decoder};
 use std::borrow::Cow;
 
 /// No other field of a container that has such streams has this number.
@@ -14,20 +13,7 @@ const USUAL_HEADER: u16 = 0x789c;
 /// A stream of the original, taken apart.
 pub struct Stream<'a> {
     pub bytes: &'a [u8],
-    deflated: Opened<'a>,
-}
-
-pub fn is_header(bytes: [u8; 2]) -> bool {
-    // Deflate, a window of at most 32 KiB, and no dictionary.
-    u16::from_be_bytes(bytes).is_multiple_of(31) && bytes[0] & 0x8f == 8 && bytes[1] & 0x20 == 0
-}
-
-/// The stream that `bytes` start with, and its content.
-pub fn open<'a>(bytes: &'a [u8], opener: &mut Opener) -> Option<(Stream<'a>, Vec<u8>)> {
-    let (_, rest) = bytes.split_first_chunk().filter(|&(&header, _)| is_header(header))?;
-    let (deflated, content) = opener.open(rest)?;
-    let bytes = bytes.get(..2 + deflated.bytes.len() + 4)?;
-    bytes.ends_with(&adler2::adler32_slice(&content).to_be_bytes()).then_some((Stream { bytes, deflated }, content))
+    pub deflated: Opened<'a>,
 }
 
 /// The stream with that `content`, which is `given` to an encoder. It is not written yet.
@@ -43,21 +29,6 @@ pub fn code<'a>(
         Some(stream) => stream.bytes.into(),
         None => [&header.to_be_bytes()[..], &deflated, &adler2::adler32_slice(content).to_be_bytes()].concat().into(),
     })
-}
-
-/// What [`separate`] makes of a stream that lies in no container which is known.
-pub struct Separated {
-    pub length: usize,
-    pub header: Vec<u8>,
-    pub content: Vec<u8>,
-}
-
-pub fn separate(bytes: &[u8], opener: &mut Opener) -> Option<Separated> {
-    let (stream, content) = open(bytes, opener)?;
-    let length = stream.bytes.len();
-    let coded = encoded(|encoder| drop(code(&mut Fields::new(encoder, stream.bytes, length), &content, Some(&stream))));
-    let header = CodedLayer::checked_header(stream.bytes, &coded, &content, rebuild)?;
-    Some(Separated { length, header, content })
 }
 
 pub fn rebuild(coded: &[u8], content: &[u8], length: usize) -> Result<Vec<u8>> {

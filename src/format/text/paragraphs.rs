@@ -7,75 +7,24 @@ use super::chars::is_continuation;
 use crate::error::{Error, Result, check};
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::mixer::{Contexts, Mixer};
-use crate::format::entropy::range::{Coder, Decoder, encoded};
+use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::layer::Undo;
-use crate::format::wire::{Reader, bit_length, put_section, put_size};
-use std::ops::Range;
+use crate::format::wire::{Reader, bit_length};
+
+pub use crate::encode::open::paragraphs::separate; // FORWARD
 
 /// Stands for the next bytes of the paragraph; the header says how many.
-const RUN: u8 = 1;
+pub const RUN: u8 = 1;
 /// Stands for the rest of it.
-const LAST_RUN: u8 = 2;
+pub const LAST_RUN: u8 = 2;
 /// Passes a space of the text that the document spells in some other way.
-const SPACE: u8 = 3;
+pub const SPACE: u8 = 3;
 /// The byte behind it is no mark.
-const LITERAL: u8 = 4;
-
-/// Where the runs of one paragraph lie, in order. They hold no LF, and an empty one stands for a space.
-/// The last is not empty, and only the first may start within a UTF-8 character.
-pub type Paragraph = Vec<Range<usize>>;
-
-pub struct Separated {
-    pub header: Vec<u8>,
-    pub markup: Vec<u8>,
-    /// A line for each paragraph.
-    pub text: Vec<u8>,
-}
+pub const LITERAL: u8 = 4;
 
 pub struct Paragraphs<'a> {
     lengths: [usize; 2],
-    coded: &'a [u8],
-}
-
-fn is_mark(byte: u8) -> bool {
-    (RUN..=LITERAL).contains(&byte)
-}
-
-fn push_markup(bytes: &[u8], markup: &mut Vec<u8>) {
-    for &byte in bytes {
-        markup.extend(is_mark(byte).then_some(LITERAL));
-        markup.push(byte);
-    }
-}
-
-/// `None` if the layer does not give `document` back.
-pub fn separate(document: &[u8], paragraphs: &[Paragraph]) -> Option<Separated> {
-    let (mut markup, mut text, mut run_ends, mut done) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    for paragraph in paragraphs {
-        for (number, run) in (1..).zip(paragraph) {
-            push_markup(&document[done..run.start], &mut markup);
-            done = run.end;
-            if run.is_empty() {
-                markup.push(SPACE);
-                text.push(b' ');
-                continue;
-            }
-            text.extend_from_slice(&document[run.clone()]);
-            markup.push(if number < paragraph.len() { RUN } else { LAST_RUN });
-            run_ends.extend((number < paragraph.len()).then_some(text.len()));
-        }
-        text.push(b'\n');
-    }
-    push_markup(&document[done..], &mut markup);
-
-    let coded = encoded(|encoder| drop(merge(encoder, &markup, &text, &run_ends)));
-    let mut header = Vec::new();
-    put_size(&mut header, markup.len());
-    put_size(&mut header, text.len());
-    put_section(&mut header, &coded);
-    let merged = Paragraphs::read(&mut Reader::new(&header), document.len())
-        .and_then(|layer| merge(&mut Decoder::new(layer.coded), &markup, &text, &[]));
-    merged.is_ok_and(|merged| merged == document).then_some(Separated { header, markup, text })
+    pub coded: &'a [u8],
 }
 
 /// What the markup says about one run that is not the last of its paragraph.
@@ -136,7 +85,7 @@ fn code_run(coder: &mut impl Coder, mixer: &mut Mixer<5>, line: &[u8], around: &
 }
 
 /// The document. An encoder is given where in `text` each run ends that is not a last one.
-fn merge(coder: &mut impl Coder, markup: &[u8], text: &[u8], run_ends: &[usize]) -> Result<Vec<u8>> {
+pub fn merge(coder: &mut impl Coder, markup: &[u8], text: &[u8], run_ends: &[usize]) -> Result<Vec<u8>> {
     let (mut mixer, mut run_ends) = (Mixer::new(1, text.len(), 20), run_ends.iter());
     let mut document = Vec::with_capacity(markup.len() + text.len());
     // What is left of the current paragraph, and how many runs that is.
@@ -188,12 +137,4 @@ impl Undo for Paragraphs<'_> {
     fn undo(&self, inputs: Vec<Vec<u8>>, _: usize) -> Result<Vec<u8>> {
         merge(&mut Decoder::new(self.coded), &inputs[0], &inputs[1], &[])
     }
-}
-
-#[test]
-fn runs_are_joined_into_lines() {
-    let document = "<t>Pří</t><t>liš</t><tab/><t>kůň</t>\u{2}<t>úpěl</t>".as_bytes();
-    let separated = separate(document, &[vec![3..8, 15..19, 23..23, 32..37], Vec::from_iter(Some(45..51))]).unwrap();
-    assert_eq!(separated.text, "Příliš kůň\núpěl\n".as_bytes());
-    assert_eq!(separated.markup, b"<t>\x01</t><t>\x01</t>\x03<tab/><t>\x02</t>\x04\x02<t>\x02</t>");
 }

@@ -1,7 +1,8 @@
 //! The texts that a file holds, each as UTF-8.
 
+use crate::encode::open::tar::archives;
 use crate::error::{Error, Result};
-use crate::format::container::tar::{RECORD, scan};
+use crate::format::container::tar::header::RECORD;
 use crate::options::DecodeOptions;
 use crate::query::original::peek;
 use crate::query::reading::{document_text, is_packed};
@@ -82,7 +83,7 @@ fn open(
     let may_open = nesting < MAX_NESTING;
     if may_open && is_stream(&start) {
         open(&mut Unpacker::new(whole, options)?, name, nesting + 1, options, visit)
-    } else if may_open && !scan::archives(&start).is_empty() {
+    } else if may_open && !archives(&start).is_empty() {
         open_archive(&mut whole, name, nesting + 1, options, visit)
     } else if is_packed(&start) {
         let mut file = Vec::new();

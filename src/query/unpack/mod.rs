@@ -4,14 +4,15 @@ mod bzip2;
 
 use super::original::{Original, Sniffed, peek};
 use crate::error::{Error, Result};
-use crate::format::frame::layout::is_compressed;
 use crate::options::DecodeOptions;
+use crate::text::sniff::{FileFormat, SNIFF_BYTES, sniff};
 use std::io::{self, BufReader, Read};
 
 const BUFFER: usize = 1 << 16;
 
+/// The formats that can be unpacked as they are read.
 #[derive(Clone, Copy, Debug)]
-enum Format {
+enum Codec {
     Slabik,
     Gzip,
     Bzip2,
@@ -19,15 +20,15 @@ enum Format {
     Zstd,
 }
 
-impl Format {
+impl Codec {
     fn of(start: &[u8]) -> Option<Self> {
-        match start {
-            _ if is_compressed(start) => Some(Self::Slabik),
-            [0x1f, 0x8b, ..] => Some(Self::Gzip),
-            _ if bzip2::is_start(start) => Some(Self::Bzip2),
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => Some(Self::Xz),
-            // The second is a frame to skip, as pzstd starts with.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+        match sniff(start)? {
+            FileFormat::Slabik => Some(Self::Slabik),
+            FileFormat::Gzip => Some(Self::Gzip),
+            // Its signature is three letters that a text may start with, so the rest of the header must fit too.
+            FileFormat::Bzip2 if bzip2::is_start(start) => Some(Self::Bzip2),
+            FileFormat::Xz => Some(Self::Xz),
+            FileFormat::Zstd | FileFormat::SkippableFrame => Some(Self::Zstd),
             _ => None,
         }
     }
@@ -35,7 +36,7 @@ impl Format {
 
 /// Whether `start`, the first 16 bytes of a file or all of a shorter one, begins something that an [`Unpacker`] reads.
 pub fn is_stream(start: &[u8]) -> bool {
-    Format::of(start).is_some()
+    Codec::of(start).is_some()
 }
 
 /// Reads the content of gzip, bzip2, xz, zstd or `.syl` data, joined streams included. Cut or damaged data is an error.
@@ -54,20 +55,20 @@ enum Inner<R: Read> {
 impl<R: Read> Unpacker<R> {
     /// Fails if `reader` is in none of those formats.
     pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
-        let (start, whole) = peek(reader, 16)?;
+        let (start, whole) = peek(reader, SNIFF_BYTES)?;
         let unknown = || io::Error::new(io::ErrorKind::InvalidData, "not gzip, bzip2, xz, zstd or slabik data");
-        let format = Format::of(&start).ok_or_else(unknown)?;
+        let codec = Codec::of(&start).ok_or_else(unknown)?;
         let buffered = |whole| BufReader::with_capacity(BUFFER, whole);
         let memory = options.memory_limit.unwrap_or(u64::MAX);
-        Ok(Self(Box::new(match format {
-            Format::Slabik => Inner::Slabik(Original::new(whole, options)?),
-            Format::Gzip => Inner::Gzip(flate2::bufread::MultiGzDecoder::new(buffered(whole))),
-            Format::Bzip2 => Inner::Bzip2(bzip2::Decoder::new(whole, options.thread_count())),
-            Format::Xz => {
+        Ok(Self(Box::new(match codec {
+            Codec::Slabik => Inner::Slabik(Original::new(whole, options)?),
+            Codec::Gzip => Inner::Gzip(flate2::bufread::MultiGzDecoder::new(buffered(whole))),
+            Codec::Bzip2 => Inner::Bzip2(bzip2::Decoder::new(whole, options.thread_count())),
+            Codec::Xz => {
                 let stream = liblzma::stream::Stream::new_stream_decoder(memory, liblzma::stream::CONCATENATED);
                 Inner::Xz(liblzma::bufread::XzDecoder::new_stream(buffered(whole), stream.map_err(io::Error::from)?))
             }
-            Format::Zstd => {
+            Codec::Zstd => {
                 let mut decoder = zstd::Decoder::with_buffer(buffered(whole))?;
                 // Dumps are often packed with `--long=31`.
                 decoder.window_log_max(memory.max(1 << 10).ilog2().min(if usize::BITS > 32 { 31 } else { 30 }))?;

@@ -30,6 +30,13 @@ pub struct Findings {
     pub segments: Vec<Segment>,
 }
 
+/// A deflate stream of the original, taken apart.
+pub struct Opened<'a> {
+    pub bytes: &'a [u8],
+    pub stream: Stream,
+    pub findings: Findings,
+}
+
 #[derive(Clone, Copy)]
 enum Kind {
     IsSameSetting,

@@ -6,18 +6,12 @@
 mod code_lengths;
 mod corrections;
 mod header;
-mod huffman;
-mod inflate;
-mod matcher;
-mod opener;
-mod settings;
-mod stream;
-#[cfg(test)]
-mod tests;
+pub mod huffman;
+pub mod matcher;
+pub mod settings;
+pub mod stream;
 mod tokens;
-mod write;
-mod writers;
+pub mod write;
 
-pub use corrections::Corrections;
-pub(super) use inflate::inflate;
-pub use opener::{MAX_READ, Opened, Opener};
+pub use crate::encode::open::deflate::{Inflater as Opener, MAX_READ}; // FORWARD
+pub use corrections::{Corrections, Findings, Opened, Segment};

@@ -37,13 +37,6 @@ fn spell(value: u32, bits: u32) -> Spelling {
     }
 }
 
-/// The first value of that symbol of [`spell`], and its extra bits.
-#[inline(always)]
-pub fn unspell(symbol: usize, bits: u32) -> (u32, u32) {
-    let extra_bits = (symbol as u32 >> bits).saturating_sub(1);
-    ((symbol as u32 - (extra_bits << bits)) << extra_bits, extra_bits)
-}
-
 impl Token {
     pub const LITERAL: Self = Self { length: 1, distance: 0 };
     /// 258 has a symbol of its own, but can also be spelled with the one before.

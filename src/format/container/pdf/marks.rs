@@ -43,30 +43,3 @@ impl Mark {
         Self::ALL.get(usize::from(byte.wrapping_sub(Self::Literal as u8))).copied()
     }
 }
-
-/// What an encoder makes of a file's syntax.
-#[derive(Default)]
-pub struct Template {
-    pub bytes: Vec<u8>,
-    /// All that is coded for its marks, in order.
-    pub numbers: Vec<u32>,
-}
-
-impl Template {
-    pub fn text(&mut self, text: &[u8]) {
-        for &byte in text {
-            self.bytes.extend(Mark::of(byte).map(|_| Mark::Literal as u8));
-            self.bytes.push(byte);
-        }
-    }
-
-    pub fn mark(&mut self, mark: Mark, numbers: &[u32]) {
-        self.bytes.push(mark as u8);
-        self.numbers.extend_from_slice(numbers);
-    }
-
-    pub fn append(&mut self, mut other: Self) {
-        self.bytes.append(&mut other.bytes);
-        self.numbers.append(&mut other.numbers);
-    }
-}

@@ -4,13 +4,11 @@
 //! in place of each number that follows from the rest or is better coded as a difference.
 
 mod builder;
-mod contents;
 mod layer;
-mod lexer;
 mod marks;
 mod numbers;
-mod scan;
-mod table;
+pub mod table;
 
-pub use layer::{Pdf, separate};
-pub use scan::{OBJECT_END, SIGNATURE};
+pub use builder::{Builder, Given};
+pub use layer::{Pdf, rebuild};
+pub use marks::Mark;

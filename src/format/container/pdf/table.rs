@@ -11,7 +11,7 @@ pub type Entry = [u32; 3];
 
 pub const MAX_WIDTH: u32 = 8;
 /// The filter that subtracts the row above.
-const UP: u8 = 2;
+pub const UP: u8 = 2;
 
 #[derive(Clone, Copy)]
 pub enum Field {
@@ -98,33 +98,4 @@ pub fn code_stream(
         fields.check()?;
     }
     Ok(content)
-}
-
-/// What [`code_stream`] is given for `content`, whose rows are for these `objects`.
-pub fn read_stream(
-    content: &[u8],
-    widths: [u32; 3],
-    is_filtered: bool,
-    mut objects: impl Iterator<Item = u32>,
-) -> Option<Vec<u32>> {
-    let width = widths.iter().map(|&width| (width <= MAX_WIDTH).then_some(width as usize)).sum::<Option<usize>>()?;
-    let rows = content.chunks_exact(Some(width).filter(|&width| width > 0)? + usize::from(is_filtered));
-    if !rows.remainder().is_empty() {
-        return None;
-    }
-    let (mut given, mut plain) = ([&widths[..], &[is_filtered.into(), rows.len() as u32]].concat(), vec![0u8; width]);
-    for row in rows {
-        if is_filtered {
-            plain.iter_mut().zip(row.strip_prefix(&[UP])?).for_each(|(plain, &byte)| *plain = plain.wrapping_add(byte));
-        } else {
-            plain.copy_from_slice(row);
-        }
-        given.push(objects.next()?);
-        let mut rest = &plain[..];
-        for width in widths {
-            let value = rest.split_off(..width as usize)?.iter().fold(0, |value, &byte| value << 8 | u64::from(byte));
-            given.push(value.try_into().ok()?);
-        }
-    }
-    Some(given)
 }

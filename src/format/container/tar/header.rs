@@ -27,9 +27,3 @@ pub fn digits(field: &[u8]) -> Range<usize> {
     let start = field.iter().take_while(|&&byte| byte == b' ').count();
     start..start + field[start..].iter().take_while(|byte| matches!(byte, b'0'..=b'7')).count()
 }
-
-/// The number in a field of at most 12 bytes, if it has digits.
-pub fn octal(field: &[u8]) -> Option<u64> {
-    let digits = &field[digits(field)];
-    (!digits.is_empty()).then(|| digits.iter().fold(0, |number, digit| number * 8 + u64::from(digit - b'0')))
-}

@@ -1,35 +1,21 @@
 //! An archive from its packed headers and its members (docs/format-layers.md, "Tar layer").
 
 use super::header::RECORD;
-use super::packing::Packing;
-use super::scan::Entry;
+use super::packing::Unpacker;
 use crate::error::{Result, check};
 use crate::format::layer::Undo;
-use crate::format::wire::{Reader, put_size};
+use crate::format::wire::Reader;
 
 pub struct Tar {
     packed_length: usize,
     sizes: Vec<usize>,
 }
 
-/// The layer's header and its first input, the packed headers, if they give `archive` back.
-/// The other inputs are the contents of `entries`.
-pub fn separate(archive: &[u8], entries: &[Entry]) -> Option<(Vec<u8>, Vec<u8>)> {
-    let (mut packing, mut packed, mut header) = (Packing::new(), Vec::new(), Vec::new());
-    entries.iter().for_each(|entry| packing.pack(entry.header, entry.content.len(), &mut packed));
-    put_size(&mut header, packed.len());
-    put_size(&mut header, entries.len());
-    entries.iter().for_each(|entry| put_size(&mut header, entry.content.len()));
-
-    let rebuilt = assemble(&packed, entries.iter().map(|entry| entry.content), archive.len());
-    rebuilt.is_ok_and(|rebuilt| rebuilt == archive).then_some((header, packed))
-}
-
-fn assemble(packed: &[u8], members: impl Iterator<Item = impl AsRef<[u8]>>, length: usize) -> Result<Vec<u8>> {
-    let (mut packing, mut input, mut archive) = (Packing::new(), Reader::new(packed), Vec::with_capacity(length));
+pub fn assemble(packed: &[u8], members: impl Iterator<Item = impl AsRef<[u8]>>, length: usize) -> Result<Vec<u8>> {
+    let (mut unpacker, mut input, mut archive) = (Unpacker::new(), Reader::new(packed), Vec::with_capacity(length));
     for member in members {
         archive.resize(archive.len().next_multiple_of(RECORD), 0);
-        archive.extend(packing.unpack(&mut input, member.as_ref().len())?);
+        archive.extend(unpacker.unpack(&mut input, member.as_ref().len())?);
         archive.extend_from_slice(member.as_ref());
     }
     check(input.rest().is_empty(), "tar headers are left over")?;

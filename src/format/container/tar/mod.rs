@@ -1,11 +1,7 @@
-//! tar archives: ustar, GNU, pax and the old format without a signature.
+//! Rebuilding tar archives: ustar, GNU, pax and the old format without a signature.
 
-mod header;
+pub mod header;
 mod layer;
-mod packing;
-pub mod scan;
-#[cfg(test)]
-mod tests;
+pub mod packing;
 
-pub use header::RECORD;
-pub use layer::{Tar, separate};
+pub use layer::{Tar, assemble};

@@ -9,13 +9,8 @@ pub const END: &[u8] = b"PK\x05\x06";
 
 /// The bytes before the name.
 pub const LOCAL_BYTES: usize = 30;
-pub const CENTRAL_BYTES: usize = 46;
-/// The records that may end an archive, in their order, each with its bytes.
-pub const END_RECORDS: [(&[u8], usize); 3] = [(END_64, 56), (LOCATOR, 20), (END, 22)];
 
-pub const IS_ENCRYPTED: u64 = 1;
 pub const HAS_DESCRIPTOR: u64 = 8;
-pub const DEFLATE: u64 = 8;
 /// In place of a size or an offset that an extra field of this id has.
 pub const SEE_64: u64 = u32::MAX as u64;
 pub const EXTRA_64: u64 = 1;

@@ -1,11 +1,10 @@
-//! ZIP archives, and so Word, LibreOffice and Excel files (docs/format-containers.md, "Zip layer").
+//! Rebuilding ZIP archives, which include Word, Excel and LibreOffice files (docs/format-containers.md, "Zip layer").
 
 mod extra;
 mod layer;
-mod layout;
+pub mod layout;
 mod records;
-mod scan;
 
-pub use layer::{Zip, separate};
+pub use layer::{Zip, rebuild};
 pub use layout::LOCAL as SIGNATURE;
-pub use scan::members;
+pub use records::{Member, Records};

@@ -4,10 +4,11 @@
 
 use super::extra::{Extras, Setting, code_like};
 use super::layout::{CENTRAL, DESCRIPTOR, END, END_64, Field, HAS_DESCRIPTOR, LOCAL, LOCATOR, SEE_64};
-use super::scan::{Archive, Member};
 use crate::error::{Error, Result};
+use crate::format::container::deflate::Opened;
 use crate::format::container::fields::Fields;
 use crate::format::entropy::range::Coder;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// The fields that both headers of a member have, each with its width.
@@ -15,6 +16,16 @@ const SHARED: [(Field, usize); 4] = [(Field::Version, 2), (Field::Flags, 2), (Fi
 
 /// The width of a field, and its likeliest value.
 type Guess = (usize, u64);
+
+/// A member as an encoder found it.
+pub struct Member<'a> {
+    pub name: &'a [u8],
+    /// As the archive has it, if it is not opened.
+    pub content: Cow<'a, [u8]>,
+    pub opened: Option<Opened<'a>>,
+    /// If it has a descriptor, the bytes of each size in that.
+    pub descriptor_width: Option<usize>,
+}
 
 /// What the local header and the descriptor of a member have told.
 struct Entry<'a> {
@@ -48,23 +59,26 @@ pub struct Records<'a, 'b, C> {
 }
 
 impl<'a, 'b, C: Coder> Records<'a, 'b, C> {
-    /// Codes an archive of these names and contents. An encoder is `given` what it found.
+    /// Codes an archive of these names and contents.
+    ///
+    /// An encoder is `given` the members, and in `directory` the number of the member that each central header is for.
     pub fn code(
         fields: Fields<'a, C>,
         members: impl Iterator<Item = (&'b [u8], &'b [u8])>,
-        given: &Archive<'a>,
+        given: &[Member<'a>],
+        directory: &[usize],
     ) -> Result<Vec<u8>> {
         // The first of January 1980, at which Microsoft Office dates every member.
         let local = [[20, 0, 0, 0x21_0000], [20, 6, 8, 0x21_0000]];
         let central = Central { writer: 45, ..Central::default() };
         let mut records = Self { fields, entries: Vec::new(), local, central, extras: Default::default() };
         for (number, (name, content)) in members.enumerate() {
-            records.member(name, content, given.members.get(number))?;
+            records.member(name, content, given.get(number))?;
             records.fields.check()?;
         }
         let (start, mut count, mut next) = (records.fields.done().len() as u64, 0, 0);
         while records.fields.is_next(Field::Record.local(), (count < records.entries.len()).into(), CENTRAL) {
-            let mut number = given.directory.get(count).map_or(0, |&number| number);
+            let mut number = directory.get(count).map_or(0, |&number| number);
             number = if records.fields.flag(Field::Entry.local(), 0, number == next) {
                 next
             } else {

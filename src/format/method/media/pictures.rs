@@ -60,20 +60,6 @@ struct Strip {
     width: usize,
 }
 
-/// Whether few pixels are the same as a neighbour, as in a photograph. Only an encoder asks.
-fn is_smooth(bytes: &[u8], shape: Shape) -> bool {
-    let (mut same, mut all) = (0, 0);
-    let rows = bytes.chunks_exact(shape.row_bytes);
-    for (above, row) in rows.clone().zip(rows.skip(1)).step_by(7) {
-        let pixels = |row| <[u8]>::chunks_exact(row, shape.pixel_bytes);
-        for ((left, pixel), above) in pixels(row).zip(pixels(row).skip(1)).zip(pixels(above).skip(1)) {
-            all += usize::from(left != above);
-            same += usize::from(left != above && (pixel == left || pixel == above));
-        }
-    }
-    same * 5 < all
-}
-
 impl Pictures {
     #[inline(always)]
     fn pixel_at<const CHANNELS: usize>(&self, offset: usize) -> Option<u32> {
@@ -158,9 +144,10 @@ impl Pictures {
         given: &[u8],
         out: &mut [u8],
         strip: Strip,
+        is_smooth: bool,
     ) -> Result<()> {
         let Strip { shape, start, stride, width } = strip;
-        let is_smooth = coder.bit(!given.is_empty() && is_smooth(given, shape), 1 << 15);
+        let is_smooth = coder.bit(is_smooth, 1 << 15);
         let mut rows: [_; 3] = std::array::from_fn(|_| vec![Cell::default(); width + 2 * MARGIN]);
         for row_start in (start..).step_by(shape.row_bytes).take(shape.rows) {
             rows.rotate_left(1);
@@ -224,8 +211,8 @@ impl Pictures {
     }
 }
 
-/// Pictures of these `shapes`, which are `given` to an encoder.
-pub fn code(coder: &mut impl Coder, given: &[u8], shapes: &[Shape]) -> Result<Vec<u8>> {
+/// Pictures of these `shapes`, which are `given` to an encoder. It also says which of them are `smooth`.
+pub fn code(coder: &mut impl Coder, given: &[u8], shapes: &[Shape], smooth: &[bool]) -> Result<Vec<u8>> {
     let length = shapes.iter().map(|shape| shape.bytes()).sum::<usize>();
     let mut pictures = Pictures {
         history: Vec::new(),
@@ -236,7 +223,8 @@ pub fn code(coder: &mut impl Coder, given: &[u8], shapes: &[Shape]) -> Result<Ve
         residuals: Residuals::new(length),
     };
     let (mut out, mut done) = (vec![0; length], 0);
-    for &shape in shapes {
+    for (number, &shape) in shapes.iter().enumerate() {
+        let is_smooth = smooth.get(number) == Some(&true);
         let (span, columns) = (done..done + shape.bytes(), shape.row_bytes / shape.pixel_bytes);
         let (given, out) = (given.get(span.clone()).unwrap_or_default(), &mut out[span]);
         // Channels of 16 bits make two pictures: their high bytes, and their low ones.
@@ -247,10 +235,10 @@ pub fn code(coder: &mut impl Coder, given: &[u8], shapes: &[Shape]) -> Result<Ve
             let strip =
                 Strip { shape, start: left * shape.pixel_bytes + plane, stride, width: MAX_WIDTH.min(columns - left) };
             match (shape.pixel_bytes - plane).div_ceil(stride) {
-                1 => pictures.code_strip::<1>(coder, given, out, strip),
-                2 => pictures.code_strip::<2>(coder, given, out, strip),
-                3 => pictures.code_strip::<3>(coder, given, out, strip),
-                _ => pictures.code_strip::<4>(coder, given, out, strip),
+                1 => pictures.code_strip::<1>(coder, given, out, strip, is_smooth),
+                2 => pictures.code_strip::<2>(coder, given, out, strip, is_smooth),
+                3 => pictures.code_strip::<3>(coder, given, out, strip, is_smooth),
+                _ => pictures.code_strip::<4>(coder, given, out, strip, is_smooth),
             }?;
         }
         done += shape.bytes();

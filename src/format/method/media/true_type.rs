@@ -15,11 +15,6 @@ const MAX_TABLES: usize = 64;
 const HEADER: usize = 12;
 const ENTRY: usize = 16;
 
-pub fn is_true_type(bytes: &[u8]) -> bool {
-    matches!(bytes, [0, 1, 0, 0, 0, 1..=64, ..] | [b't', b'r', b'u', b'e', 0, 1..=64, ..])
-        && bytes.get(HEADER..HEADER + 4).is_some_and(|tag| tag.iter().all(|byte| (b' '..=b'z').contains(byte)))
-}
-
 /// The tag of each table and where it lies, all but its checksum being coded.
 fn directory(font: &mut Font<impl Coder>) -> Result<Vec<([u8; 4], Range<usize>)>> {
     font.plain(Kind::Table, 0..HEADER)?;
@@ -69,10 +64,10 @@ fn code_font(font: &mut Font<impl Coder>) -> Result<()> {
     }
     let find = |wanted: &[u8; 4]| tables.iter().find(|(tag, _)| tag == wanted).map_or(0..0, |(_, span)| span.clone());
     let width = if font.number(find(b"head").start + 50, 2) == 0 { 2 } else { 4 };
-    let (outlines, mut done) = (find(b"glyf"), 0);
+    let (glyph_table, mut done) = (find(b"glyf"), 0);
     for &[start, end] in locations(font, find(b"loca"), width)?.array_windows() {
-        if done <= start && start < end && end <= outlines.len() {
-            glyphs::code(font, outlines.start + start..outlines.start + end)?;
+        if done <= start && start < end && end <= glyph_table.len() {
+            glyphs::code(font, glyph_table.start + start..glyph_table.start + end)?;
             done = end;
         }
     }

@@ -1,8 +1,9 @@
-//! Reading a deflate stream into its content and all that its writer chose. Only an encoder does.
+//! Reading a deflate stream into its content and all that its writer chose.
 
-use super::huffman::{Table, by_symbol};
-use super::stream::{
-    Block, Coding, END_OF_BLOCK, Header, Item, MAX_MATCH, MIN_MATCH, Stream, Token, fixed_lengths, unspell,
+use super::table::Table;
+use crate::format::container::deflate::huffman::by_symbol;
+use crate::format::container::deflate::stream::{
+    Block, Coding, END_OF_BLOCK, Header, Item, MAX_MATCH, MIN_MATCH, Stream, Token, fixed_lengths,
 };
 
 /// What a block counts for against the limit, beside its content: it takes about so much memory.
@@ -40,6 +41,13 @@ impl Bits<'_> {
     fn padding(&mut self) -> u8 {
         self.take(self.position.wrapping_neg() as u32 % 8) as u8
     }
+}
+
+/// The first value of that symbol of `spell`, and its extra bits.
+#[inline(always)]
+fn unspell(symbol: usize, bits: u32) -> (u32, u32) {
+    let extra_bits = (symbol as u32 >> bits).saturating_sub(1);
+    ((symbol as u32 - (extra_bits << bits)) << extra_bits, extra_bits)
 }
 
 fn read_header(bits: &mut Bits) -> Option<Header> {

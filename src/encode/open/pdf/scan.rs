@@ -1,21 +1,21 @@
-//! Making the template of a PDF. Only an encoder does.
+//! Making the template of a PDF.
 //!
 //! It reads from one object to the next and follows no offset. So a file may be cut, or damaged, or
 //! lie within other data. A number gets a mark only where the mark would make the same.
 
-use super::contents::{FIRST_FILTER, classify};
-use super::lexer::{Dictionary, Kind, Lexer, Token};
-use super::marks::{Mark, Template};
-use super::table::{self, Places};
-use crate::format::container::content::Content;
-use crate::format::container::deflate::Opener;
+use super::contents::classify;
+use super::lexer::{Dictionary, Lexer, Token, TokenKind};
+use super::table_stream::table_stream;
+use super::template::Template;
+use crate::encode::open::content::Content;
+use crate::encode::open::deflate::Inflater;
+use crate::encode::open::zlib::open_stream;
+use crate::format::container::pdf::Mark;
+use crate::format::container::pdf::table::{self, Places};
 use crate::format::container::zlib;
+use crate::text::sniff::PDF_SIGNATURE;
 use std::borrow::Cow;
 use std::ops::Range;
-
-pub const SIGNATURE: &[u8] = b"%PDF-";
-/// What the part of a file in a later block is found by.
-pub const OBJECT_END: &[u8] = b"endobj";
 
 const KEYWORDS: [&[u8]; 10] =
     [b"R", b"true", b"false", b"null", b"xref", b"trailer", b"startxref", b"n", b"f", b"endstream"];
@@ -101,14 +101,6 @@ fn object_stream(dictionary: Dictionary, content: &[u8]) -> Option<(Template, Ve
     (!numbers.is_empty()).then_some((in_objects.template, numbers))
 }
 
-/// What is coded for the `content` of a table stream.
-fn table_stream(dictionary: Dictionary, content: &[u8]) -> Option<Vec<u32>> {
-    let ranges = dictionary.integers("/Index").unwrap_or_else(|| vec![0, u32::MAX]);
-    let objects = ranges.as_chunks().0.iter().flat_map(|&[first, count]| first..first.saturating_add(count));
-    let is_filtered = dictionary.integer("/Predictor") >= Some(FIRST_FILTER);
-    table::read_stream(content, dictionary.integers("/W")?.try_into().ok()?, is_filtered, objects)
-}
-
 struct Scanner<'a> {
     lexer: Lexer<'a>,
     copier: Copier<'a>,
@@ -120,7 +112,7 @@ struct Scanner<'a> {
 }
 
 /// As much of a PDF as `bytes` start with.
-pub fn file<'a>(bytes: &'a [u8], opener: &mut Opener) -> Scanned<'a> {
+pub fn file<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Scanned<'a> {
     let mut scanner = Scanner {
         lexer: Lexer { bytes, position: 0 },
         copier: Copier::new(bytes),
@@ -129,7 +121,7 @@ pub fn file<'a>(bytes: &'a [u8], opener: &mut Opener) -> Scanned<'a> {
         last_lengths: [0; 2],
         scanned: Scanned::default(),
     };
-    while scanner.statement(opener).is_some() {}
+    while scanner.statement(inflater).is_some() {}
     let length = scanner.scanned.length.max(scanner.copier.copied);
     scanner.copier.copy_to(length);
     Scanned { length, template: scanner.copier.template, ..scanner.scanned }
@@ -137,23 +129,23 @@ pub fn file<'a>(bytes: &'a [u8], opener: &mut Opener) -> Scanned<'a> {
 
 impl<'a> Scanner<'a> {
     /// Reads up to the next keyword that starts or ends something.
-    fn statement(&mut self, opener: &mut Opener) -> Option<()> {
+    fn statement(&mut self, inflater: &mut Inflater) -> Option<()> {
         let (mut tokens, mut stray_words) = (Vec::new(), 0);
         let last = loop {
             let token = self.lexer.next().filter(|_| tokens.len() < MAX_TOKENS && stray_words <= MAX_STRAY_WORDS)?;
             match (token.kind, token.text) {
-                (Kind::Comment, text) if text.starts_with(SIGNATURE) && token.start > 0 => return None,
-                (Kind::Comment, [b'%', b'%', b'E', b'O', b'F', ..]) | (_, b"obj" | b"stream" | b"endobj") => {
+                (TokenKind::Comment, text) if text.starts_with(PDF_SIGNATURE) && token.start > 0 => return None,
+                (TokenKind::Comment, [b'%', b'%', b'E', b'O', b'F', ..]) | (_, b"obj" | b"stream" | b"endobj") => {
                     break token;
                 }
-                (Kind::Keyword, text) => stray_words += usize::from(!KEYWORDS.contains(&text)),
+                (TokenKind::Keyword, text) => stray_words += usize::from(!KEYWORDS.contains(&text)),
                 _ => {}
             }
             tokens.push(token);
         };
         let mut end = last.span().end;
         match (last.text, &tokens[..]) {
-            (b"stream", _) => end = self.stream(Dictionary(&tokens), end, opener)?,
+            (b"stream", _) => end = self.stream(Dictionary(&tokens), end, inflater)?,
             (b"obj", [before @ .., number, _]) => {
                 self.between_objects(before);
                 self.object = number.plain_integer()?;
@@ -205,10 +197,10 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads the stream whose keyword ends at `start`, and returns where its data ends.
-    fn stream(&mut self, dictionary: Dictionary, mut start: usize, opener: &mut Opener) -> Option<usize> {
+    fn stream(&mut self, dictionary: Dictionary, mut start: usize, inflater: &mut Inflater) -> Option<usize> {
         start += line_end(&self.lexer.bytes[start..]);
         let rest = &self.lexer.bytes[start..];
-        let (opened, content) = match dictionary.has("/Filter").then(|| zlib::open(rest, opener)).flatten() {
+        let (opened, content) = match dictionary.has("/Filter").then(|| open_stream(rest, inflater)).flatten() {
             Some((opened, content)) => (Some(opened), Cow::Owned(content)),
             None => (None, rest[..data_length(rest, dictionary)?].into()),
         };

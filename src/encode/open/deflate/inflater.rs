@@ -1,21 +1,13 @@
 //! Opening the deflate streams of a block, within a limit.
 
-use super::corrections::Findings;
 use super::inflate::inflate;
-use super::stream::Stream;
 use super::writers::{Haste, Recognizer};
+use crate::format::container::deflate::Opened;
 
 /// The most that is inflated to read one file.
 pub const MAX_READ: usize = 1 << 28;
 
-/// A deflate stream of the original, taken apart.
-pub struct Opened<'a> {
-    pub bytes: &'a [u8],
-    pub(in crate::format::container) stream: Stream,
-    pub(in crate::format::container) findings: Findings,
-}
-
-pub struct Opener {
+pub struct Inflater {
     /// The most that may be inflated, and how much of that is left.
     pub limit: usize,
     room: usize,
@@ -27,7 +19,7 @@ pub struct Opener {
     recognizer: Option<Recognizer>,
 }
 
-impl Opener {
+impl Inflater {
     pub fn new(limit: usize) -> Self {
         Self { limit, room: limit, opened_bytes: 0, is_crowded: false, recognizer: Some(Recognizer::default()) }
     }

@@ -3,7 +3,7 @@
 //! Nothing is carried from block to block: a header proves itself by its checksum. So the scan
 //! also finds its way on behind damage.
 
-use super::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum, is_extension, octal};
+use crate::format::container::tar::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum, digits, is_extension};
 use std::ops::Range;
 
 const SIGNATURE_AT: usize = 257;
@@ -28,6 +28,12 @@ pub struct Entry<'a> {
 pub struct Archive<'a> {
     pub span: Range<usize>,
     pub entries: Vec<Entry<'a>>,
+}
+
+/// The number in a field of at most 12 bytes, if it has digits.
+pub fn octal(field: &[u8]) -> Option<u64> {
+    let digits = &field[digits(field)];
+    (!digits.is_empty()).then(|| digits.iter().fold(0, |number, digit| number * 8 + u64::from(digit - b'0')))
 }
 
 /// The size of the content behind `header`, if it is one.

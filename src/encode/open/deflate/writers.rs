@@ -1,9 +1,9 @@
 //! Telling which program wrote a deflate stream. Only an encoder does, so it may change.
 
-use super::corrections::{Findings, Segment};
-use super::matcher::Matcher;
-use super::settings::{ANY, PRESETS, Settings, greedy, lazy};
-use super::stream::{Stream, WINDOW};
+use crate::format::container::deflate::matcher::Matcher;
+use crate::format::container::deflate::settings::{ANY, PRESETS, Settings, greedy, lazy};
+use crate::format::container::deflate::stream::{Stream, WINDOW};
+use crate::format::container::deflate::{Findings, Segment};
 
 /// Writers are first told apart by so many tokens.
 const SAMPLE_TOKENS: usize = 6000;

@@ -1,9 +1,11 @@
 //! Generated archives, whole and damaged, through the scan and the layer.
 
-use super::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum};
-use super::packing::Packing;
+use super::packing::Packer;
 use super::scan::archives;
-use super::{Tar, separate};
+use super::separate;
+use crate::format::container::tar::Tar;
+use crate::format::container::tar::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum};
+use crate::format::container::tar::packing::Unpacker;
 use crate::format::layer::Undo;
 use crate::format::wire::Reader;
 use fastrand::Rng;
@@ -52,7 +54,7 @@ fn contents(bytes: &[u8]) -> Vec<Vec<u8>> {
 #[test]
 fn sizes_and_checksums_cost_nothing_in_any_style() {
     for style in 0..2 {
-        let (mut packing, mut packed) = (Packing::new(), Vec::new());
+        let (mut packing, mut packed) = (Packer::new(), Vec::new());
         packing.pack(&header("dopisy/1.txt", b'0', 70_000, style, |_| {}), 70_000, &mut Vec::new());
         packing.pack(&header("dopisy/2.txt", b'0', 12, style, |_| {}), 12, &mut packed);
         assert_eq!(packed, b"0\x01\x00\x072.txt\0");
@@ -62,7 +64,7 @@ fn sizes_and_checksums_cost_nothing_in_any_style() {
 #[test]
 fn any_record_comes_back_as_a_header() {
     let mut random = Rng::with_seed(31);
-    let (mut packing, mut unpacking) = (Packing::new(), Packing::new());
+    let (mut packing, mut unpacking) = (Packer::new(), Unpacker::new());
     for _ in 0..2000 {
         let choices = &b"\0\x0107 x\xff"[..random.usize(1..8)];
         let (record, size, mut packed) =

@@ -1,25 +1,25 @@
-//! Finding the members of a ZIP archive. Only an encoder does.
+//! Finding the members of a ZIP archive.
 //!
 //! It goes from one local header to the next and needs no directory. So an archive may be cut, or
 //! lie within other data, and members that overlap are never seen twice.
 
-use super::layout::{
-    CENTRAL, CENTRAL_BYTES, DEFLATE, DESCRIPTOR, END_RECORDS, EXTRA_64, HAS_DESCRIPTOR, IS_ENCRYPTED, LOCAL,
-    LOCAL_BYTES, NAME_END, SEE_64,
-};
-use crate::format::container::deflate::{Opened, Opener};
+use crate::encode::open::deflate::Inflater;
 use crate::format::container::fields::little_endian;
+use crate::format::container::zip::Member;
+use crate::format::container::zip::layout::{
+    CENTRAL, DESCRIPTOR, END, END_64, EXTRA_64, HAS_DESCRIPTOR, LOCAL, LOCAL_BYTES, LOCATOR, NAME_END, SEE_64,
+};
 use ahash::AHashMap;
 use std::borrow::Cow;
 
-pub struct Member<'a> {
-    pub name: &'a [u8],
-    /// As the archive has it, if it is not opened.
-    pub content: Cow<'a, [u8]>,
-    pub opened: Option<Opened<'a>>,
-    /// If it has a descriptor, the bytes of each size in that.
-    pub descriptor_width: Option<usize>,
-}
+/// The bytes of a central header before its name.
+const CENTRAL_BYTES: usize = 46;
+/// The records that may end an archive, in their order, each with its bytes.
+const END_RECORDS: [(&[u8], usize); 3] = [(END_64, 56), (LOCATOR, 20), (END, 22)];
+/// A bit of the flags.
+const IS_ENCRYPTED: u64 = 1;
+/// A compression method.
+const DEFLATE: u64 = 8;
 
 #[derive(Default)]
 pub struct Archive<'a> {
@@ -57,7 +57,7 @@ fn described_length(bytes: &[u8]) -> Option<usize> {
 }
 
 /// The member that `bytes` start with, and its length.
-fn member<'a>(bytes: &'a [u8], opener: &mut Opener) -> Option<(Member<'a>, usize)> {
+fn member<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<(Member<'a>, usize)> {
     let (header, rest) = bytes.split_at_checked(LOCAL_BYTES).filter(|(header, _)| header.starts_with(LOCAL))?;
     let field = |at: usize, width: usize| little_endian(&header[at..at + width]);
     let (name, rest) = rest.split_at_checked(field(26, 2) as usize).filter(|(name, _)| !name.contains(&NAME_END))?;
@@ -71,8 +71,8 @@ fn member<'a>(bytes: &'a [u8], opener: &mut Opener) -> Option<(Member<'a>, usize
         0 if has_descriptor => None,
         size => Some(rest.get(..usize::try_from(size).ok()?)?),
     };
-    let may_open = field(8, 2) == DEFLATE && flags & IS_ENCRYPTED == 0 && opener.admits(content_size);
-    let opened = may_open.then(|| opener.open(stated.unwrap_or(rest))).flatten();
+    let may_open = field(8, 2) == DEFLATE && flags & IS_ENCRYPTED == 0 && inflater.admits(content_size);
+    let opened = may_open.then(|| inflater.open(stated.unwrap_or(rest))).flatten();
     let (data, content, opened) =
         match opened.filter(|(opened, _)| stated.is_none_or(|data| data.len() == opened.bytes.len())) {
             Some((opened, content)) => (opened.bytes, content.into(), Some(opened)),
@@ -95,14 +95,14 @@ fn central_header(bytes: &[u8]) -> Option<(&[u8], usize)> {
 }
 
 /// The name and the content of each member that `bytes` start with, for reading them.
-pub fn members<'a>(bytes: &'a [u8], opener: &mut Opener) -> Vec<(&'a [u8], Cow<'a, [u8]>)> {
-    archive(bytes, opener).members.into_iter().map(|member| (member.name, member.content)).collect()
+pub fn members<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Vec<(&'a [u8], Cow<'a, [u8]>)> {
+    archive(bytes, inflater).members.into_iter().map(|member| (member.name, member.content)).collect()
 }
 
 /// As much of an archive as `bytes` start with.
-pub fn archive<'a>(bytes: &'a [u8], opener: &mut Opener) -> Archive<'a> {
+pub fn archive<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Archive<'a> {
     let mut archive = Archive::default();
-    while let Some((member, length)) = member(&bytes[archive.length..], opener) {
+    while let Some((member, length)) = member(&bytes[archive.length..], inflater) {
         archive.members.push(member);
         archive.length += length;
     }

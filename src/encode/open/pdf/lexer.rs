@@ -1,4 +1,4 @@
-//! Cutting the syntax of a PDF into tokens. Only an encoder does.
+//! Cutting the syntax of a PDF into tokens.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use std::ops::Range;
 const MAX_STRING: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     /// Digits alone.
     Integer(u32),
     Name,
@@ -17,7 +17,7 @@ pub enum Kind {
 
 #[derive(Clone)]
 pub struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a [u8],
     pub start: usize,
 }
@@ -28,7 +28,7 @@ impl Token<'_> {
     }
 
     pub fn integer(&self) -> Option<u32> {
-        if let Kind::Integer(value) = self.kind { Some(value) } else { None }
+        if let TokenKind::Integer(value) = self.kind { Some(value) } else { None }
     }
 
     /// Its value, if it has no zeros before it.
@@ -67,18 +67,18 @@ impl<'a> Iterator for Lexer<'a> {
         let rest = &self.bytes[start..];
         let run = |is_part: fn(u8) -> bool| 1 + rest[1..].iter().take_while(|&&byte| is_part(byte)).count();
         let (kind, length) = match rest {
-            [b'/', ..] => (Kind::Name, run(is_regular)),
-            [b'%', ..] => (Kind::Comment, run(|byte| byte != b'\r' && byte != b'\n')),
-            [b'(', ..] => (Kind::Other, string_length(rest)),
-            [b'<', b'<', ..] => (Kind::Other, 2),
-            [b'<', ..] => (Kind::Other, run(|byte| byte.is_ascii_hexdigit() || is_blank(byte))),
+            [b'/', ..] => (TokenKind::Name, run(is_regular)),
+            [b'%', ..] => (TokenKind::Comment, run(|byte| byte != b'\r' && byte != b'\n')),
+            [b'(', ..] => (TokenKind::Other, string_length(rest)),
+            [b'<', b'<', ..] => (TokenKind::Other, 2),
+            [b'<', ..] => (TokenKind::Other, run(|byte| byte.is_ascii_hexdigit() || is_blank(byte))),
             [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => {
                 let length = run(|byte| byte.is_ascii_digit() || byte == b'.');
                 let value = str::from_utf8(&rest[..length]).ok().and_then(|digits| digits.parse().ok());
-                (value.filter(|_| rest[0] != b'+').map_or(Kind::Other, Kind::Integer), length)
+                (value.filter(|_| rest[0] != b'+').map_or(TokenKind::Other, TokenKind::Integer), length)
             }
-            _ if is_regular(rest[0]) => (Kind::Keyword, run(is_regular)),
-            _ => (Kind::Other, 1),
+            _ if is_regular(rest[0]) => (TokenKind::Keyword, run(is_regular)),
+            _ => (TokenKind::Other, 1),
         };
         self.position = start + length;
         Some(Token { kind, text: &rest[..length], start })

@@ -6,7 +6,7 @@ use super::bytes::{ByteModel, Evidence, order};
 use crate::format::entropy::logistic::hash;
 
 #[derive(Default)]
-pub struct Outlines {
+pub struct Charstrings {
     /// The bytes of the number or operator so far, and how many are to come.
     token: u32,
     missing: u32,
@@ -40,7 +40,7 @@ fn rough(token: u32) -> u32 {
     }
 }
 
-impl ByteModel for Outlines {
+impl ByteModel for Charstrings {
     fn evidence(&self, recent: u64) -> Evidence {
         if self.unprintable & 0xfff == 0 {
             let [a, b, c, d, e] = [1, 2, 3, 4, 6].map(|bytes| order(recent, bytes));

@@ -1,7 +1,7 @@
-//! Telling what a stream of a PDF holds. Only an encoder does.
+//! Telling what a stream of a PDF holds.
 
 use super::lexer::Dictionary;
-use crate::format::container::content::Content;
+use crate::encode::open::content::Content;
 use crate::format::method::media::Shape;
 
 /// From this predictor on, each row is behind the number of a filter of PNG.
@@ -34,7 +34,7 @@ pub fn classify(dictionary: Dictionary, content: &[u8], is_opened: bool) -> Cont
     } else if let Some(picture) = picture(dictionary, content.len()) {
         picture
     } else if dictionary.has("/Type1C") || dictionary.has("/CIDFontType0C") {
-        Content::Outlines
+        Content::Charstrings
     } else if content.starts_with(b"<?x") || memchr::memmem::find(start, b"begincmap").is_some() {
         Content::Markup
     } else if is_ascii && !dictionary.has("/Length1") {

@@ -1,12 +1,13 @@
-use super::stream::{Block, Coding, Header, Item, MAX_MATCH, MIN_MATCH, Token};
-use super::write::Writer;
-use super::{Corrections, Opener};
+use super::Inflater;
+use crate::format::container::deflate::Corrections;
+use crate::format::container::deflate::stream::{Block, Coding, Header, Item, MAX_MATCH, MIN_MATCH, Token};
+use crate::format::container::deflate::write::Writer;
 use crate::format::entropy::range::{Decoder, encoded};
 use fastrand::Rng;
 
 /// The bytes of the corrections, once they have given `deflated` back.
 fn round_trip(deflated: &[u8], content: &[u8]) -> usize {
-    let (opened, found) = Opener::new(1 << 24).open(deflated).expect("it is valid");
+    let (opened, found) = Inflater::new(1 << 24).open(deflated).expect("it is valid");
     assert!(found == content && opened.bytes.len() == deflated.len());
     let coded =
         encoded(|encoder| Corrections::default().encode(encoder, content, &opened.stream, &opened.findings).unwrap());
@@ -85,9 +86,9 @@ fn any_valid_stream_comes_back() {
 #[test]
 fn a_stream_is_opened_only_if_it_is_whole_and_within_the_room() {
     let deflated = miniz_oxide::deflate::compress_to_vec(&text(&mut Rng::with_seed(2), 5000), 6);
-    assert!((0..deflated.len()).all(|length| Opener::new(1 << 20).open(&deflated[..length]).is_none()));
-    let mut opener = Opener::new(8000);
-    assert!(opener.open(&deflated).is_some() && opener.open(&deflated).is_none() && !opener.admits(100));
+    assert!((0..deflated.len()).all(|length| Inflater::new(1 << 20).open(&deflated[..length]).is_none()));
+    let mut inflater = Inflater::new(8000);
+    assert!(inflater.open(&deflated).is_some() && inflater.open(&deflated).is_none() && !inflater.admits(100));
 }
 
 #[test]
@@ -103,10 +104,10 @@ fn damaged_corrections_never_panic() {
 
 #[test]
 fn a_writer_that_was_taken_for_exact_in_haste_gets_a_full_trial() {
-    let mut opener = Opener::new(8 << 20);
+    let mut inflater = Inflater::new(8 << 20);
     let deflated = miniz_oxide::deflate::compress_to_vec(&vec![0; 3 << 20], 0);
     let tries = std::cell::Cell::new(0);
     let outcome =
-        opener.hastily(|opener| opener.open(&deflated).map(drop).filter(|()| tries.replace(tries.get() + 1) > 0));
-    assert_eq!((outcome, tries.get(), opener.opened_bytes), (Some(()), 2, 3 << 20));
+        inflater.hastily(|inflater| inflater.open(&deflated).map(drop).filter(|()| tries.replace(tries.get() + 1) > 0));
+    assert_eq!((outcome, tries.get(), inflater.opened_bytes), (Some(()), 2, 3 << 20));
 }
