@@ -2,6 +2,7 @@
 
 pub mod alphabet;
 pub mod body;
+pub mod bwt;
 pub mod choice;
 pub mod container;
 pub mod entropy;
@@ -9,8 +10,9 @@ pub mod frame;
 pub mod index;
 pub mod layer;
 pub mod method;
-pub mod sort;
 pub mod stage;
 pub mod text;
 pub mod vectors;
 pub mod wire;
+
+pub use bwt as sort; // FORWARD

@@ -3,6 +3,7 @@
 pub mod chars;
 pub mod conventions;
 pub mod encoding;
+pub mod interner;
 pub mod language;
 pub mod markup;
 pub mod passages;

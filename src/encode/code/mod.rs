@@ -1,9 +1,11 @@
 //! Choosing the method and the alphabet of each stream, and coding it.
 
+mod bwt;
 pub mod classic;
-pub mod clusters;
 pub mod cutting;
 pub mod lanes;
 pub mod media;
-pub mod sorting;
+pub mod tree;
 pub mod trials;
+
+pub use tree as sorting; // FORWARD

@@ -1,11 +1,10 @@
 //! Sets of symbols: numbering them, ordering them and storing them.
 
-mod interner;
 mod strings;
 pub mod table;
 pub mod tree;
 
-pub use interner::{Interner, Tally};
+pub use crate::text::interner::{Interner, Tally}; // FORWARD
 pub use strings::Strings;
 
 /// How often each byte occurs in `bytes`, which are fewer than 2^32.

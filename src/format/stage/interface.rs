@@ -23,9 +23,24 @@ pub trait Code: Sync {
     fn decode(&self, coded: &[u8], shape: Shape, settings: &[u32]) -> Result<Vec<u32>>;
 }
 
+/// A transform whose forward direction is a search: for the order of the suffixes, or for matches.
+///
+/// How the search goes does not matter to a decoder, so it is in `encode::code::classic`. Only the inverse is here.
+#[derive(Clone, Copy)]
+pub enum Search {
+    Bwt,
+    Lz77,
+    Lzss,
+}
+
+/// The inverse of a [`Search`], with the contract of [`Transform::inverse`].
+pub type Inverse = fn(Output, Shape) -> Result<Vec<u32>>;
+
+/// What a stage does.
 #[derive(Clone, Copy)]
 pub enum Work {
     Transform(&'static dyn Transform),
+    Search(Search, Inverse),
     Code(&'static dyn Code),
 }
 

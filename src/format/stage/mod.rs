@@ -14,6 +14,6 @@ mod table;
 mod tests;
 mod trie;
 
-pub use interface::{Code, Parameter, Stage, Transform, Work};
+pub use interface::{Code, Parameter, Search, Stage, Transform, Work};
 pub use sequence::{Layout, Output, Sequence, Shape};
 pub use table::STAGES;

@@ -1,14 +1,22 @@
 //! The table of stages.
 
-use super::interface::{Code, Parameter, Stage, Transform, Work};
+use super::interface::{Code, Inverse, Parameter, Search, Stage, Transform, Work};
 use super::{coder, dictionary, rank, runs, sort};
 
+const fn stage(id: u8, name: &'static str, work: Work) -> Stage {
+    Stage { id, name, work, parameters: &[], takes_sparse: false, needs_sorted: false }
+}
+
 const fn transform(id: u8, name: &'static str, work: &'static dyn Transform) -> Stage {
-    Stage { id, name, work: Work::Transform(work), parameters: &[], takes_sparse: false, needs_sorted: false }
+    stage(id, name, Work::Transform(work))
+}
+
+const fn search(id: u8, name: &'static str, forward: Search, inverse: Inverse) -> Stage {
+    stage(id, name, Work::Search(forward, inverse))
 }
 
 const fn code(id: u8, name: &'static str, work: &'static dyn Code) -> Stage {
-    Stage { id, name, work: Work::Code(work), parameters: &[], takes_sparse: false, needs_sorted: false }
+    stage(id, name, Work::Code(work))
 }
 
 impl Stage {
@@ -27,7 +35,7 @@ impl Stage {
 
 /// Every stage. A new one needs a file and a line here.
 pub static STAGES: &[Stage] = &[
-    transform(1, "bwt", &sort::bwt::Bwt),
+    search(1, "bwt", Search::Bwt, sort::bwt::inverse),
     transform(2, "st1", &sort::schindler::Schindler(1)),
     transform(3, "st2", &sort::schindler::Schindler(2)),
     transform(4, "st3", &sort::schindler::Schindler(3)),
@@ -51,8 +59,8 @@ pub static STAGES: &[Stage] = &[
     transform(22, "rle3", &runs::rle3::Rle3).sparse(),
     transform(23, "rle-exp", &runs::rle_exp::RleExp).sparse(),
     transform(24, "rle-bit", &runs::rle_bit::RleBit).sparse(),
-    transform(25, "lz77", &dictionary::lz77::Lz77).with(dictionary::lz77::PARAMETERS).sparse(),
-    transform(26, "lzss", &dictionary::lzss::Lzss).with(dictionary::lzss::PARAMETERS),
+    search(25, "lz77", Search::Lz77, dictionary::lz77::inverse).with(dictionary::lz77::PARAMETERS).sparse(),
+    search(26, "lzss", Search::Lzss, dictionary::lzss::inverse).with(dictionary::lzss::PARAMETERS),
     transform(27, "lz78", &dictionary::lz78::Lz78).with(dictionary::PARAMETERS).sparse(),
     transform(28, "lzw", &dictionary::lzw::Lzw).with(dictionary::PARAMETERS),
     transform(29, "lzc", &dictionary::lzc::Lzc).with(dictionary::lzc::PARAMETERS),

@@ -2,6 +2,7 @@
 
 use super::pipeline::{Pipeline, Step};
 use super::{STAGES, Sequence, Work, chain};
+use crate::encode::code::classic::chain::encode;
 use crate::format::wire::Reader;
 use fastrand::Rng;
 
@@ -32,7 +33,7 @@ pub fn sides_and_main(stages: &str, input: Sequence) -> Vec<Vec<u32>> {
     let mut observe = |_: &Step, output: &super::Output| {
         made = output.sides.iter().chain([&output.main]).map(|s| s.symbols.clone()).collect()
     };
-    chain::encode(&steps(&format!("{stages},bits")), input, &mut observe, &mut Vec::new()).unwrap();
+    encode(&steps(&format!("{stages},bits")), input, &mut observe, &mut Vec::new()).unwrap();
     made
 }
 
@@ -65,7 +66,7 @@ pub fn assert_ranks_like(stage: &str, new_rank: impl Fn(&[u32], &[u32], &[u32]) 
 
 pub fn assert_round_trip(pipeline: &str, input: &Sequence) -> Vec<u8> {
     let mut coded = Vec::new();
-    chain::encode(&steps(pipeline), input.clone(), &mut |_, _| {}, &mut coded).unwrap();
+    encode(&steps(pipeline), input.clone(), &mut |_, _| {}, &mut coded).unwrap();
     let decoded = chain::decode(&steps(pipeline), input.shape(), &mut Reader::new(&coded));
     assert!(decoded.as_ref().is_ok_and(|decoded| decoded == input), "{pipeline}: {:?}", decoded.err());
     coded

@@ -1,51 +1,17 @@
 //! What a stream of the method `tree` starts with: its setting and its alphabet (docs/format-tree.md).
 
-use super::classes::{self, Items};
+use super::classes;
 use super::known_words;
 use crate::error::{Error, Result, check};
 use crate::format::alphabet::table;
 use crate::format::method::compact::{Alphabet, CAPITAL_FLAG, MAX_SYMBOLS};
-use crate::format::wire::{Reader, put_section, put_size};
+use crate::format::wire::Reader;
 
 pub const MAX_EFFORT: u8 = 5;
 /// Set beside the effort.
-const IS_UNSORTED: u8 = 0x10;
-const HAS_KNOWN_WORDS: u8 = 0x20;
-const HAS_CLASSES: u8 = 0x40;
-
-/// How an encoder is to code some symbols.
-#[derive(Default)]
-pub struct Setting {
-    pub effort: u8,
-    /// They are left in their order.
-    pub is_unsorted: bool,
-    /// The number of a built-in lexicon that knows many of their words.
-    pub lexicon: Option<u8>,
-    /// Items of the alphabet, and the class of each.
-    pub classes: Option<(Items, Vec<u8>)>,
-}
-
-impl Setting {
-    /// Appends the setting and the table of `alphabet`, but not its classes.
-    pub(super) fn write(&self, alphabet: &Alphabet, out: &mut Vec<u8>) -> Result<()> {
-        debug_assert!(self.effort <= MAX_EFFORT);
-        let bit = |is_set: bool, bit: u8| if is_set { bit } else { 0 };
-        let parts = bit(self.lexicon.is_some(), HAS_KNOWN_WORDS) | bit(self.classes.is_some(), HAS_CLASSES);
-        out.push(self.effort | bit(self.is_unsorted, IS_UNSORTED) | parts);
-        let Some(lexicon) = self.lexicon else {
-            alphabet.write(out);
-            return Ok(());
-        };
-        let (coded, are_known) = known_words::write(lexicon, &alphabet.entries, &alphabet.grades)?;
-        let others: Vec<u16> =
-            (0..).zip(are_known).filter(|(_, is_known)| !is_known).map(|(symbol, _)| symbol).collect();
-        alphabet.select(&others).write(out);
-        out.push(lexicon);
-        put_size(out, alphabet.len() - others.len());
-        put_section(out, &coded);
-        Ok(())
-    }
-}
+pub const IS_UNSORTED: u8 = 0x10;
+pub const HAS_KNOWN_WORDS: u8 = 0x20;
+pub const HAS_CLASSES: u8 = 0x40;
 
 /// One that is read, with nothing decoded yet.
 pub struct Header<'a> {

@@ -1,9 +1,8 @@
 //! The two widths that symbols are sorted in.
 
 use bytemuck::Pod;
-use libsais::SmallAlphabet;
 
-pub trait Symbol: SmallAlphabet + Pod + Into<u32> + TryFrom<u32> + Send + Sync {
+pub trait Symbol: Pod + Into<u32> + TryFrom<u32> + Send + Sync {
     /// `number` is of an alphabet that fits this width.
     fn of(number: u16) -> Self;
 }

@@ -4,13 +4,14 @@
 //! while one walk is at the root, earlier ones take their later steps.
 
 use super::forks::Branches;
-use super::repeats::Repeats;
-use super::softmax::{Fork, IDLE, Model, Step, TIERS};
+use super::runs::Repeats;
+pub use super::softmax::TIERS;
+use super::softmax::{Fork, IDLE, Model, Step};
 use super::symbol::Symbol;
 use crate::error::{Result, check};
-use crate::format::entropy::range::{Coder, Decoder, Encoder};
+use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::vectors::{Vectors, Work, run_fastest};
-use crate::format::wire::{Reader, put_section, put_size};
+use crate::format::wire::Reader;
 use crate::system::scratch::Scratch;
 use std::hint::select_unpredictable;
 
@@ -140,12 +141,12 @@ impl Batch {
 }
 
 /// Some `symbols` that make so many `runs`, to be coded or filled in.
-struct Part<'a, C, S> {
-    step_coders: &'a mut [C; TIERS],
-    run_coder: &'a mut C,
-    shape: &'a [Branches],
-    symbols: &'a mut [S],
-    runs: usize,
+pub struct Part<'a, C, S> {
+    pub step_coders: &'a mut [C; TIERS],
+    pub run_coder: &'a mut C,
+    pub shape: &'a [Branches],
+    pub symbols: &'a mut [S],
+    pub runs: usize,
 }
 
 impl<C: Coder, S: Symbol> Work for Part<'_, C, S> {
@@ -180,39 +181,9 @@ impl<C: Coder, S: Symbol> Work for Part<'_, C, S> {
     }
 }
 
-pub fn encode<S: Symbol>(shape: &[Branches], symbols: &mut [S]) -> Vec<u8> {
-    let runs = 1 + symbols.array_windows().filter(|&&[first, second]| first.into() != second.into()).count();
-    let (mut steps, mut flags) = (<[Vec<u8>; TIERS]>::default(), Vec::new());
-    let (mut step_coders, mut run_coder) = (steps.each_mut().map(Encoder::new), Encoder::new(&mut flags));
-    run_fastest(Part { step_coders: &mut step_coders, run_coder: &mut run_coder, shape, symbols, runs })
-        .expect("an encoder never runs out");
-    step_coders.into_iter().chain([run_coder]).for_each(Encoder::finish);
-
-    let mut coded = Vec::new();
-    put_size(&mut coded, runs);
-    steps.iter().for_each(|section| put_section(&mut coded, section));
-    coded.extend(flags);
-    coded
-}
-
 pub fn decode<S: Symbol>(coded: &[u8], shape: &[Branches], symbols: &mut [S]) -> Result<()> {
     let mut input = Reader::new(coded);
     let runs = input.size(symbols.len())?;
     let step_coders = &mut [input.section()?, input.section()?, input.section()?].map(Decoder::new);
     run_fastest(Part { step_coders, run_coder: &mut Decoder::new(input.rest()), shape, symbols, runs })
-}
-
-#[test]
-fn any_symbols_come_back() {
-    let mut random = fastrand::Rng::with_seed(23);
-    for count in [2, 16, 17, 300, 65_535] {
-        let weights: Vec<u64> = (0..count).map(|_| 1 << random.u32(..32)).collect();
-        let mut symbols = Vec::new();
-        while symbols.len() < 20_000 {
-            symbols.extend(vec![random.u16(..count) >> random.u32(..16); 1 + (random.usize(..99) >> random.u32(..30))]);
-        }
-        let (shape, mut decoded) = (super::forks::cut(&weights), vec![0; symbols.len()]);
-        decode(&encode(&shape, &mut symbols), &shape, &mut decoded).unwrap();
-        assert!(decoded == symbols, "{count}");
-    }
 }

@@ -9,7 +9,7 @@ pub mod lzss;
 pub mod lzw;
 pub mod lzy;
 mod phrases;
-mod window;
+pub mod window;
 
 use super::Parameter;
 

@@ -6,8 +6,8 @@ mod share;
 
 use super::code_table;
 use crate::error::{Result, check};
+use crate::format::bwt::counts_to_first_rows;
 use crate::format::entropy::range::{Decoder, encoded};
-use crate::format::sort::counts_to_first_rows;
 use crate::format::stage::{Code, Sequence, Shape};
 use parse::Parse;
 

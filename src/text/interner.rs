@@ -1,6 +1,6 @@
 //! Numbering distinct strings in the order of their first appearance.
 
-use super::Strings;
+use crate::format::alphabet::Strings;
 
 /// Strings up to this long lie whole in their slot, so a look-up is one cache miss.
 const INLINE: usize = 11;

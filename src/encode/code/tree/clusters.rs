@@ -2,7 +2,7 @@
 //!
 //! Only sums, products and square roots are used, in a fixed order, so every machine finds the same.
 
-use crate::format::method::tree::{Grouping, Items};
+use crate::format::method::tree::classes::{Grouping, Items};
 use crate::system::cpu::accelerated;
 use std::array::from_fn;
 

@@ -1,12 +1,18 @@
-//! Preparing a text for the method `mtf`.
+//! Encoding with the method `mtf`: choosing a unit, and running its symbols through classic stages.
+
+pub mod chain;
+mod lz;
+mod matches;
+mod parsed;
 
 use crate::error::Result;
 use crate::format::choice::{Cut, Language, Unit};
-use crate::format::method::mtf::Parsed;
 use crate::format::stage::pipeline::Pipeline;
 use crate::options::Options;
 use crate::text::language;
 use crate::text::sample;
+use parsed::Parsed;
+pub use parsed::table_size;
 
 /// The unit that codes a sample of `text` in the fewest bytes.
 fn best_unit(text: &[u8], pipeline: &Pipeline, language: Language, cut: Cut) -> Result<Unit> {
