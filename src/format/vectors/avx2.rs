@@ -2,17 +2,31 @@
 
 #![allow(unsafe_code, reason = "the compiler finds few of these instructions by itself, and the models need them all")]
 
-use super::operations::{Sums, Unsigned, Vector, Vectors, WIDTH};
+use super::operations::{Sums, Unsigned, Vector, Vectors, WIDTH, Work};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
-/// One exists only if the processor has the instructions, which is all that makes each use of them safe.
+/// Proof that the processor has AVX2. That a value exists is what makes each `unsafe` block in this file sound.
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
         crate::system::cpu::has_avx2().then_some(Self(()))
+    }
+
+    /// Runs `work` inlined into a function that may use AVX2.
+    ///
+    /// Unlike [`accelerated`](crate::system::cpu::accelerated), this has no fallback for other processors, which
+    /// would be a second copy of `work` that can never run.
+    #[inline]
+    pub fn run<W: Work>(self, work: W) -> W::Output {
+        #[target_feature(enable = "avx2,bmi2,lzcnt")]
+        fn with_avx2<W: Work>(work: W, avx2: Avx2) -> W::Output {
+            work.run(avx2)
+        }
+        // SAFETY: `detect` has checked for all three features.
+        unsafe { with_avx2(work, self) }
     }
 }
 
@@ -83,7 +97,7 @@ impl Vectors for Avx2 {
     fn greatest(self, a: Vector) -> Vector {
         let [low, high]: [__m128i; 2] = cast(a);
         cast(unsafe {
-            // There is an instruction only for the least unsigned number, so the order is turned round.
+            // The only horizontal instruction finds the unsigned minimum, so the order is reversed first.
             let turn = _mm_set1_epi16(i16::MAX);
             let least = _mm_minpos_epu16(_mm_xor_si128(_mm_max_epi16(low, high), turn));
             _mm256_broadcastw_epi16(_mm_xor_si128(least, turn))
@@ -101,7 +115,7 @@ impl Vectors for Avx2 {
     #[inline(always)]
     fn log_ages(self, times: Unsigned, now: u16) -> Vector {
         cast(unsafe {
-            // The bits of a float are its logarithm along straight lines, and these convert exactly.
+            // The bits of a float are a piecewise linear logarithm, and 16-bit numbers convert exactly.
             let ages = _mm256_sub_epi16(_mm256_set1_epi16(now as i16), cast(times));
             let even = _mm256_cvtepi32_ps(_mm256_and_si256(ages, _mm256_set1_epi32(0xffff)));
             let odd = _mm256_cvtepi32_ps(_mm256_srli_epi32::<16>(ages));
@@ -112,7 +126,7 @@ impl Vectors for Avx2 {
     #[inline(always)]
     fn powers(self, a: Vector) -> Vector {
         cast(unsafe {
-            // With the bias of an exponent, each number is the high half of the float that is its power.
+            // With the exponent's bias added, each number is the high half of the float that is its power.
             let halves = _mm256_add_epi16(cast(a), _mm256_set1_epi16(1535 + (127 << 7)));
             let even = _mm256_cvttps_epi32(cast(_mm256_slli_epi32::<16>(halves)));
             let odd = _mm256_cvttps_epi32(cast(_mm256_and_si256(halves, _mm256_set1_epi32(!0xffff))));
@@ -126,6 +140,7 @@ impl Vectors for Avx2 {
             let pairs = _mm256_add_epi16(cast(a), _mm256_slli_si256::<2>(cast(a)));
             let fours = _mm256_add_epi16(pairs, _mm256_slli_si256::<4>(pairs));
             let halves = _mm256_add_epi16(fours, _mm256_slli_si256::<8>(fours));
+            // The shifts work within each 128-bit half, so the total of the first is added to the second.
             let first_half = _mm_shuffle_epi8(_mm256_castsi256_si128(halves), _mm_set1_epi16(0x0f0e));
             _mm256_add_epi16(halves, _mm256_set_m128i(first_half, _mm_setzero_si128()))
         })

@@ -1,27 +1,17 @@
-//! Sixteen numbers of 16 bits at a time, in portable code and in AVX2. Both give the same bits.
+//! SIMD on sixteen numbers of 16 bits, in portable code and in AVX2. Both give the same bits.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod operations;
 
-pub use operations::{Portable, Sums, Unsigned, Vector, Vectors, WIDTH};
+use operations::Portable;
+pub use operations::{Sums, Unsigned, Vector, Vectors, WIDTH, Work};
 
-/// Something that is written once for any way to compute with vectors.
-pub trait Work {
-    type Output;
-
-    /// It is fast only as far as it is inlined.
-    fn run(self, vectors: impl Vectors) -> Self::Output;
-}
-
-/// Runs `work` in the fastest way that the processor has.
+/// Runs `work` with the fastest implementation that the processor supports.
 pub fn run_fastest<W: Work>(work: W) -> W::Output {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = avx2::Avx2::detect() {
-        return crate::system::cpu::accelerated(
-            #[inline(always)]
-            || work.run(avx2),
-        );
+        return avx2.run(work);
     }
     work.run(Portable)
 }
