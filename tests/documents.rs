@@ -1,4 +1,4 @@
-//! Lexicons, and documents as people save them.
+//! Built-in and trained lexicons, on documents in the encodings and forms that people save them in.
 
 use crate::common::*;
 use slabik::{DecodeOptions, Error, Language, Lexicon, Method, Options, Trainer};
@@ -75,7 +75,7 @@ fn a_long_document_is_the_same_on_any_threads_and_smaller_at_higher_levels() {
 fn texts_around_the_length_that_gets_lanes_come_back() {
     for (length, level) in [(16_383, 5), (16_384, 5), (16_385, 9)] {
         round_trip(&shuffled_czech(length), &Options::new().level(level));
-        // So few tokens that all but the first are in a run.
+        // Nearly all of these tokens are in one predicted stretch.
         round_trip(&b"a ".repeat(length)[..length], &Options::new().method(Method::Model).language(Language::Czech));
     }
 }

@@ -2,27 +2,27 @@
 
 use crate::options::Options;
 
-/// A text up to this size is a document: worth the slower method, and worth trying several ways.
+/// A text up to this size is a *document*: it is worth the slower method `model`, and worth trying in several ways.
 pub const MAX_DOCUMENT: usize = 2 << 20;
-/// The same for binary data, which gains less.
+/// The same limit for binary data, which gains less.
 pub const MAX_BINARY_DOCUMENT: usize = 1 << 20;
-/// From this size on a text is large. Between the two, ever less of it gets `model`.
+/// From this size on a text is *large*. Between the two sizes, a shrinking part of it gets `model`.
 pub const MIN_LARGE: usize = 4 << 20;
-/// So little gets `model` even in a folder where no lexicon fits it, since that takes no time to speak of.
+/// Up to this size, `model` takes negligible time, so it is used even in a folder where no lexicon fits.
 pub const MAX_TRIFLE: usize = 1 << 17;
 
-/// How many bytes of a text of `length` get `model`, at a level that gives it to documents.
+/// How many bytes of a text of `length` bytes get `model`, at a level that uses it for documents.
 ///
-/// They fall slowly at first, because a short rest gains least from sorting.
+/// The number falls along a parabola, slowly at first, because a short remainder gains least from sorting.
 pub fn modelled_bytes(length: usize) -> usize {
-    let (past, width) =
-        ((length.clamp(MAX_DOCUMENT, MIN_LARGE) - MAX_DOCUMENT) as u64, (MIN_LARGE - MAX_DOCUMENT) as u64);
+    let past = (length.clamp(MAX_DOCUMENT, MIN_LARGE) - MAX_DOCUMENT) as u64;
+    let width = (MIN_LARGE - MAX_DOCUMENT) as u64;
     length.min(MAX_DOCUMENT - (MAX_DOCUMENT as u64 * past * past / (width * width)) as usize)
 }
 
 #[derive(Clone, Copy)]
 pub struct Level {
-    /// Whether archives, pieces, XML, word wrap and capitals are looked for.
+    /// Whether archives are opened, blocks are divided, and XML, word wrap and capitals are transformed.
     pub simplifies: bool,
     /// A word that is seen less often is cut into syllables.
     pub min_word_count: u32,
@@ -31,30 +31,30 @@ pub struct Level {
     pub models_documents: bool,
     /// Whether larger input gets `model` too.
     pub models_large: bool,
-    /// How `model` reads larger input, at this level or when it is asked for.
+    /// How `model` codes larger input, whether the level chooses it or the user does.
     pub large_model: LargeModel,
-    pub lexicon_effort: Effort,
+    pub lexicon_effort: LexiconEffort,
 }
 
 /// What `tree` predicts a symbol from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TreeEffort {
-    /// How often each has come lately.
+    /// How often each symbol has occurred recently.
     Counts,
-    /// How long ago each came.
+    /// How long ago each symbol last occurred.
     Ages,
-    /// That, in an alphabet that is ordered by the symbols' neighbours.
+    /// The same, in an alphabet that is clustered by the symbols' neighbours.
     Classes,
 }
 
 /// How a lexicon codes a text.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    /// Several parts at once, for speed.
+pub enum LexiconEffort {
+    /// In lanes and segments, for speed.
     Divided,
     /// From start to end.
     InOrder,
-    /// That, with more contexts and a network that learns.
+    /// From start to end, with more contexts and a network that adapts to the text.
     Thorough,
 }
 
@@ -62,13 +62,13 @@ pub enum Effort {
 pub enum LargeModel {
     FewContexts,
     AllContexts,
-    /// A lexicon where one fits, and all contexts.
+    /// A lexicon where one fits, and otherwise all contexts.
     Lexicon,
 }
 
 #[rustfmt::skip]
 const LEVELS: [Level; 9] = {
-    use Effort::{Divided, InOrder, Thorough};
+    use LexiconEffort::{Divided, InOrder, Thorough};
     use LargeModel::{AllContexts, FewContexts, Lexicon};
     use TreeEffort::{Ages, Classes, Counts};
     [
@@ -92,13 +92,13 @@ const fn level(
     models_documents: bool,
     models_large: bool,
     large_model: LargeModel,
-    lexicon_effort: Effort,
+    lexicon_effort: LexiconEffort,
 ) -> Level {
     Level { simplifies, min_word_count, tree_effort, models_documents, models_large, large_model, lexicon_effort }
 }
 
 impl Level {
-    /// The level of options that are valid.
+    /// `options` must have been validated.
     pub fn of(options: &Options) -> Self {
         LEVELS[usize::from(options.level) - 1]
     }

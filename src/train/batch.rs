@@ -1,11 +1,11 @@
-//! One thread's share of a training step: passages side by side, through the network and back.
+//! One thread's share of a training step: the forward and backward pass over several passages side by side.
 
 use super::layer::Activations;
 use super::matrix::{Matrix, add_scaled, dot};
 use super::network::{Network, Tables};
 use super::optimizer::RowGradients;
+use crate::encode::code::tokenizer::Tokenizer;
 use crate::format::alphabet::tree::Tree;
-use crate::format::method::model::tokenizer::Tokenizer;
 use crate::format::method::model::tokens::Tokens;
 use crate::format::method::model::v2::dictionary::{Dictionary, Prefix};
 use crate::format::method::model::v2::network::FEATURES;
@@ -13,12 +13,12 @@ use crate::system::cpu::accelerated;
 use fastrand::Rng;
 use std::cmp::Ordering;
 
-/// Tokens of each lane that a gradient flows back through.
+/// Backpropagation through time is truncated at this many tokens.
 pub const STEPS: usize = 24;
-/// The shares of an embedding and of the last output that are left out at random.
+/// The dropout rates of the embeddings and of the top layer's output.
 const DROPOUT: [f32; 2] = [0.15, 0.1];
 
-/// What a lexicon has besides its weights.
+/// The parts of a lexicon that are not learned by gradient descent.
 #[derive(Clone, Copy)]
 pub struct Alphabet<'a> {
     pub tokens: &'a Tokens,
@@ -26,17 +26,18 @@ pub struct Alphabet<'a> {
     pub dictionary: Dictionary<'a>,
 }
 
-/// Row `step * lanes + lane` belongs to that step of that lane.
+/// In each matrix, row `step * lanes + lane` belongs to that step of that lane.
 pub struct Batch {
     /// What is left of each lane's passage, last token first.
     lanes: Vec<Vec<u16>>,
-    /// The token to predict in each row and the prefix that it makes, behind one step of those before.
+    /// The token to predict in each row, with the prefix that ends in it. The last step of the previous batch comes
+    /// first, so `tokens[row]` is a row's input and `tokens[row + lanes]` its target.
     tokens: Vec<Option<(u16, Prefix)>>,
     embeddings: Matrix,
     embedding_gradients: Matrix,
     pub layers: Vec<Activations>,
     pub gradients: Tables<RowGradients>,
-    /// Random zeros and their complement, read at a fresh offset for each row.
+    /// A long dropout mask for each rate. Each row reads it at a random offset, which saves drawing a mask of its own.
     dropout: [Vec<f32>; 2],
     dropout_offsets: Vec<usize>,
     tokenizer: Tokenizer,
@@ -66,7 +67,7 @@ impl Batch {
         }
     }
 
-    /// Fills the rows, and counts them. A lane that has less than `least` tokens left starts on the next text.
+    /// Fills the rows with tokens, and returns how many. A lane with fewer than `least` left starts on the next text.
     pub fn feed(&mut self, alphabet: Alphabet, least: usize, mut next_text: impl FnMut(&mut Rng) -> Vec<u8>) -> usize {
         let (mut fed, lanes) = (0, self.lanes.len());
         for (index, lane) in self.lanes.iter_mut().enumerate() {
@@ -97,7 +98,7 @@ impl Batch {
             .filter_map(|(token, output)| Some((token.as_ref()?.0, output)))
     }
 
-    /// Runs the rows through the network, and returns their cost in bits.
+    /// The forward pass. Returns the cost of the rows in bits.
     pub fn measure(&mut self, network: &Network, alphabet: Alphabet) -> f64 {
         accelerated(
             #[inline(always)]
@@ -108,7 +109,7 @@ impl Batch {
         )
     }
 
-    /// The same with dropout, and back again to the gradients.
+    /// The forward pass with dropout, and then the backward pass. Returns the cost in bits.
     pub fn learn(&mut self, network: &Network, alphabet: Alphabet) -> f64 {
         self.gradients.each_mut().into_iter().for_each(RowGradients::clear);
         let last_offset = self.dropout[0].len() - FEATURES;
@@ -143,6 +144,8 @@ impl Batch {
         }
     }
 
+    /// The cross-entropy of the targets under the hierarchical softmax over the tree. With `learns`, it also computes
+    /// the gradients of that output layer.
     #[inline(always)]
     fn cost(&mut self, network: &Network, Alphabet { tree, dictionary, .. }: Alphabet, learns: bool) -> f64 {
         let (tables, gradients, lanes) = (&network.tables, &mut self.gradients, self.lanes.len());
@@ -158,6 +161,7 @@ impl Batch {
             }
             let mut tails = dictionary.tails(prefix, &mut sums);
             let (output_gradient, mut probability) = (top.output_gradients.row_mut(row), 1.0);
+            // As in the coder, the root is skipped where no tail can come.
             for (node, goes_right) in tree.path(token.into()).skip(usize::from(!prefix.is_in_word)) {
                 let hint = match (node as u32).cmp(&tree.root) {
                     Ordering::Less => None,

@@ -8,19 +8,19 @@ use crate::system::cpu::accelerated;
 use fastrand::Rng;
 
 const PASSES: usize = 6;
-/// The rows decay after each so many decisions.
+/// Weight decay is applied after each chunk of this many decisions.
 const CHUNK: usize = 1 << 14;
 const DECAY: f32 = 0.003;
-/// For the rows that evidence chooses, those that logits scale, and the output weights.
+/// The learning rates of the rows that evidence selects, of those that logits scale, and of the output weights.
 const RATES: [f32; 3] = [0.1, 0.005, 0.001];
 
 type Row = [f32; UNITS];
 
 pub struct Mixer {
     rows: Vec<Row>,
-    /// What all sets of output weights have in common. Their own rows hold the rest.
+    /// What all sets of output weights have in common. Each set's own row holds its difference from this.
     shared_output: Row,
-    /// The share of the full rates that it starts to learn at.
+    /// The initial factor on the learning rates. It falls linearly to 0.
     pace: f32,
 }
 
@@ -28,7 +28,7 @@ fn is_output(row: usize) -> bool {
     (LOGITS..FIRST_ROWS[0]).contains(&row)
 }
 
-/// What 1 stands for in that row of a calibration.
+/// The real value of the integer 1 in this row of a calibration.
 fn unit(row: usize) -> f32 {
     match row {
         ..LOGITS => 1.0 / 32768.0,
@@ -47,7 +47,7 @@ impl Mixer {
         Self { rows: (0..ROW_COUNT).map(&mut row).collect(), shared_output, pace: 1.0 }
     }
 
-    /// One that only refines what `calibration` knows.
+    /// A mixer that starts from `calibration`, and learns slowly.
     pub fn refining(calibration: &Calibration) -> Self {
         let row = |row: usize| std::array::from_fn(|k| f32::from(calibration.0[row].as_flattened()[k]) * unit(row));
         let mut rows: Vec<Row> = (0..ROW_COUNT).map(row).collect();
@@ -56,6 +56,7 @@ impl Mixer {
         Self { rows, shared_output, pace: 0.1 }
     }
 
+    /// Rounds the weights to the integers of a lexicon file.
     pub fn calibration(&self) -> Box<Calibration> {
         let mut calibration = Calibration::zeros();
         for (index, (rounded, &(mut row))) in calibration.0.iter_mut().zip(&self.rows).enumerate() {
@@ -88,7 +89,7 @@ impl Mixer {
         add_scaled(&mut self.shared_output, -rates[2] * error, &units);
     }
 
-    /// Lets the rows decay, and holds them to what a calibration can store.
+    /// Applies weight decay, and clamps the weights to what a calibration can store.
     fn restrain(&mut self, decay: f32) {
         for (index, row) in self.rows.iter_mut().enumerate() {
             let (kept, limit) = (if index < LOGITS { 1.0 } else { 1.0 - decay }, 32767.0 * unit(index));
@@ -96,7 +97,7 @@ impl Mixer {
         }
     }
 
-    /// Learns from `decisions`, which were made in that setting.
+    /// Trains by stochastic gradient descent on `decisions`, which were recorded in the same setting.
     pub fn fit(&mut self, decisions: &mut [(Evidence, bool)], is_thorough: bool, random: &mut Rng) {
         let (chunks, mut done) = (PASSES * decisions.len().div_ceil(CHUNK), 0);
         for _ in 0..PASSES {

@@ -1,12 +1,14 @@
-//! A tree over the tokens in which those that follow like contexts are close.
+//! Hierarchical clustering: a tree over the tokens in which those that occur in similar contexts are close.
 //!
-//! Each node of the tree is one linear decision, so the network does best when the two
-//! sides of a node are easy to tell apart.
+//! Each node of the tree is one linear decision, so the network does best when the two sides of a node are easy to
+//! tell apart.
 
 use ndarray::{Array1, Array2, Axis};
 
 /// The lighter side of a node gets at least this share of its weight, if any cut allows it.
 const MIN_SHARE: f32 = 0.3;
+/// From this depth on, tokens are halved by count. That adds at most 16 levels, so the tree stays within the format's 64.
+const MAX_CLUSTERED_DEPTH: u8 = 40;
 
 /// The tokens in leaf order, each with its depth. Row `t` of `contexts` describes token `t`.
 /// The root has the tokens from `first_right` on to its right.
@@ -17,8 +19,8 @@ pub fn arrange(contexts: &Array2<f32>, weights: &[f32], first_right: usize) -> V
         if let [token] = tokens[..] {
             leaves.push((token as u32, depth));
         } else {
-            // Halving by count from here on keeps any tree within the format's depth.
-            let cut = if depth < 40 { divide(&mut tokens, contexts, weights) } else { tokens.len() / 2 };
+            let is_clustered = depth < MAX_CLUSTERED_DEPTH;
+            let cut = if is_clustered { divide(&mut tokens, contexts, weights) } else { tokens.len() / 2 };
             pending.push((tokens.split_off(cut), depth + 1));
             pending.push((tokens, depth + 1));
         }
@@ -32,11 +34,12 @@ fn mean(tokens: &[usize], contexts: &Array2<f32>, weights: &[f32]) -> Array1<f32
     sum / tokens.iter().map(|&token| weights[token]).sum::<f32>()
 }
 
-/// Two-means, started along the principal axis. Sorts `tokens`, and returns where to cut them.
+/// Weighted 2-means, started along the principal axis. Sorts `tokens`, and returns where to cut them.
 fn divide(tokens: &mut Vec<usize>, contexts: &Array2<f32>, weights: &[f32]) -> usize {
     let centre = mean(tokens, contexts, weights);
     let centred = contexts.select(Axis(0), tokens) - &centre;
     let token_weights: Array1<f32> = tokens.iter().map(|&token| weights[token]).collect();
+    // Power iteration finds the principal axis.
     let mut axis = centred.row(0).to_owned();
     for _ in 0..8 {
         axis = (centred.dot(&axis) * &token_weights).dot(&centred);
@@ -54,6 +57,7 @@ fn divide(tokens: &mut Vec<usize>, contexts: &Array2<f32>, weights: &[f32]) -> u
             weight += weights[token];
             moment += weights[token] * position;
             let rest = (total - weight).max(1e-9);
+            // Cuts compare first by balance, up to `MIN_SHARE`, and then by the variance between the two sides.
             let merit = ((weight.min(rest) / total).min(MIN_SHARE), moment * moment / (weight * rest));
             if merit > best {
                 (best, cut) = (merit, index + 1);

@@ -8,11 +8,11 @@ use fastrand::Rng;
 pub struct Corpus {
     pub sources: Vec<Source>,
     pub modernizer: Option<Modernizer>,
-    /// It is the markup of office files, which no one types.
+    /// Whether it is the markup of office files, which is not varied as typed text is.
     pub is_markup: bool,
 }
 
-/// Characters that turn up in any language's text, so that spelling them out is learned.
+/// Characters that turn up in text of any language. Some are mixed in, so that the network learns to spell them out.
 const STRAY_SCRIPTS: [std::ops::Range<char>; 6] =
     ['а'..'я', 'α'..'ω', '\u{4e00}'..'\u{9fa0}', '\u{1f300}'..'\u{1f650}', '\u{2190}'..'\u{27c0}', '\u{a1}'..'\u{180}'];
 
@@ -22,7 +22,7 @@ impl Corpus {
         self.sources.iter().map(|source| source.weight * source.text.len() as f64).sum()
     }
 
-    /// A source, each as likely as its `share` says, unless all shares are 0.
+    /// A random source, with a probability in proportion to its `share`; or none if all shares are 0.
     fn pick_source(&self, random: &mut Rng, share: impl Fn(&Source) -> f64) -> Option<&Source> {
         let mut point = random.f64() * self.sources.iter().map(&share).sum::<f64>();
         self.sources.iter().find(|source| {
@@ -40,7 +40,7 @@ impl Corpus {
         self.passage_of(&source.text, random, length)
     }
 
-    /// The same from a source that counts less than once, if there is a long one.
+    /// A passage from a long source whose weight is below 1, if there is one. The network has seen least of those.
     pub fn little_learned(&self, random: &mut Rng, length: usize) -> Option<Vec<u8>> {
         let source =
             self.pick_source(random, |source| f64::from(source.weight < 1.0 && source.text.len() > 4 * length))?;
@@ -50,7 +50,7 @@ impl Corpus {
     fn passage_of(&self, text: &[u8], random: &mut Rng, length: usize) -> Vec<u8> {
         let point = random.usize(..text.len());
         if self.is_markup {
-            // Its tokens are longer than those of prose.
+            // Markup has longer tokens than prose, so its passages are longer too.
             let start = memchr::memrchr2(b'<', b'\n', &text[..point]).filter(|start| point - start < length);
             return text[start.unwrap_or(point)..].iter().take(3 * length).copied().collect();
         }
@@ -70,7 +70,7 @@ impl Corpus {
     }
 }
 
-/// Varies the habits that differ between writers more than between the sources.
+/// Data augmentation: varies the typographic habits that differ more between writers than between the sources.
 fn retype(passage: &str, random: &mut Rng) -> String {
     let mut text = passage.to_owned();
     if random.f32() < 0.4 {

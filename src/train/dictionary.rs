@@ -1,41 +1,42 @@
 //! Making a lexicon's dictionary from a word list and the documents.
 
 use super::source::Source;
+use crate::encode::code::tokenizer::fold_case;
 use crate::format::alphabet::Tally;
 use crate::format::choice::Class;
-use crate::format::method::model::tokenizer::fold_case;
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::method::model::v2::dictionary::{Entry, MAX_ENTRIES, MAX_GRADE, WEIGHTS};
 use crate::format::wire::put_size;
+use crate::text::spelling::spell;
 use crate::text::words::{is_letters, words};
 use std::collections::VecDeque;
 
-/// The part of a word's frequency that the list decides, if there is one.
+/// The weight of the word list in a word's frequency, if there is a list. The documents have the rest.
 const LIST_SHARE: f64 = 0.8;
-/// A word of the documents counts only if it is in so many stretches of them. The network trains
-/// on those documents, and would otherwise never meet a word that the dictionary lacks.
-const MIN_STRETCHES: u32 = 3;
-const STRETCH_BYTES: usize = 8000;
-/// Each takes about 7 bytes of the file.
+/// A word of the documents counts only if it occurs in this many passages. The network trains on the same documents,
+/// and would otherwise never meet a word that the dictionary lacks.
+const MIN_PASSAGES: u32 = 3;
+const PASSAGE_BYTES: usize = 8000;
+/// Each word takes about 7 bytes of the file.
 const MAX_WORDS: usize = 300_000;
 /// The weight of all words together.
 const TOTAL_WEIGHT: f64 = (1 << 29) as f64;
 
-/// Words in small letters, each with its share of the language, the most frequent first.
+/// Words in lower case, each with its relative frequency, the most frequent first.
 pub fn word_shares<'a>(sources: impl Iterator<Item = &'a Source>, list: &[(String, f64)]) -> Vec<(Vec<u8>, f64)> {
-    let (mut used, mut stretches) = (Tally::<f64>::default(), Tally::<u32>::default());
+    let (mut used, mut passages) = (Tally::<f64>::default(), Tally::<u32>::default());
     let mut small = Vec::new();
     for source in sources {
-        for stretch in source.text.chunks(STRETCH_BYTES) {
+        for passage in source.text.chunks(PASSAGE_BYTES) {
             let mut here = Tally::<u32>::default();
-            for (word, class) in words(stretch).filter(|&(_, class)| is_letters(class)) {
+            for (word, class) in words(passage).filter(|&(_, class)| is_letters(class)) {
                 fold_case(word, class, &mut small);
                 here.add(&small, 1);
             }
             for (word, count) in here.iter() {
                 // A topic's words come in bursts, which say little about other texts.
                 used.add(word, source.weight * f64::from(count).powf(0.7));
-                stretches.add(word, 1);
+                passages.add(word, 1);
             }
         }
     }
@@ -43,8 +44,8 @@ pub fn word_shares<'a>(sources: impl Iterator<Item = &'a Source>, list: &[(Strin
     let (used_total, listed_total) =
         (used.counts.iter().sum::<f64>(), list.iter().map(|entry| entry.1.max(0.0)).sum::<f64>());
     let list_share = if listed_total > 0.0 { LIST_SHARE } else { 0.0 };
-    for (word, count) in used.iter().filter(|(word, _)| stretches.count(word) >= MIN_STRETCHES) {
-        let discount = 1.0 - 1.0 / f64::from(stretches.count(word));
+    for (word, count) in used.iter().filter(|(word, _)| passages.count(word) >= MIN_PASSAGES) {
+        let discount = 1.0 - 1.0 / f64::from(passages.count(word));
         shares.add(word, (1.0 - list_share) * discount * count / used_total);
     }
     for (word, frequency) in list.iter().filter(|(_, frequency)| *frequency > 0.0) {
@@ -65,19 +66,20 @@ fn grade(share: f64) -> u8 {
     if share > 0.0 { (1 + below as u8).min(MAX_GRADE) } else { 0 }
 }
 
-/// What `Dictionary` reads.
+/// The trie of these words, in the form that `Dictionary::read` takes.
 pub fn write(tokens: &Tokens, shares: &[(Vec<u8>, f64)]) -> Vec<u8> {
     let (mut spelled, mut room) = (Vec::new(), MAX_ENTRIES - tokens.len() - 2);
     for (word, share) in shares {
         let mut spelling = Vec::new();
-        if tokens.spell(Role::Head, word, None, &mut spelling).is_some() && spelling.len() <= room {
+        if spell(tokens, Role::Head, word, None, &mut spelling).is_some() && spelling.len() <= room {
             room -= spelling.len() - 1;
             spelled.push((spelling, *share));
         }
     }
     spelled.sort_by(|a, b| a.0.cmp(&b.0));
 
-    // Each waits with its token, the words that start with it, and its length.
+    // Breadth first, so that the children of an entry are consecutive. The queue holds each prefix's last token, the
+    // words that start with the prefix, and its length.
     let mut rest = &spelled[..];
     let mut starting_with = |token| rest.split_off(..rest.partition_point(|word| word.0[0] == token));
     let heads = (0..tokens.len()).map(|token| (token as u16, starting_with(token as u16).unwrap_or_default(), 1));
@@ -90,6 +92,7 @@ pub fn write(tokens: &Tokens, shares: &[(Vec<u8>, f64)]) -> Vec<u8> {
         let children = longer.chunk_by(|a, b| a.0[length] == b.0[length]);
         waiting.extend(children.map(|words| (words[0].0[length], words, length + 1)));
     }
+    // A sentinel, which ends the children of the last entry.
     entries.push(Entry { first_child: entries.len() as u32, ..Entry::default() });
 
     let mut out = Vec::new();

@@ -1,10 +1,10 @@
-//! Telling which tokens are forms of one word, so that seeing one makes the others likelier.
+//! Finding the tokens that are forms of one word, its *kin*, so that seeing one makes the others likelier.
 
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::text::chars::base_letter;
 use std::collections::BTreeMap;
 
-/// Heads are kin if they start with the same so many letters, but for accents and final vowels.
+/// Heads are kin if they share a stem of this many letters, ignoring accents and final vowels.
 const STEM_LETTERS: std::ops::RangeInclusive<usize> = 3..=5;
 
 fn stem(head: &[u8]) -> Option<Vec<char>> {
@@ -16,7 +16,7 @@ fn stem(head: &[u8]) -> Option<Vec<char>> {
     STEM_LETTERS.contains(&letters.len()).then_some(letters)
 }
 
-/// For each token, the next in its ring of kin.
+/// Writes, for each token, the next in the circular list of its kin.
 pub fn write(tokens: &Tokens, out: &mut Vec<u8>) {
     let mut families = BTreeMap::<_, Vec<u16>>::new();
     for token in (0..tokens.len() as u16).filter(|&token| tokens.role(token) == Role::Head) {

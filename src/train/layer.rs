@@ -7,17 +7,17 @@ use crate::format::method::model::v2::network::FEATURES;
 use fastrand::Rng;
 use std::ops::Range;
 
-/// The gates read the layers' outputs only up to this size, since they get them in 8 bits.
+/// The gates' inputs are clamped to this magnitude, since the integer network has them in 8 bits.
 const MAX_INPUT: f32 = 4.0;
 
 pub struct Layer {
-    /// From the output of the layer below, and then its own last one, to the write gates, the
-    /// candidates and the read gates.
+    /// Maps the output of the layer below and this layer's last output to the write gates, the candidates and the read
+    /// gates.
     pub gates: Dense,
     pub biases: Dense,
-    /// From the cells to what it adds to the output of the layer below.
+    /// Maps the hidden units to what this layer adds to the output of the layer below.
     pub projection: Dense,
-    /// Both matrices as products take them: forward, then backward.
+    /// Both matrices packed for `multiply`: for the forward pass, then transposed for the backward pass.
     packed_gates: [Right; 2],
     packed_projection: [Right; 2],
 }
@@ -26,20 +26,20 @@ pub struct Layer {
 pub struct Activations {
     lanes: usize,
     inputs: Matrix,
-    /// Their gradients replace them on the way back.
+    /// The backward pass overwrites these with their gradients.
     gates: Matrix,
-    /// Behind one step of the state before the batch, as are `outputs`.
+    /// Like `outputs`, it starts with one extra step: the state before the batch.
     cells: Matrix,
     hidden: Matrix,
     pub outputs: Matrix,
     pub output_gradients: Matrix,
-    /// Of the gates, the biases and the projection.
+    /// The gradients of the gates' weights, the biases and the projection.
     pub gradients: [Vec<f32>; 3],
     left: Left,
     right: Right,
 }
 
-/// A parabola in place of tanh, which integers compute exactly.
+/// Approximates tanh by two parabolas, which the integer network can compute.
 #[inline(always)]
 fn soft_tanh(x: f32) -> f32 {
     let x = x.clamp(-2.0, 2.0);
@@ -73,7 +73,7 @@ impl Activations {
         }
     }
 
-    /// Starts `lane` from where it ended, or from nothing.
+    /// Carries the state of `lane` over from the last batch if its text `continues`, and otherwise clears it.
     pub fn carry(&mut self, lane: usize, continues: bool) {
         for state in [&mut self.cells, &mut self.outputs] {
             let last = (state.height() - self.lanes + lane) * state.width;
@@ -98,7 +98,7 @@ impl Activations {
 impl Layer {
     pub fn random(cells: usize, random: &mut Rng) -> Self {
         let mut biases = Matrix::zeros(1, 3 * cells);
-        // Cells start with memories of many lengths.
+        // Varied biases of the write gates give the cells memories of many lengths.
         biases.values[..cells].fill_with(|| 1.5 - 4.0 * random.f32());
         Self::new(
             Matrix::random(2 * FEATURES, 3 * cells, 0.15, random),
@@ -123,7 +123,7 @@ impl Layer {
         self.projection.value.height()
     }
 
-    /// Is due after the weights have changed.
+    /// Must be called after the weights have changed.
     pub fn pack(&mut self) {
         for (Matrix { values, width }, [forward, backward]) in
             [(&self.gates.value, &mut self.packed_gates), (&self.projection.value, &mut self.packed_projection)]
@@ -165,7 +165,7 @@ impl Layer {
         }
     }
 
-    /// Carries the outputs' gradients back to the weights, and sets those of the layer `below`.
+    /// Backpropagation through time: sets the gradients of the weights, and of the outputs of the layer `below`.
     #[inline(always)]
     pub fn backward(&self, batch: &mut Activations, below: &mut Matrix) {
         let (cells, lanes) = (self.cells(), batch.lanes);
@@ -173,6 +173,7 @@ impl Layer {
         let mut input_gradients = Matrix::zeros(lanes, 2 * FEATURES);
         batch.gradients[1].fill(0.0);
         for rows in batch.steps().rev() {
+            // An output also feeds the gates of the next step, whose gradient is still in `input_gradients`.
             for (lane, index) in rows.clone().enumerate() {
                 add_scaled(batch.output_gradients.row_mut(index), 1.0, &input_gradients.row(lane)[FEATURES..]);
             }
@@ -198,6 +199,7 @@ impl Layer {
             multiply(gates, &self.packed_gates[1], &mut input_gradients.values);
             for (lane, index) in rows.enumerate() {
                 let gradients = input_gradients.row_mut(lane);
+                // An input that was clamped passes no gradient.
                 for (gradient, input) in gradients.iter_mut().zip(batch.inputs.row(index)) {
                     *gradient *= f32::from(input.abs() < MAX_INPUT);
                 }
@@ -205,6 +207,7 @@ impl Layer {
                 add_scaled(below.row_mut(index), 1.0, gradients);
             }
         }
+        // The weights' gradients sum over all steps, so each is one product.
         let [of_gates, _, of_projection] = &mut batch.gradients;
         for (input, output, gradient) in
             [(&batch.inputs, &batch.gates, of_gates), (&batch.hidden, &batch.output_gradients, of_projection)]
@@ -214,7 +217,7 @@ impl Layer {
         }
     }
 
-    /// Descends the gradients of so many `tokens` at `pace` times the full rate.
+    /// One optimizer step with the gradients of this many `tokens`, at `pace` times the full learning rate.
     pub fn step(&mut self, [gates, biases, projection]: &[Vec<f32>; 3], pace: f32, tokens: f32) {
         const DECAY: f32 = 0.03;
         self.gates.step(gates, 0.003 * pace, DECAY, tokens);

@@ -14,7 +14,7 @@ use crate::error::{Result, check};
 use crate::format::alphabet::tree::Tree;
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::method::model::v2::dictionary::Dictionary;
-use crate::format::method::model::v2::model::Model;
+use crate::format::method::model::v2::file::LexiconV2;
 use crate::format::method::model::v2::network::{FEATURES, MAX_CELLS};
 use crate::format::wire::{Reader, put_size};
 use crate::system::cores::{Cores, Pool};
@@ -22,13 +22,13 @@ use fastrand::Rng;
 use ndarray::{Array2, ArrayView1};
 
 const CHECKPOINT_MAGIC: &[u8] = b"slabik checkpoint 2\n";
-/// Passages learned side by side, by all threads together.
+/// The number of passages in a training step, over all threads.
 const LANES: usize = 64;
 
 pub struct Learner {
     pub tokens: Tokens,
     pub tree: Tree,
-    /// As a lexicon file has it.
+    /// In the form that a lexicon file has.
     pub dictionary: Vec<u8>,
     pub network: Network,
     /// The share of the training that is done.
@@ -37,17 +37,17 @@ pub struct Learner {
     batches: Vec<Batch>,
 }
 
-/// How often a token is expected, from its cost.
+/// The frequency of each token, as its cost implies.
 fn token_weights(tokens: &Tokens) -> Vec<u64> {
-    (0..tokens.len() as u32).map(|token| (32.0 - f64::from(tokens.entry(token).1) / 8.0).exp2() as u64).collect()
+    (0..tokens.len() as u32).map(|token| (32.0 - f64::from(tokens.cost(token)) / 8.0).exp2() as u64).collect()
 }
 
-/// The tails are the last tokens, and the root of the tree parts them from the rest.
+/// The tails are the last tokens, and the root of the tree separates them from the rest.
 fn first_tail(tokens: &Tokens) -> usize {
     (0..tokens.len() as u32).take_while(|&token| tokens.get(token).0 != Role::Tail).count()
 }
 
-/// The result of `work` on each item, all at once.
+/// The result of `work` on each item, computed in parallel.
 fn on_threads<T: Send, R: Send>(items: Vec<T>, threads: usize, work: impl Fn(T) -> R + Sync) -> Vec<R> {
     let pool = Pool::new(threads);
     let _own = pool.lease();
@@ -73,21 +73,22 @@ impl Learner {
         Ok(learner)
     }
 
-    /// One that goes on from a lexicon.
-    pub fn restore(model: Model) -> Result<Self> {
-        let tokens = Tokens::new((0..model.tokens.len() as u32).map(|token| model.tokens.entry(token)))?;
-        let (tree, network) = (model.tree.clone(), restore::network(model));
+    /// A learner that continues from a trained lexicon.
+    pub fn restore(lexicon: LexiconV2) -> Result<Self> {
+        let tokens = Tokens::new((0..lexicon.tokens.len() as u32).map(|token| lexicon.tokens.entry(token)))?;
+        let (tree, network) = (lexicon.tree.clone(), restore::network(lexicon));
         Ok(Self { tokens, tree, dictionary: Vec::new(), network, progress: 0.0, batches: Vec::new() })
     }
 
-    /// Is due before the first step, and after the tokens or the words have changed.
+    /// Must be called before the first step, and after the tokens or the words have changed.
     pub fn prepare(&mut self, words: &[(Vec<u8>, f64)], threads: usize, random: &mut Rng) {
         self.dictionary = dictionary::write(&self.tokens, words);
         let lanes = LANES.div_ceil(threads).next_multiple_of(ROWS);
         self.batches = (0..threads).map(|_| Batch::new(&self.network, lanes, random.fork())).collect();
     }
 
-    /// Makes the nodes predict each token by its frequency alone, and leave the tails to the dictionary.
+    /// Resets the output layer to predict each token by its frequency alone. The odds among the tails are damped, since
+    /// the dictionary's hints predict those.
     fn reset_nodes(&mut self) {
         let sides = self.tree.side_weights(&token_weights(&self.tokens));
         let mut odds: Vec<_> = sides.iter().map(|&[left, right]| (right as f32 / left as f32).ln()).collect();
@@ -102,8 +103,8 @@ impl Learner {
         (&self.network, Alphabet { tokens: &self.tokens, tree: &self.tree, dictionary }, &mut self.batches)
     }
 
-    /// Learns from one batch on each thread, and returns their bits and their tokens. A pass over
-    /// the corpus has `pass_tokens`.
+    /// Learns from one batch on each thread, and returns their cost in bits and their number of tokens. One pass over
+    /// the corpus has `pass_tokens` tokens.
     pub fn learn(&mut self, corpus: &Corpus, with_held_out: bool, pace: f32, pass_tokens: f64) -> (f64, usize) {
         let (network, alphabet, batches) = self.split();
         let threads = batches.len();
@@ -116,7 +117,7 @@ impl Learner {
         (bits, fed)
     }
 
-    /// Adds up the threads' gradients, and descends them: the tables beside the layers.
+    /// Sums the threads' gradients and takes one optimizer step, for the tables and the layers in parallel.
     fn step(&mut self, pace: f32, tokens: usize, share_of_pass: f32) {
         let cores = if self.batches.len() > 1 { Cores::Two } else { Cores::One };
         let (mut of_tables, mut of_layers): (Vec<_>, Vec<_>) =
@@ -145,20 +146,19 @@ impl Learner {
         cores.join(step_tables, step_layers);
     }
 
-    /// The bits a byte that the network alone takes for `texts`.
+    /// The bits per byte that the network takes for `texts`, without the mixer.
     pub fn validate<'a>(&mut self, mut texts: impl Iterator<Item = &'a [u8]>) -> f64 {
         let (network, alphabet, _) = self.split();
         let mut batch = Batch::new(network, 16, Rng::with_seed(0));
         let (mut bits, mut bytes) = (0.0, 0);
-        while batch.feed(alphabet, 1, |_| texts.next().inspect(|text| bytes += text.len()).unwrap_or_default().to_vec())
-            > 0
-        {
+        let mut next_text = |_: &mut Rng| texts.next().inspect(|text| bytes += text.len()).unwrap_or_default().to_vec();
+        while batch.feed(alphabet, 1, &mut next_text) > 0 {
             bits += batch.measure(network, alphabet);
         }
         bits / bytes.max(1) as f64
     }
 
-    /// The mean of the outputs that come before each token in so many batches, and how many there are.
+    /// For each token, the mean of the network's outputs just before it and their count, over this many `steps`.
     fn contexts(&mut self, corpus: &Corpus, steps: usize) -> (Array2<f32>, Vec<f32>) {
         let (network, alphabet, batches) = self.split();
         let (threads, tokens) = (batches.len(), alphabet.tokens.len());
@@ -178,7 +178,7 @@ impl Learner {
         (contexts, counts)
     }
 
-    /// Rebuilds the tree from the contexts that each token has in so many steps.
+    /// Rebuilds the tree by clustering the contexts that the tokens have in this many `steps`.
     pub fn rearrange(&mut self, corpus: &Corpus, steps: usize) -> Result<()> {
         let (contexts, counts) = self.contexts(corpus, steps);
         let leaves = cluster::arrange(&contexts, &counts, first_tail(&self.tokens));

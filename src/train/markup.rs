@@ -1,20 +1,21 @@
-//! What a lexicon for markup learns from, and its tokens.
+//! The training text and the tokens of a lexicon for markup.
 
 use super::vocabulary::{self, Entry};
+use crate::encode::code::markup::is_in_values;
+use crate::encode::code::tokenizer::markup_pieces;
 use crate::encode::open::documents;
 use crate::error::Result;
 use crate::format::alphabet::Tally;
 use crate::format::container::deflate::{MAX_READ, Opener};
-use crate::format::method::model::markup::{MARK_OF_MARKUP, is_in_values};
-use crate::format::method::model::tokenizer::markup_pieces;
 use crate::format::method::model::tokens::{Role, Tokens, required_keys, token_key};
 use crate::format::text::paragraphs;
+use crate::text::spelling::MARK_OF_MARKUP;
 use ahash::AHashSet;
 
-/// The rest of a longer piece is more of the same, which a lexicon picks up as it codes.
+/// Longer pieces are truncated. Their remainder is more of the same, which the model learns as it codes.
 const MAX_PIECE: usize = 40 << 10;
 const MAX_FILE: usize = 320 << 10;
-/// A token must be in so many files, so that none holds a name or a phrase from one of them.
+/// A token must occur in this many files, so that no token leaks a name or a phrase from one of them.
 const MIN_FILES: f64 = 4.0;
 
 /// The markup of an office file, without its text. It is empty for any other file.
@@ -37,14 +38,14 @@ fn may_part(before: u8, after: u8) -> bool {
     !is_within_word && !is_within_sign
 }
 
-/// Gives `take` the key of each string within the piece with that `key` that may be a token.
+/// Calls `take` with the key of each candidate token within the piece that has this `key`.
 fn substrings(key: &[u8], take: impl FnMut(Vec<u8>)) {
     let (role, piece) = vocabulary::split_key(key);
     let is_cut = |&at: &usize| at == 0 || at == piece.len() || may_part(piece[at - 1], piece[at]);
     vocabulary::keys_between(role, piece, &Vec::from_iter((0..=piece.len()).filter(is_cut)), take);
 }
 
-/// The tokens that are kept whatever their use: with them any value can be spelled, and numbers in pairs of digits.
+/// The tokens that are kept however rare they are. They spell any value, and numbers in pairs of digits.
 fn fixed_keys() -> impl Iterator<Item = Vec<u8>> {
     let pairs = (0..=255u8).flat_map(|byte| [format!("{byte:02X}"), format!("{byte:02x}")]).map(String::into_bytes);
     let values = (0..=255).filter(|&byte| is_in_values(byte)).map(|byte| vec![byte]).chain(pairs);
@@ -61,7 +62,7 @@ pub fn choose_tokens(files: &[&[u8]], size: usize) -> Result<Tokens> {
         let (mut own, mut strings) = (Tally::<f64>::default(), AHashSet::new());
         markup_pieces(file, |role, piece| _ = own.add(&token_key(role, piece), 1.0));
         for (key, count) in own.iter() {
-            // What one file says a thousand times is not a thousand times as likely in the next.
+            // Counts are damped: what one file repeats a thousand times is not a thousand times as likely in the next.
             pieces.add(key, count.powf(0.75));
             substrings(key, |string| _ = strings.insert(string));
         }

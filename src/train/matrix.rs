@@ -1,4 +1,4 @@
-//! Rows of numbers in floating point, and the arithmetic on them that vector instructions suit.
+//! Row-major matrices in floating point, and arithmetic that the compiler can vectorize.
 
 use fastrand::Rng;
 
@@ -40,9 +40,10 @@ impl Matrix {
     }
 }
 
-/// The length of both is a multiple of 16.
+/// The dot product. Both lengths must be multiples of 16.
 #[inline(always)]
 pub fn dot(left: &[f32], right: &[f32]) -> f32 {
+    // The compiler may not reorder a sum of floats, so it needs 16 separate sums to use SIMD.
     let mut sums = [0.0; 16];
     for (left, right) in left.as_chunks::<16>().0.iter().zip(right.as_chunks::<16>().0) {
         sums = std::array::from_fn(|k| sums[k] + left[k] * right[k]);

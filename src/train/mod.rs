@@ -27,11 +27,12 @@ mod vocabulary;
 use crate::error::{Error, Result};
 use crate::format::choice::Encoding;
 use crate::format::method::model::Lexicon;
-use crate::format::method::model::v2::model::MAX_TOKENS;
+use crate::format::method::model::v2::file::MAX_TOKENS;
 use crate::options::threads_or_cores;
 use crate::system::cores::Cores;
 use crate::text::encoding::{self, Hint};
 use crate::text::language;
+use crate::text::spelling::is_for_markup;
 use corpus::Corpus;
 use fastrand::Rng;
 use learner::Learner;
@@ -48,7 +49,7 @@ const MIN_TEXT_BYTES: usize = 4096;
 #[derive(Debug, Default)]
 pub struct Trainer {
     sources: BTreeMap<String, Vec<Vec<u8>>>,
-    /// By their markup, which the sources hold in place of prose.
+    /// The office files, keyed by their markup, which `sources` holds in place of prose.
     office_files: BTreeMap<Vec<u8>, Vec<u8>>,
     has_prose: bool,
     weights: BTreeMap<String, f64>,
@@ -67,7 +68,7 @@ pub struct Trainer {
 pub struct Trained {
     /// The new lexicon.
     pub lexicon: Lexicon,
-    /// Pieces of the documents that it has learned nothing from, to measure it on.
+    /// Pieces of the documents that were kept out of training, to measure the lexicon on.
     pub unseen: Vec<Vec<u8>>,
 }
 
@@ -115,7 +116,7 @@ impl Trainer {
         self
     }
 
-    /// Adds a word with its frequency in the language, on any scale, for the lexicon to lean toward.
+    /// Adds a word with its frequency in the language, on any scale. Training is biased toward these frequencies.
     pub fn word_frequency(&mut self, word: &str, frequency: f64) -> &mut Self {
         self.word_frequencies.push((word.to_owned(), frequency));
         self
@@ -139,8 +140,8 @@ impl Trainer {
         self
     }
 
-    /// Starts from what `lexicon` knows instead of from nothing. Its alphabet stays, but for
-    /// the least used symbols if fewer are asked for.
+    /// Starts from `lexicon` instead of from random weights. Its alphabet is kept, except that the least used symbols
+    /// are dropped if fewer are asked for.
     ///
     /// Lexicons of version 1, which release 1.0 made, cannot be started from.
     pub fn start_from(&mut self, lexicon: Lexicon) -> &mut Self {
@@ -148,7 +149,7 @@ impl Trainer {
         self
     }
 
-    /// Goes on from a [`Progress::checkpoint`] of a run with the same documents and settings.
+    /// Resumes from a [`Progress::checkpoint`] of a training with the same documents and settings.
     pub fn resume(&mut self, checkpoint: &[u8]) -> &mut Self {
         self.checkpoint = Some(checkpoint.to_vec());
         self
@@ -167,7 +168,7 @@ impl Trainer {
         if self.has_markup() && (self.has_prose || !self.word_frequencies.is_empty()) {
             return invalid("a lexicon learns either markup or text".into());
         }
-        if self.base.as_ref().is_some_and(|base| base.is_for_markup() != self.has_markup()) {
+        if self.base.as_ref().is_some_and(|base| is_for_markup(base.tokens()) != self.has_markup()) {
             return invalid("a lexicon for markup and one for text cannot start from each other".into());
         }
         if self.weights.values().any(|weight| !(weight.is_finite() && *weight > 0.0)) {
@@ -188,7 +189,7 @@ impl Trainer {
         Ok(())
     }
 
-    /// The text to learn from, and pieces of it that are set aside for good.
+    /// The text to learn from, and the pieces that are kept out of training altogether.
     fn divide(&self) -> (Corpus, Vec<&[u8]>) {
         let documents = self.sources.iter().map(|(name, texts)| Documents {
             texts,
@@ -245,7 +246,7 @@ impl Trainer {
         };
         schedule.run(&mut learner, report)?;
 
-        // Most of it calibrates the lexicon's mixer; the rest is left to measure it.
+        // Three quarters of the unseen text calibrate the mixers. The rest is left to measure the lexicon on.
         let every_fourth = |is_wanted: bool| {
             let numbered = unseen.iter().enumerate().filter(|(index, _)| (index % 4 == 1) == is_wanted);
             numbered.map(|(_, text)| text.to_vec()).collect::<Vec<_>>()

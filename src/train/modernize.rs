@@ -1,21 +1,21 @@
 //! Teaching the network words that a frequency list has and the documents lack.
 //!
-//! A word that the documents use more than the list does is now and then swapped for one that
-//! they use less. The two end alike, so the sentence keeps most of its grammar.
+//! A word that is more frequent in the documents than in the list is sometimes swapped for one that is less frequent
+//! there. Both have the same ending, so the sentence keeps most of its grammar.
 
 use super::source::Source;
+use crate::encode::code::tokenizer::fold_case;
 use crate::format::alphabet::{Strings, Tally};
 use crate::format::choice::Class;
-use crate::format::method::model::tokenizer::fold_case;
 use crate::format::text::case::{push_mapped, to_capital};
 use crate::format::text::chars::is_continuation;
 use crate::text::words::{is_letters, words};
 use ahash::AHashMap;
 use fastrand::Rng;
 
-/// How much of the way to the list's frequencies the text is moved.
+/// How far the text's word frequencies are moved toward the list's, from 0 to 1.
 const STRENGTH: f64 = 0.7;
-/// More frequent words carry the grammar, and are left alone.
+/// Words that are more frequent than this carry the grammar, and are left alone.
 const FUNCTION_WORD_SHARE: f64 = 3e-4;
 
 /// Words to swap in, with the running sum of their weights.
@@ -28,8 +28,9 @@ struct Pool {
 pub struct Modernizer {
     /// For each word of the documents, the chance that it is swapped.
     swap_chances: Tally<f64>,
+    /// For each word, its capitalised uses after a space less its other ones. Above 0, it is taken for a name.
     names: Tally<f64>,
-    /// By whether the word is a name, and its ending.
+    /// The replacements, by whether they are names and by their ending.
     pools: AHashMap<(bool, Vec<u8>), Pool>,
 }
 
@@ -70,7 +71,7 @@ impl Modernizer {
         }
         let used_total = used.counts.iter().sum::<f64>().max(1.0);
         let listed_total: f64 = listed.counts.iter().sum();
-        // An unlisted word is not unknown, only rarer than the list goes.
+        // A word that is not listed is taken to be half as frequent as the rarest that is.
         let floor = listed.counts.iter().copied().fold(f64::INFINITY, f64::min) / 2.0;
 
         let mut swap_chances = Tally::default();

@@ -1,4 +1,4 @@
-//! The network in floating point. `method::model::v2::network` is its integer twin.
+//! The LSTM in floating point, for training. [`crate::format::method::model::v2::network`] is its integer form.
 
 use super::layer::Layer;
 use super::matrix::{Matrix, add_scaled};
@@ -11,7 +11,7 @@ use fastrand::Rng;
 
 /// Two layers predict a little better than one of twice the size.
 const LAYERS: usize = 2;
-/// Embeddings and nodes forget in about one pass what the text does not show again.
+/// The weight decay of embeddings and nodes: they forget in about one pass what the text does not show again.
 const DECAY_PER_PASS: f32 = 1.3;
 
 pub struct Network {
@@ -51,7 +51,7 @@ impl Tables<Sparse> {
         }
     }
 
-    /// Descends `gradients` at `pace` times the full rate. They come from that share of a pass over the text.
+    /// One optimizer step at `pace` times the full learning rate. The `gradients` come from this `share` of a pass.
     pub fn step(&mut self, gradients: &Tables<RowGradients>, pace: f32, share: f32) {
         let decay = DECAY_PER_PASS * pace * share.min(0.01);
         self.embeddings.step(&gradients.embeddings, 0.012 * pace, decay);

@@ -1,10 +1,11 @@
-//! Weights together with what it takes to descend their gradient.
+//! The optimizers: weights together with the state of their gradient descent.
 
 use super::matrix::{Matrix, add_scaled, dot};
 
+/// The decay of the moving average of squared gradients, which Adam calls β₂.
 const VARIANCE_INERTIA: f32 = 0.99;
 
-/// Weights of which each batch uses all. They learn by AdamW.
+/// Weights that every batch uses in full. They learn by AdamW.
 pub struct Dense {
     pub value: Matrix,
     momentum: Vec<f32>,
@@ -18,11 +19,12 @@ impl Dense {
         Self { value, momentum: zeros.clone(), variance: zeros, steps: 0 }
     }
 
-    /// One step, with the gradient's norm cut down to `max_norm`.
+    /// One step, with the gradient's norm clipped to `max_norm`.
     pub fn step(&mut self, gradient: &[f32], rate: f32, decay: f32, max_norm: f32) {
         const INERTIA: f32 = 0.9;
         let clip = (max_norm / dot(gradient, gradient).sqrt()).min(1.0);
         self.steps = (self.steps + 1).min(1000);
+        // Adam's bias correction, for moments that start at 0.
         let warm_rate = rate * (1.0 - VARIANCE_INERTIA.powi(self.steps)).sqrt() / (1.0 - INERTIA.powi(self.steps));
         let moments = self.momentum.iter_mut().zip(&mut self.variance);
         for ((value, gradient), (momentum, variance)) in self.value.values.iter_mut().zip(gradient).zip(moments) {
@@ -37,7 +39,7 @@ impl Dense {
 
 /// The gradient of the few rows that a batch has used.
 pub struct RowGradients {
-    /// For each row, 0 or its place in `rows` plus 1.
+    /// For each row: its index in `rows` plus 1, or 0 if it is unused.
     places: Vec<u32>,
     rows: Vec<u32>,
     sums: Matrix,
@@ -74,12 +76,12 @@ impl RowGradients {
     }
 }
 
-/// Weights of which a batch uses few rows. Each row steps by its own recent gradients (RMSProp).
+/// Weights of which a batch uses few rows. They learn by RMSProp, with one variance for each row.
 pub struct Sparse {
     pub value: Matrix,
-    /// For each row, the mean square of its gradient, and the weight of that mean so far.
+    /// For each row, the moving average of its squared gradient, and that average's bias correction.
     variances: Vec<[f32; 2]>,
-    /// What all rows are still to be multiplied by.
+    /// Weight decay that has not been applied yet. It is saved up, since applying it touches every row.
     pending_decay: f32,
 }
 
@@ -88,7 +90,7 @@ impl Sparse {
         Self { variances: vec![[0.0; 2]; value.height()], value, pending_decay: 1.0 }
     }
 
-    /// One step. Rows decay whether they were used or not, so a rare one cannot learn its few uses by heart.
+    /// One step. Rows decay whether they were used or not, which keeps a rare one from overfitting its few uses.
     pub fn step(&mut self, gradients: &RowGradients, rate: f32, decay: f32) {
         for (row, gradient) in gradients.iter() {
             let squares =

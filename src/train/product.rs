@@ -1,14 +1,15 @@
 //! Matrix products for training, in 16-bit integers: twice as fast as in floating point.
 //!
-//! Each row of the left side and each column of the right is scaled to the same length, so
-//! that no sum can overflow.
+//! Each row of the left matrix and each column of the right is scaled to the same Euclidean length. That bounds every
+//! dot product, so no sum can overflow.
 
 use super::matrix::dot;
 use crate::system::cpu::accelerated;
 
-/// A product is made in tiles of so many rows and columns.
+/// A product is computed in tiles of this many rows and columns.
 pub const ROWS: usize = 4;
 const COLUMNS: usize = 16;
+/// The Euclidean length of a scaled vector. Its elements fit 16 bits, and its square fits 32.
 const LENGTH: f32 = 32_000.0;
 
 type Pair = [i16; 2];
@@ -18,16 +19,16 @@ type Tile = [[i32; COLUMNS]; ROWS];
 #[derive(Default)]
 pub struct Panels<const WIDTH: usize> {
     pairs: Vec<[Pair; WIDTH]>,
-    /// What 1 stands for in each vector.
+    /// The real value of the integer 1 in each vector.
     units: Vec<f32>,
-    /// The pairs in a vector.
+    /// The number of pairs in a vector.
     depth: usize,
 }
 
 pub type Left = Panels<ROWS>;
 pub type Right = Panels<COLUMNS>;
 
-/// Rounds by an addition, which the compiler turns into vector code where it would not a cast.
+/// Rounds by adding 1.5 * 2^23, which leaves the integer in the low bits. Unlike a cast, this gets vectorized.
 #[inline(always)]
 fn round(value: f32) -> i16 {
     (value + 12_582_912.0).to_bits() as i16
@@ -67,7 +68,7 @@ impl<const WIDTH: usize> Panels<WIDTH> {
 
     /// Takes the columns of a matrix that is `width` wide.
     pub fn set_columns(&mut self, matrix: &[f32], width: usize) -> &Self {
-        /// So many rows at a time are written to each panel, which keeps the writes together.
+        /// This many rows at a time are written to each panel, which keeps the writes close together.
         const BAND: usize = 16;
         self.resize(width, matrix.len() / width);
         accelerated(
@@ -99,7 +100,7 @@ impl<const WIDTH: usize> Panels<WIDTH> {
     }
 }
 
-/// Sets `out[row][column]` to the product of those two vectors.
+/// Sets `out`, row by row, to the dot product of each vector of `left` with each of `right`.
 pub fn multiply(left: &Left, right: &Right, out: &mut [f32]) {
     debug_assert!(left.depth == right.depth && out.len() == left.units.len() * right.units.len());
     let width = right.units.len();
@@ -121,10 +122,10 @@ pub fn multiply(left: &Left, right: &Right, out: &mut [f32]) {
 }
 
 #[inline(always)]
-#[allow(unsafe_code, reason = "calls the vector twin, several times as fast, once the processor is known to have it")]
+#[allow(unsafe_code, reason = "calls the SIMD version, several times as fast, once the processor is known to have it")]
 fn tile(left: &[[Pair; ROWS]], right: &[[Pair; COLUMNS]]) -> Tile {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: each twin is called behind the check for its instructions.
+    // SAFETY: each version is called only after the check for its instructions.
     if crate::system::cpu::has_avx512_vnni() {
         return unsafe { tile_avx512(left, right) };
     } else if crate::system::cpu::has_avx2() {

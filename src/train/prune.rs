@@ -2,28 +2,28 @@
 
 use super::corpus::Corpus;
 use super::vocabulary::sample;
+use crate::encode::code::tokenizer::Tokenizer;
 use crate::error::Result;
 use crate::format::alphabet::tree::Tree;
-use crate::format::method::model::markup::MARK_OF_MARKUP;
-use crate::format::method::model::tokenizer::Tokenizer;
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::text::chars::chars;
+use crate::text::spelling::MARK_OF_MARKUP;
 use fastrand::Rng;
 
-/// What is left of a tree. Both lists have the old numbers, in order.
+/// A pruned tree, with the old numbers of its remaining tokens and nodes, in order.
 pub struct Pruned {
     pub tokens: Vec<u32>,
     pub nodes: Vec<usize>,
     pub tree: Tree,
 }
 
-/// Whether some text could not be spelled without it, or only as bytes; or it tells what the lexicon is for.
+/// Whether `token` must stay: it is a flag or a single character, or it marks a lexicon for markup.
 fn is_needed(tokens: &Tokens, token: u32) -> bool {
     let (role, spelling) = tokens.get(token);
     role == Role::GapAndInitial || (role, spelling) == (Role::Gap, MARK_OF_MARKUP) || chars(spelling).nth(1).is_none()
 }
 
-/// Keeps `size` tokens, or more if so many are needed.
+/// Keeps `size` tokens, or more if more are needed.
 pub fn keep_most_used(tokens: &Tokens, tree: &Tree, corpus: &Corpus, size: usize, random: &mut Rng) -> Result<Pruned> {
     let (mut tokenizer, mut uses, mut spelled) = (Tokenizer::default(), vec![0u64; tokens.len()], Vec::new());
     for passage in sample(corpus, random) {

@@ -1,4 +1,4 @@
-//! Rounding a trained network to the integers of a lexicon file (docs/format-lexicon.md, "File").
+//! Quantizing a trained network to the integers of a lexicon file (docs/format-lexicon.md, "File").
 
 use super::layer::Layer;
 use super::matrix::Matrix;
@@ -7,30 +7,30 @@ use crate::format::method::model::v2::matrix::{GROUP, MAX_HALF_SUM, SHIFT, half_
 use crate::format::method::model::v2::network::FEATURES;
 use crate::format::wire::put_size;
 
-/// A matrix has its rows in blocks of so many.
+/// A matrix stores its rows in blocks of this many.
 const BLOCK: usize = 16;
 
-/// What the integers 1 in a row's value, and in its inputs, stand for.
+/// The real value of the integer 1 in a row's result, and in its inputs.
 #[derive(Clone, Copy)]
 pub struct Units {
     pub value: f32,
     pub input: f32,
 }
 
-/// Of the write gates, the candidates and the read gates.
+/// The units of the write gates, the candidates and the read gates.
 pub const GATE_UNITS: [Units; 3] = {
     let (gate, input) = (1.0 / 8192.0, 1.0 / 32.0);
     [Units { value: gate, input }, Units { value: gate / 2.0, input }, Units { value: gate, input }]
 };
 pub const PROJECTION_UNITS: Units = Units { value: 1.0 / 1024.0, input: 1.0 / 128.0 };
-/// What 1 stands for in the scale of an embedding and of a node, and in a bias and the weight of a hint.
+/// The real value of 1 in the scale of an embedding, the scale of a node, a bias, and the weight of a hint.
 pub const EMBEDDING_UNIT: f32 = 1.0 / (1 << 17) as f32;
 pub const NODE_UNIT: f32 = 1.0 / (1 << 20) as f32;
 pub const BIAS_UNIT: f32 = 1.0 / 256.0;
 pub const HINT_UNIT: f32 = 1.0 / 4096.0;
 
 impl Units {
-    /// What a weight of 1 stands for at a scale of 1.
+    /// The real value of a weight of 1 at a scale of 1.
     pub fn weight(self) -> f32 {
         self.value / self.input / (1 << SHIFT) as f32
     }
@@ -50,7 +50,7 @@ struct Row {
     bias: i32,
 }
 
-/// Rounds as finely as the limit on the sums in a group allows.
+/// Quantizes one `column` of `matrix` into a row of the file, as finely as [`MAX_HALF_SUM`] allows.
 fn matrix_row(matrix: &Matrix, column: usize, bias: f32, units: Units) -> Row {
     let exact: Vec<f32> = (0..matrix.height()).map(|row| matrix.row(row)[column] / units.weight()).collect();
     let largest = exact.iter().fold(1.0f32, |largest, weight| largest.max(weight.abs()));
@@ -62,7 +62,7 @@ fn matrix_row(matrix: &Matrix, column: usize, bias: f32, units: Units) -> Row {
         }
         scale = (scale * 1.02).ceil();
     };
-    // Inputs come with 128 added, which the bias takes away again.
+    // Inputs have 128 added to make them unsigned, and the bias cancels that.
     let (scale, sum) = (scale as i16, weights.iter().map(|&weight| i32::from(weight)).sum::<i32>());
     let bias = ((bias / units.value + 0.5) * (1 << SHIFT) as f32) as i32;
     Row { weights, scale, bias: bias.wrapping_sub((128 * sum).wrapping_mul(scale.into())) }
@@ -97,7 +97,7 @@ fn put_scaled(out: &mut Vec<u8>, values: &[f32], unit: f32) {
     out.extend(scale.to_le_bytes());
 }
 
-/// The layers, the embeddings, the nodes and the hints.
+/// Writes the layers, the embeddings, the nodes and the hints.
 pub fn write(network: &Network, out: &mut Vec<u8>) {
     let tables = &network.tables;
     put_size(out, network.layers.len());

@@ -1,4 +1,4 @@
-//! A lexicon's network back in floating point, to be trained further. `quantize` goes the other way.
+//! Turning a lexicon's network back into floating point, to train it further. It is the inverse of `quantize`.
 
 use super::layer::Layer;
 use super::matrix::Matrix;
@@ -6,21 +6,21 @@ use super::network::{Network, Tables};
 use super::optimizer::Sparse;
 use super::quantize::{BIAS_UNIT, EMBEDDING_UNIT, HINT_UNIT, NODE_UNIT, PROJECTION_UNITS, Units, gate_order};
 use super::spelling::Parts;
+use crate::format::method::model::v2::file::LexiconV2;
 use crate::format::method::model::v2::matrix::{Matrix as Rounded, SHIFT};
-use crate::format::method::model::v2::model::Model;
 use crate::format::method::model::v2::network::{self, FEATURES};
 
 fn number(bytes: &[u8], unit: f32) -> f32 {
     f32::from(i16::from_le_bytes([bytes[0], bytes[1]])) * unit
 }
 
-/// Signed bytes times the scale behind them.
+/// Signed bytes, multiplied by the scale that follows them.
 fn scaled(row: &[u8], unit: f32) -> impl Iterator<Item = f32> {
     let scale = number(&row[FEATURES..], unit);
     row[..FEATURES].iter().map(move |&byte| f32::from(byte as i8) * scale)
 }
 
-/// Its rows as the given columns of a matrix of that shape, and their biases.
+/// A matrix of the given shape with `rows` as its columns, in this `order`; and their biases.
 fn columns(
     rows: &Rounded,
     order: impl Iterator<Item = (usize, Units)>,
@@ -44,7 +44,8 @@ fn layer(layer: &network::Layer, cells: usize) -> Layer {
     Layer::new(gates, biases, projection)
 }
 
-/// Moves what the tokens of each shared part have in common into that part. Their sums stay the same.
+/// A file stores only each token's whole embedding. This moves what the tokens with a shared part have in common back
+/// into that part, and leaves the sums unchanged.
 fn share_out(embeddings: &mut Matrix, parts: &Parts, tokens: usize) {
     let mut members = vec![Vec::new(); parts.count];
     (0..tokens).for_each(|token| parts.of(token).skip(1).for_each(|part| members[part].push(token)));
@@ -60,10 +61,10 @@ fn share_out(embeddings: &mut Matrix, parts: &Parts, tokens: usize) {
     }
 }
 
-pub fn network(model: Model) -> Network {
+pub fn network(lexicon: LexiconV2) -> Network {
     let table = |values: Vec<f32>, width: usize| Sparse::new(Matrix { values, width });
-    let (parts, tokens) = (Parts::new(model.tokens), model.tokens.len());
-    let mut values: Vec<_> = model.embeddings.iter().flat_map(|row| scaled(row, EMBEDDING_UNIT)).collect();
+    let (parts, tokens) = (Parts::new(lexicon.tokens), lexicon.tokens.len());
+    let mut values: Vec<_> = lexicon.embeddings.iter().flat_map(|row| scaled(row, EMBEDDING_UNIT)).collect();
     let prefixes = values.split_off(tokens * FEATURES);
     values.resize(parts.count * FEATURES, 0.0);
     let mut embeddings = Matrix { values, width: FEATURES };
@@ -71,13 +72,13 @@ pub fn network(model: Model) -> Network {
     let tables = Tables {
         embeddings: Sparse::new(embeddings),
         prefixes: table(prefixes, FEATURES),
-        nodes: table(model.nodes.iter().flat_map(|row| scaled(row, NODE_UNIT)).collect(), FEATURES),
-        node_biases: table(model.nodes.iter().map(|row| number(&row[FEATURES + 2..], BIAS_UNIT)).collect(), 1),
+        nodes: table(lexicon.nodes.iter().flat_map(|row| scaled(row, NODE_UNIT)).collect(), FEATURES),
+        node_biases: table(lexicon.nodes.iter().map(|row| number(&row[FEATURES + 2..], BIAS_UNIT)).collect(), 1),
         hints: table(
-            model.hints.iter().flat_map(|row| [number(row, BIAS_UNIT), number(&row[2..], HINT_UNIT)]).collect(),
+            lexicon.hints.iter().flat_map(|row| [number(row, BIAS_UNIT), number(&row[2..], HINT_UNIT)]).collect(),
             2,
         ),
     };
-    let layers = model.network.layers.iter().map(|own| layer(own, model.network.cells)).collect();
+    let layers = lexicon.network.layers.iter().map(|own| layer(own, lexicon.network.cells)).collect();
     Network { parts, layers, tables }
 }

@@ -1,4 +1,4 @@
-//! The course of a training: how fast it learns when, and what happens on the way.
+//! The training loop: its learning rate schedule, validation and checkpoints.
 
 use super::corpus::Corpus;
 use super::dictionary::word_shares;
@@ -11,13 +11,13 @@ use std::time::{Duration, Instant};
 const REARRANGE_AT: f64 = 0.06;
 /// When the held-out sources have served for validation, and join the rest.
 const VALIDATE_AT: f64 = 0.4;
-/// More passes over a corpus than this only learn it by heart.
+/// More passes over a corpus than this only overfit it.
 const MAX_PASSES: f64 = 24.0;
 const BYTES_PER_TOKEN: f64 = 4.0;
-/// The share of the full rate for a network that is trained already.
+/// The factor on the learning rate for a network that is already trained.
 const TUNING_PACE: f64 = 0.4;
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(60);
-/// A step that took longer was suspended, and that time does not count.
+/// A longer step means that the process was suspended, and that time does not count.
 const MAX_STEP: Duration = Duration::from_secs(1);
 
 /// Where the training stands.
@@ -28,7 +28,7 @@ pub struct Progress<'a> {
     pub done: f64,
     /// The recent cost of the training text.
     pub bits_per_symbol: f64,
-    /// Once: the network's cost, in bits a byte, on the held-out sources before it has seen them.
+    /// Reported once: the network's cost, in bits per byte, on the held-out sources before it has seen them.
     pub validation: Option<f64>,
     /// About once a minute: bytes for [`Trainer::resume`](crate::Trainer::resume). Only this version can read them.
     pub checkpoint: Option<&'a [u8]>,
@@ -40,7 +40,7 @@ pub struct Schedule<'a> {
     pub word_list: &'a [(String, f64)],
     pub time: Duration,
     pub threads: usize,
-    /// The network comes from a lexicon, and keeps its tree.
+    /// Whether the network comes from a lexicon, and so keeps its tree.
     pub is_tuning: bool,
 }
 
@@ -53,7 +53,7 @@ impl Schedule<'_> {
         learner.prepare(&word_shares(sources, self.word_list), self.threads, random);
     }
 
-    /// The share of the full rate: it rises for the first steps, and falls toward the end.
+    /// The factor on the learning rate: a warm-up over 50 steps, then a linear decay over the last 80% of the training.
     fn pace(&self, steps: u32, progress: f64) -> f32 {
         let pace = (f64::from(steps + 1) / 50.0).min(1.0) * ((1.0 - progress) / 0.8).clamp(0.01, 1.0);
         (if self.is_tuning { TUNING_PACE * pace } else { pace }) as f32
@@ -76,6 +76,7 @@ impl Schedule<'_> {
             (steps, fed) = (steps + 1, fed + tokens);
             bits_per_symbol += (bits / tokens.max(1) as f64 - bits_per_symbol) / f64::from(steps.min(100));
             spent += std::mem::replace(&mut last, Instant::now()).elapsed().min(MAX_STEP);
+            // Training ends when either the time or the passes run out.
             let now = resumed_at + (spent.as_secs_f64() / budget).max(fed as f64 / max_tokens);
             learner.progress = now;
 

@@ -3,6 +3,6 @@
 pub struct Source {
     pub text: Vec<u8>,
     pub weight: f64,
-    /// Kept from the network until it has been validated on it.
+    /// Whether it is kept out of training until the network has been validated on it.
     pub is_held_out: bool,
 }

@@ -1,5 +1,7 @@
-//! The parts that a token's embedding is the sum of. Tokens that begin or end alike share some,
-//! so a rare form learns from its kin, in its own language or in a sister one.
+//! Subword parts: a token's embedding is the sum of the embeddings of its parts.
+//!
+//! Tokens that begin or end alike share parts, so a rare form learns from related ones, in its own language or in a
+//! sister language.
 
 use crate::format::alphabet::Interner;
 use crate::format::method::model::tokens::Tokens;

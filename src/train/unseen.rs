@@ -1,9 +1,9 @@
-//! Setting text aside that the network never learns from, to calibrate and measure a lexicon on.
+//! Setting text aside from training, to calibrate and measure a lexicon on.
 
 use super::source::Source;
 
 const MAX_UNSEEN_BYTES: usize = 600_000;
-/// It is taken in pieces no longer than a typical document.
+/// Text is set aside in pieces no longer than a typical document.
 const PIECE_BYTES: usize = 6000;
 
 /// The documents of one origin.
@@ -13,10 +13,10 @@ pub struct Documents<'a> {
     pub is_held_out: bool,
 }
 
-/// The text to learn from, and the pieces that are set aside: of the held-out sources, if there are any.
+/// The text to learn from, and the pieces that are set aside. Those come from the held-out sources, if there are any.
 ///
-/// Within its limits, a source gives the same pieces beside any other sources. So they stay
-/// unseen when one training goes on from another.
+/// Within the size limits, a held-out source gives the same pieces whatever the other sources are. So they stay unseen
+/// when one training continues from another.
 pub fn divide<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
     let gives = |documents: &Documents| documents.is_held_out || !all.iter().any(|other| other.is_held_out);
     let bytes = |documents: &Documents| documents.texts.iter().map(Vec::len).sum::<usize>();
@@ -24,6 +24,7 @@ pub fn divide<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
         (all.iter().map(bytes).sum::<usize>(), all.iter().filter(|d| gives(d)).map(bytes).sum::<usize>());
     let share = (MAX_UNSEEN_BYTES.min(total / 10) as f64 / giving.max(1) as f64).min(0.2);
     let piece_bytes = ((share * giving as f64) as usize / 2).clamp(1, PIECE_BYTES);
+    // `owed` is the bytes that are due to be set aside. A piece is taken once it is half due, which spaces them evenly.
     let (mut sources, mut unseen, mut owed) = (Vec::new(), Vec::new(), 0.0);
     for documents in all {
         if documents.is_held_out {
@@ -47,7 +48,7 @@ pub fn divide<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
     (sources, unseen)
 }
 
-/// The same by whole files, for markup: the parts of one file are too much alike to test each other.
+/// Like [`divide`], but by whole files, for markup: the parts of one file are too similar to test each other.
 pub fn divide_by_files<'a>(all: &[Documents<'a>]) -> (Vec<Source>, Vec<&'a [u8]>) {
     const SET_ASIDE_EVERY: usize = 8;
     let (mut sources, mut unseen, mut count) = (Vec::new(), Vec::new(), 0);

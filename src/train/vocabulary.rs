@@ -1,25 +1,27 @@
 //! Choosing a lexicon's tokens.
 //!
-//! Every run of syllables is a candidate, cut as usual or just before a vowel, which parts a
-//! stem from its ending. The ones that save least are dropped, a share at a time.
+//! Every sequence of syllables in a word is a candidate, cut as usual or just before a vowel, which separates a stem
+//! from its ending. As in a unigram tokenizer, the candidates that save least are dropped, a share at a time.
 
 use super::corpus::Corpus;
+use crate::encode::code::tokenizer::{Tokenizer, fold_case};
 use crate::error::Result;
 use crate::format::alphabet::Tally;
 use crate::format::choice::{Class, Cut, Language};
-use crate::format::method::model::tokenizer::{Tokenizer, fold_case};
 use crate::format::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
 use crate::format::text::chars::{chars, is_continuation};
+use crate::text::spelling::spell;
 use crate::text::syllables::syllable_ends;
 use crate::text::words::{is_letters, words};
 use fastrand::Rng;
 
-/// A letter that is rarer than this goes into gaps, as bytes.
+/// A letter that is rarer than this gets no token, and is spelled as gap bytes.
 const MIN_LETTER_SHARE: f64 = 4e-7;
-/// What a token costs just by being one more step, in bits. It favours longer tokens.
+/// A penalty in bits for each token, which favours longer tokens.
 const STEP_BITS: f64 = 1.0;
+/// Tokens have 16-bit numbers, so only this many candidates can be priced at once.
 const MAX_AT_ONCE: usize = 1 << 16;
-/// One token in so many is a gap with an initial.
+/// One token in this many combines a gap with the flag for an initial capital.
 const TOKENS_FOR_INITIAL: usize = 400;
 
 /// The key of a token, and how often it is used.
@@ -51,7 +53,7 @@ fn count_words(corpus: &Corpus, random: &mut Rng) -> Tally<f64> {
     counts
 }
 
-/// Gives `take` the key of each string in `word` that runs from one of `cuts` to a later one, and may be a token.
+/// Calls `take` with the key of each part of `word` that lies between two of `cuts` and is short enough for a token.
 pub fn keys_between(role: Role, word: &[u8], cuts: &[usize], mut take: impl FnMut(Vec<u8>)) {
     for (index, &start) in cuts.iter().enumerate() {
         for &end in cuts[index + 1..].iter().take_while(|&&end| end - start <= MAX_TOKEN_BYTES) {
@@ -60,7 +62,7 @@ pub fn keys_between(role: Role, word: &[u8], cuts: &[usize], mut take: impl FnMu
     }
 }
 
-/// Every string worth trying as a token. The first so many, as returned, must be kept.
+/// Every string worth trying as a token, and how many at the start of the list must be kept.
 fn candidates(word_counts: &Tally<f64>, language: Language, size: usize) -> (Tally<f64>, usize) {
     let mut letters = Tally::<f64>::default();
     for (key, count) in word_counts.iter().filter(|(key, _)| key[0] == Role::Head as u8) {
@@ -96,6 +98,7 @@ fn candidates(word_counts: &Tally<f64>, language: Language, size: usize) -> (Tal
     (found, kept)
 }
 
+/// The tokens of `entries`, each with the cost that its count implies.
 fn priced(entries: &[Entry]) -> Result<Tokens> {
     let total: f64 = entries.iter().map(|(_, count)| count + 0.5).sum();
     let cost = |count: f64| (8.0 * (STEP_BITS + (total / (count + 0.5)).log2())).min(255.0) as u8;
@@ -113,7 +116,7 @@ fn recount(entries: &mut [Entry], word_counts: &Tally<f64>) -> Result<()> {
         if word.is_empty() {
             spelled.extend(tokens.find(role, word).map(|token| token as u16));
         } else {
-            tokens.spell(role, word, None, &mut spelled);
+            spell(&tokens, role, word, None, &mut spelled);
         }
         spelled.iter().for_each(|&token| entries[usize::from(token)].1 += count);
     }
@@ -152,11 +155,11 @@ pub fn choose(corpus: &Corpus, language: Language, size: usize, random: &mut Rng
     ordered(entries)
 }
 
-/// Leaves the `size` entries that spell the words best, or else the first `kept`, which always stay.
+/// Keeps the first `kept` entries, and as many of the others that spell the words best as make `size` in all.
 pub fn thin_out(mut entries: Vec<Entry>, kept: usize, size: usize, word_counts: &Tally<f64>) -> Result<Vec<Entry>> {
     entries[kept..].sort_by(|a, b| b.1.total_cmp(&a.1));
     entries.truncate((size * 6).max(kept));
-    // Only so many can be numbered at once, so the rarer ones join as room is made.
+    // The rarer candidates wait, and join as room is made.
     let mut waiting = entries.split_off(entries.len().min(MAX_AT_ONCE)).into_iter();
 
     while entries.len() > size.max(kept) {
@@ -166,8 +169,9 @@ pub fn thin_out(mut entries: Vec<Entry>, kept: usize, size: usize, word_counts: 
             .zip(entries.split_off(kept))
             .map(|(token, entry)| {
                 let (role, spelling) = tokens.get(token);
-                let otherwise = tokens.spell(role, spelling, Some(token), &mut Vec::new()).unwrap_or(1000);
-                (entry.1 * (f64::from(otherwise) - f64::from(tokens.entry(token).1)), entry)
+                // A token saves, at each use, what its cheapest spelling by other tokens would cost more.
+                let otherwise = spell(&tokens, role, spelling, Some(token), &mut Vec::new()).unwrap_or(1000);
+                (entry.1 * (f64::from(otherwise) - f64::from(tokens.cost(token))), entry)
             })
             .collect();
         savings.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -179,7 +183,7 @@ pub fn thin_out(mut entries: Vec<Entry>, kept: usize, size: usize, word_counts: 
     Ok(entries)
 }
 
-/// The tokens by role and ending, with the tails last.
+/// The tokens sorted by role and then by ending, with the tails last.
 pub fn ordered(mut entries: Vec<Entry>) -> Result<Tokens> {
     let rank = |key: &[u8]| (split_key(key).0 == Role::Tail, key[0]);
     entries.sort_by(|(a, _), (b, _)| rank(a).cmp(&rank(b)).then_with(|| a.iter().rev().cmp(b.iter().rev())));

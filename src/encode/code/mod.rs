@@ -4,8 +4,9 @@ mod bwt;
 pub mod classic;
 pub mod cutting;
 pub mod lanes;
+pub mod markup;
 pub mod media;
+pub mod tokenizer;
 pub mod tree;
 pub mod trials;
-
-pub use tree as sorting; // FORWARD
+pub mod workspace;

@@ -8,37 +8,38 @@ use ahash::AHashSet;
 use std::borrow::Cow;
 use std::ops::Range;
 
+/// What a piece contains. Only pieces of the same class share a stream.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
-    /// Those of an archive.
+    /// The headers of an archive.
     Headers,
     /// Data that looks compressed already.
     Noise,
     Binary,
-    /// Markup; in bytes that are no text to us, as Shift_JIS is, if that is set.
+    /// XML. `is_binary` means that it is in an encoding which slabik does not decode, such as Shift_JIS.
     Xml {
         is_binary: bool,
     },
-    /// That of documents, with their text still in it.
+    /// The markup of office documents, with their text still in it.
     Markup,
-    /// What a document has besides markup and text.
+    /// Fonts, pictures and the like, which have models of their own.
     Media(Model),
-    /// Text whose languages and word wrap are yet to be looked at.
+    /// Text that has not yet been examined for languages and word wrap.
     Prose,
     /// Text that is ready for a method, in this language or one that is yet to be detected.
     Text(Option<Language>),
 }
 
-/// What decides how much of a group gets the slower method.
+/// What decides how much of a group gets the slower method, `model`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Scope {
     /// Its own length, as if it were a file.
     Alone,
     /// The length of the whole that it was taken out of.
     Within(usize),
-    /// Its pieces are short files, each of which would get it alone.
+    /// Its pieces are short files, each of which would get `model` if it were compressed alone.
     Folder,
-    /// Its pieces are long files that have much in common. Otherwise it is as if alone.
+    /// Its pieces are long files that have much in common. In other respects it is like `Alone`.
     LongMembers,
 }
 
@@ -52,20 +53,21 @@ impl Scope {
     }
 }
 
+/// Pieces of one class and scope, concatenated.
 pub struct Group<'a> {
     pub class: Class,
     pub scope: Scope,
     pub bytes: Cow<'a, [u8]>,
     /// Where each piece ends.
     pub ends: Vec<usize>,
-    /// That of each piece, if they are pictures.
+    /// The shape of each piece, if they are pictures.
     pub shapes: Vec<Shape>,
-    /// That of its bytes, once another long member asks for it.
+    /// A sketch of its bytes, computed when another long member is first compared with it.
     sketch: Option<Sketch>,
 }
 
 impl Group<'_> {
-    /// The same, with a copy of its bytes unless they lie in `block`.
+    /// The same group, with its bytes copied unless they lie in `block`.
     pub fn borrowing_only(self, block: &[u8]) -> Group<'_> {
         let Self { class, scope, bytes, ends, shapes, sketch: _ } = self;
         let bytes = match bytes.first().and_then(|first| block.element_offset(first)) {
@@ -75,17 +77,19 @@ impl Group<'_> {
         Group { class, scope, bytes, ends, shapes, sketch: None }
     }
 
-    /// Where the piece with that number lies.
+    /// The range of bytes of the piece with this number.
     pub fn piece(&self, number: usize) -> Range<usize> {
         self.span(number..number + 1)
     }
 
+    /// The range of bytes of several consecutive pieces.
     pub fn span(&self, pieces: Range<usize>) -> Range<usize> {
         let start = |number: usize| number.checked_sub(1).map_or(0, |before| self.ends[before]);
         start(pieces.start)..start(pieces.end)
     }
 
-    /// The numbers of its pieces, in shares of about equal length. Only a long piece makes one exceed `limit` by much.
+    /// Divides the pieces, by number, into shares of about equal length. Only a long piece makes a share exceed `limit`
+    /// by much.
     pub fn shares(&self, limit: usize) -> Vec<Range<usize>> {
         let target = self.bytes.len().div_ceil(self.bytes.len().div_ceil(limit));
         let (mut shares, mut first) = (Vec::new(), 0);
@@ -99,24 +103,25 @@ impl Group<'_> {
     }
 }
 
-/// The hashes of some stretches of a text. The content picks them, so like texts pick the same.
+/// The hashes of samples of a text. Their positions are content-defined, so similar texts yield the same samples.
 struct Sketch(AHashSet<u32>);
 
 impl Sketch {
-    const STRETCH: usize = 128;
+    const SAMPLE_BYTES: usize = 128;
 
     fn of(bytes: &[u8]) -> Self {
+        // A sample starts where the top 10 bits of a hash have one given value: at about one position in 1,024.
         let is_picked = |start: &[u8; 8]| u64::from_le_bytes(*start).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 54 == 1;
         let (mut hashes, mut rest) = (AHashSet::new(), bytes);
         while let Some(at) = rest.array_windows().position(is_picked) {
-            let (stretch, behind) = rest[at..].split_at(Self::STRETCH.min(rest.len() - at));
-            hashes.insert(crc32fast::hash(stretch));
-            rest = behind;
+            let (sample, after) = rest[at..].split_at(Self::SAMPLE_BYTES.min(rest.len() - at));
+            hashes.insert(crc32fast::hash(sample));
+            rest = after;
         }
         Self(hashes)
     }
 
-    /// Whether so much of `self` is in `other` that sharing a stream outweighs having its own.
+    /// Whether more than a quarter of `self` is in `other`. Sharing a stream then gains more than it costs.
     fn overlaps(&self, other: &Self) -> bool {
         4 * self.0.intersection(&other.0).count() > self.0.len()
     }
@@ -126,7 +131,7 @@ impl Sketch {
 pub struct Groups<'a>(pub Vec<Group<'a>>);
 
 impl<'a> Groups<'a> {
-    /// Adds a piece to the group that it belongs in, and returns the node that takes it from there.
+    /// Appends a piece to the group that it belongs in, and returns the recipe node that takes it from there.
     pub fn add(&mut self, class: Class, scope: Scope, piece: Cow<'a, [u8]>) -> Node {
         let length = piece.len();
         if length == 0 {
@@ -153,16 +158,19 @@ impl<'a> Groups<'a> {
         node
     }
 
-    /// The group for `piece` if there is one, and its sketch if that was needed.
+    /// The index of the group for `piece` if there is one, and the piece's sketch if it had to be computed.
     fn find(&mut self, class: Class, scope: Scope, piece: &[u8]) -> (Option<usize>, Option<Sketch>) {
         let mut sketch = None;
         let found = self.0.iter_mut().position(|group| {
+            if (group.class, group.scope) != (class, scope) {
+                return false;
+            }
+            if scope != Scope::LongMembers {
+                return true;
+            }
             // Unrelated long texts do better apart: each has its own words, and they use several cores.
-            (group.class, group.scope) == (class, scope)
-                && (scope != Scope::LongMembers
-                    || sketch
-                        .get_or_insert_with(|| Sketch::of(piece))
-                        .overlaps(group.sketch.get_or_insert_with(|| Sketch::of(&group.bytes))))
+            let known = group.sketch.get_or_insert_with(|| Sketch::of(&group.bytes));
+            sketch.get_or_insert_with(|| Sketch::of(piece)).overlaps(known)
         });
         (found, sketch)
     }

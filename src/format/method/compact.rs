@@ -3,40 +3,41 @@
 //! The single space between two words is implied.
 
 use crate::error::{Error, Result, check};
-use crate::format::alphabet::table::{self, MAX_ENTRY_BYTES, grade, grade_weight};
-use crate::format::alphabet::{Strings, byte_counts};
+use crate::format::alphabet::Strings;
+use crate::format::alphabet::table::{self, MAX_ENTRY_BYTES, grade_weight};
 use crate::format::text::case::capitalize;
 use crate::format::wire::{Reader, put_section, put_size};
 
 pub const MAX_SYMBOLS: usize = 65_535;
 
-/// Set in the first byte of an entry that ends a word, and of one that starts a word.
-/// A space is implied wherever the second kind follows the first.
+/// Flags in the first byte of an entry. A space is implied wherever a symbol that starts a word follows one that ends
+/// a word.
 pub const ENDS_WORD: u8 = 2;
 pub const STARTS_WORD: u8 = 1;
-/// The spelling is stored backward, so that like endings sort together.
+/// The spelling is stored backward, so that words with the same ending sort together.
 pub const IS_BACKWARD: u8 = 4;
-/// The bits from here up only order the entries.
+/// The bits from this one up affect only the order of the entries.
 pub const CLASS_SHIFT: u32 = 3;
 
-/// A symbol that starts a word and is spelled so makes the next one start with a capital.
+/// The spelling of the case flag: a symbol that spells nothing, and capitalises the next one. It has `STARTS_WORD`.
 pub const CAPITAL_FLAG: &[u8] = b"a^";
 
-/// A text as the numbers of its symbols: narrow in an alphabet of at most 256.
+/// A text as the numbers of its symbols. They are narrow if the alphabet has at most 256.
 pub enum Symbols {
     Narrow(Vec<u8>),
     Wide(Vec<u16>),
 }
 
 pub struct Alphabet {
-    /// As they are stored: each a byte of flags, then its spelling.
+    /// The symbols as they are stored: a byte of flags, then the spelling, which may be backward.
     pub entries: Strings,
     spellings: Strings,
+    /// Each symbol's count, rounded to a power of two.
     pub grades: Vec<u8>,
 }
 
 impl Alphabet {
-    /// From entries, and the grade of each. They have to be in order to be written.
+    /// From entries, and the grade of each. Only an alphabet whose entries are sorted can be written.
     pub fn new(entries: Strings, grades: Vec<u8>) -> Self {
         debug_assert!(entries.len() == grades.len() && entries.len() <= MAX_SYMBOLS);
         let (mut spellings, mut spelling) = (Strings::default(), Vec::new());
@@ -50,15 +51,7 @@ impl Alphabet {
         Self { entries, spellings, grades }
     }
 
-    /// The alphabet of the bytes in `text`, and the symbol of each byte.
-    pub fn of_bytes(text: &[u8]) -> (Self, [u8; 256]) {
-        let (mut entries, mut grades, mut symbols) = (Strings::default(), Vec::new(), [0; 256]);
-        for (byte, count) in (0..=255).zip(byte_counts(text)).filter(|&(_, count)| count > 0) {
-            symbols[usize::from(byte)] = entries.push(&[0, byte]) as u8;
-            grades.push(grade(count));
-        }
-        (Self::new(entries, grades), symbols)
-    }
+    #[rustfmt::skip] #[allow(dead_code)]    pub fn of_bytes(text: &[u8]) -> (Self, [u8; 256]) { crate::encode::code::cutting::byte_alphabet(text) } // FORWARD
 
     pub fn len(&self) -> usize {
         self.entries.len()
@@ -70,7 +63,7 @@ impl Alphabet {
         if self.len() <= 256 { length } else { length.min(length / 8 * 5 + (1 << 20)) }
     }
 
-    /// In proportion to how often each symbol occurs.
+    /// For each symbol, a weight in proportion to its frequency.
     pub fn weights(&self) -> Vec<u64> {
         self.grades.iter().map(|&grade| grade_weight(grade)).collect()
     }
@@ -93,20 +86,20 @@ impl Alphabet {
         Self::checked(entries, grades)
     }
 
-    /// The same as `new`, for entries from a file.
+    /// Like [`Alphabet::new`], but validates entries that come from a file.
     pub fn checked(entries: Strings, grades: Vec<u8>) -> Result<Self> {
         check(entries.len() > 0 && entries.iter().all(|entry| entry.len() > 1), "a symbol is ill-formed")?;
         Ok(Self::new(entries, grades))
     }
 
-    /// Those symbols of it, in that order.
+    /// The alphabet of only these `symbols`, in this order.
     pub fn select(&self, symbols: &[u16]) -> Self {
         let select = |strings: &Strings| symbols.iter().map(|&symbol| strings.get(symbol.into())).collect();
         let grades = symbols.iter().map(|&symbol| self.grades[usize::from(symbol)]).collect();
         Self { entries: select(&self.entries), spellings: select(&self.spellings), grades }
     }
 
-    /// The same as `spell` for `count` uses of an alphabet's one symbol, which need no decoding.
+    /// Like [`Alphabet::spell`] for an alphabet of one symbol, which occurs `count` times and needs no decoding.
     pub fn spell_only_symbol(&self, count: usize, length: usize) -> Result<Vec<u8>> {
         debug_assert_eq!(self.len(), 1);
         let cell = Cell::new(self.entries.get(0)[0], self.spellings.get(0));
@@ -119,17 +112,18 @@ impl Alphabet {
         Ok(text)
     }
 
-    /// The `length` bytes that `symbols`, all of this alphabet, stand for.
+    /// The text of `length` bytes that `symbols` spell. All must belong to this alphabet.
     pub fn spell<S: Copy + Into<u32>>(&self, symbols: &[S], length: usize) -> Result<Vec<u8>> {
         let entries = self.entries.iter().zip(self.spellings.iter());
         let cells: Vec<Cell> = entries.map(|(entry, spelling)| Cell::new(entry[0], spelling)).collect();
+        // The slack at the end lets every symbol be copied as a whole cell.
         let mut text = vec![0; length + MAX_ENTRY_BYTES + 1];
         let (mut end, mut after_word, mut after_flag) = (0, 0, false);
         for &symbol in symbols {
             let room = text.get_mut(end..).and_then(|rest| rest.first_chunk_mut::<{ MAX_ENTRY_BYTES + 1 }>());
             let Some(room) = room else { return Err(Error::Damaged("a block is longer than it says")) };
             let cell = &cells[symbol.into() as usize];
-            // A space is always written, and the symbol covers it unless it parts two words.
+            // To avoid a branch, a space is always written. The symbol overwrites it unless it separates two words.
             let (size, space) = (cell.length(), usize::from(after_word & cell.flags() & STARTS_WORD));
             room[0] = b' ';
             room[space..space + size_of::<Cell>()].copy_from_slice(&cell.0);
@@ -140,6 +134,7 @@ impl Alphabet {
                 capitalize(&mut room[space..space + size]);
             }
             end += space + size;
+            // The division moves `ENDS_WORD` to the bit of `STARTS_WORD`. Only the case flag has no length.
             (after_word, after_flag) = (cell.flags() / ENDS_WORD, size == 0);
         }
         check(end == length, "a block is not as long as it says")?;
@@ -148,10 +143,11 @@ impl Alphabet {
     }
 }
 
-/// A symbol as it is copied, in one move: the start of its spelling, its length and its flags.
+/// A symbol in a form that one 16-byte move copies: the start of its spelling, then its length and its flags.
 struct Cell([u8; 16]);
 
 impl Cell {
+    /// The bytes of the spelling that fit.
     const SPELLED: usize = 14;
 
     fn new(flags: u8, spelling: &[u8]) -> Self {

@@ -1,4 +1,4 @@
-//! The three methods, each of which codes one stream.
+//! The methods that code a stream: `model`, `tree`, `mtf`, and the models for media.
 
 pub mod compact;
 pub mod media;

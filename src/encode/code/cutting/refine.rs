@@ -1,4 +1,4 @@
-//! From the runs of a text to its symbols: whatever is too rare is cut into finer pieces.
+//! From the chunks of a text to its symbols: in each round, whatever is too rare is cut into finer pieces.
 
 use super::vocabulary::Vocabulary;
 use crate::format::alphabet::Tally;
@@ -9,17 +9,24 @@ use crate::format::text::chars::{KINDS, Kind, chars, is_continuation};
 use crate::text::syllables::{first_vowel, syllable_ends};
 use crate::text::words::words;
 
+/// Room in the alphabet for the symbols of the last round. All bytes and all letters with a case, each with every
+/// combination of flags, make fewer than this.
+const MAX_FINEST_SYMBOLS: usize = 6000;
+/// A number is left whole only if it makes up one in this many chunks.
+const NUMBER_SHARE: u32 = 1000;
+
 /// How to cut a text into symbols.
 #[derive(Clone, Copy)]
 pub struct Cutting {
     pub unit: Unit,
     pub language: Language,
     pub cut: Cut,
-    /// Whether a capitalised word may be a flag and the same word in small letters.
+    /// Whether a capitalised word may be coded as a flag and the same word in lower case.
     pub folds_capitals: bool,
     /// A word that is seen less often is cut into syllables.
     pub min_count: u32,
-    /// Punctuation is left whole if it is one in so many runs. More makes fewer symbols, which compress a little worse.
+    /// Punctuation is left whole only if it makes up one in this many chunks. A larger value makes the text fewer
+    /// symbols, which are faster to code and compress a little worse.
     pub punctuation_share: u32,
 }
 
@@ -28,12 +35,13 @@ pub struct Cutting {
 pub struct Refinement {
     /// Keyed by flags, then spelling.
     pub pieces: Tally<u32>,
+    /// The parts of coarser piece `i` are `parts[part_ends[i]..part_ends[i + 1]]`.
     parts: Vec<u32>,
     pub part_ends: Vec<u32>,
 }
 
 impl Refinement {
-    /// Cuts each of `coarser` where `ends` says.
+    /// Cuts each of the `coarser` pieces at the offsets that `ends` gives for its spelling and count.
     fn new<'a>(
         coarser: impl Iterator<Item = (u8, &'a [u8], u32)>,
         mut ends: impl FnMut(&[u8], u32, &mut Vec<usize>),
@@ -47,6 +55,7 @@ impl Refinement {
             }
             let mut start = 0;
             for &end in &cuts {
+                // Only the first part can start a word, and only the last can end one.
                 let edges = (STARTS_WORD * u8::from(start == 0)) | (ENDS_WORD * u8::from(end == spelling.len()));
                 key.clear();
                 key.push(flags & edges);
@@ -68,14 +77,18 @@ impl Refinement {
     }
 }
 
-/// The least count from `floor` on that at most `room` of `counts` reach.
+/// The lowest threshold, not below `floor`, that at most `room` of `counts` reach.
 fn threshold(counts: &[u32], floor: u32, room: usize) -> u32 {
     let mut reaching: Vec<u32> = counts.iter().copied().filter(|&count| count >= floor).collect();
-    if reaching.len() <= room { floor } else { *reaching.select_nth_unstable_by(room, |a, b| b.cmp(a)).1 + 1 }
+    if reaching.len() <= room {
+        return floor;
+    }
+    let (_, first_left_out, _) = reaching.select_nth_unstable_by(room, |a, b| b.cmp(a));
+    *first_left_out + 1
 }
 
-/// Letters with a case are never cut into bytes, because a flag may have to capitalise them.
-/// With all bytes and all flags, they make fewer than 6,000 symbols.
+/// Appends the end of each character or, with `cuts_bytes`, of each byte. Characters below U+0500 always stay whole,
+/// because a flag may have to capitalise them.
 fn char_ends(spelling: &[u8], cuts_bytes: bool, ends: &mut Vec<usize>) {
     let mut end = 0;
     for (character, bytes) in chars(spelling) {
@@ -99,24 +112,26 @@ enum Finer {
 #[derive(Clone, Copy)]
 struct Round {
     finer: Finer,
-    /// How often a piece must occur to be left whole, and how many may be.
+    /// How often a piece must occur to be left whole, and the most pieces that may be.
     min_count: u32,
     room: usize,
 }
 
 impl Cutting {
+    /// Appends the end of each finer piece of `spelling`.
     fn cut(&self, finer: Finer, spelling: &[u8], ends: &mut Vec<usize>) {
         match finer {
             Finer::Chars | Finer::Bytes => return char_ends(spelling, finer == Finer::Bytes, ends),
             Finer::Syllables | Finer::Halves => {}
         }
-        // Cutting just before a vowel parts a stem from its ending, whatever cut was asked for.
+        // A cut just before a vowel separates a stem from its ending, so words are always cut that way.
         let cut = if self.unit == Unit::Word { Cut::Left } else { self.cut };
         let mut start = 0;
         for (word, class) in words(spelling) {
             let mut add = |inner: &mut dyn Iterator<Item = usize>| {
                 ends.extend(inner.filter(|&end| end < word.len()).map(|end| start + end))
             };
+            // Numbers are cut into pairs of digits, and punctuation wherever the character changes.
             match (class, finer) {
                 (Class::Numeric, _) if word.is_ascii() => add(&mut (2..word.len()).step_by(2)),
                 (Class::Numeric, _) => {}
@@ -139,9 +154,13 @@ impl Cutting {
         };
         [
             first,
-            Round { finer: Finer::Halves, min_count: (self.min_count / 2).max(3), room: MAX_SYMBOLS - 6000 },
+            Round {
+                finer: Finer::Halves,
+                min_count: (self.min_count / 2).max(3),
+                room: MAX_SYMBOLS - MAX_FINEST_SYMBOLS,
+            },
             Round { finer: Finer::Chars, min_count: 2, room: MAX_SYMBOLS - 2048 },
-            Round { finer: Finer::Bytes, min_count: 1, room: MAX_SYMBOLS - 6000 },
+            Round { finer: Finer::Bytes, min_count: 1, room: MAX_SYMBOLS - MAX_FINEST_SYMBOLS },
         ]
     }
 
@@ -153,13 +172,13 @@ impl Cutting {
         }
     }
 
-    fn refine_runs(&self, vocabulary: &Vocabulary, round: Round) -> Refinement {
-        let least = threshold(&vocabulary.runs.counts, round.min_count, round.room);
-        let total: u32 = vocabulary.runs.counts.iter().sum();
+    fn refine_chunks(&self, vocabulary: &Vocabulary, round: Round) -> Refinement {
+        let least = threshold(&vocabulary.chunks.counts, round.min_count, round.room);
+        let total: u32 = vocabulary.chunks.counts.iter().sum();
         Refinement::new(vocabulary.iter(), |spelling, count, ends| {
             // Numbers and punctuation combine so freely that only the commonest are worth a symbol.
             let least = match KINDS.first(spelling).0 {
-                Kind::Digit => least.max(total / 1000),
+                Kind::Digit => least.max(total / NUMBER_SHARE),
                 Kind::Other => least.max(total / self.punctuation_share),
                 _ => least,
             };
@@ -167,12 +186,13 @@ impl Cutting {
         })
     }
 
-    /// Ever finer pieces of the runs. Those of the last refinement are the symbols.
+    /// The result of each round of cutting. The pieces of the last are the symbols.
     pub fn refine(&self, vocabulary: &Vocabulary) -> Vec<Refinement> {
         let [first, later @ ..] = self.rounds();
-        let mut refinements = vec![self.refine_runs(vocabulary, first)];
+        let mut refinements = vec![self.refine_chunks(vocabulary, first)];
         for round in later {
             let coarser = &refinements[refinements.len() - 1];
+            // Characters are cut into bytes only if the alphabet would overflow otherwise.
             if round.finer == Finer::Bytes && coarser.pieces.counts.len() <= MAX_SYMBOLS {
                 break;
             }

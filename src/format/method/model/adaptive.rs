@@ -1,9 +1,9 @@
-//! The `model` method without a lexicon: a block's own alphabet, predicted from context alone.
+//! The `model` method without a lexicon: context mixing over the stream's own alphabet, with no trained knowledge.
 
 use super::contexts::{CONTEXTS, FEW_CONTEXTS, Place};
 use super::mixing::{Calibration, Rates};
+use super::predicted_stretch::PredictedStretches;
 use super::predictor::{Counters, Predictor, Prior};
-use super::runs::Runs;
 use crate::error::{Error, Result};
 use crate::format::alphabet::tree::Tree;
 use crate::format::entropy::logistic::{adapt, stretch};
@@ -12,11 +12,12 @@ use crate::format::method::compact::{Alphabet, Symbols};
 use crate::format::wire::{Reader, put_size};
 use crate::system::cpu::accelerated;
 
-/// Guesses by how often each symbol occurs.
+/// An order-0 model, which starts from the symbol counts in the alphabet's table.
 struct Frequencies<'a> {
     alphabet: &'a Alphabet,
     /// For each node, the probability of going right.
     probabilities: Vec<u16>,
+    /// The node of the last guess.
     node: usize,
 }
 
@@ -52,14 +53,16 @@ impl Prior for Frequencies<'_> {
     }
 }
 
-/// Codes `count` symbols of a text of `length` bytes, and returns them.
+/// Codes `count` symbols of a text of `length` bytes, and returns them. A decoder passes no `symbols`.
+///
+/// A match of at least `min_match` symbols starts a predicted stretch.
 fn code<const USED: usize>(
     coder: &mut impl Coder,
     alphabet: &Alphabet,
     symbols: &[u16],
     count: usize,
     length: usize,
-    least_run: Option<usize>,
+    min_match: Option<usize>,
     counters: &mut Counters,
 ) -> Result<Vec<u16>> {
     let weights = alphabet.weights();
@@ -67,13 +70,13 @@ fn code<const USED: usize>(
     let prior = Frequencies { alphabet, probabilities: tree.probabilities(&weights), node: 0 };
     let rates = Rates { corrections: 5, weights: 17 };
     let mut predictor = Predictor::new(&tree, prior, Calibration::default(), rates, counters, length);
-    let mut runs = Runs::new(length);
+    let mut stretches = PredictedStretches::new(length);
     accelerated(
         #[inline(always)]
         || {
             for index in 0..count {
                 let symbol = symbols.get(index).map_or(0, |&symbol| symbol.into());
-                predictor.code_or_pass::<USED>(coder, symbol, least_run.map(|least| (&mut runs, least)));
+                predictor.code_with_stretches::<USED>(coder, symbol, min_match.map(|least| (&mut stretches, least)));
                 coder.check()?;
             }
             Ok(predictor.symbols().to_vec())
@@ -81,30 +84,31 @@ fn code<const USED: usize>(
     )
 }
 
-/// How much time the model takes.
+/// The trade between speed and size, stored in the first byte: the number of contexts in the low four bits, and the
+/// grade in the high four.
 #[derive(Clone, Copy)]
 pub struct Setting {
     pub has_few_contexts: bool,
-    /// From 1 to 6: a match of 8 symbols, doubled so many times, is a run. With 0, none is.
-    pub run_grade: u8,
+    /// From 1 to 6: a match of `8 << stretch_grade` symbols starts a predicted stretch. With 0, no match does.
+    pub stretch_grade: u8,
 }
 
 impl Setting {
-    const MAX_RUN_GRADE: u8 = 6;
+    const MAX_STRETCH_GRADE: u8 = 6;
 
     fn to_byte(self) -> u8 {
-        debug_assert!(self.run_grade <= Self::MAX_RUN_GRADE);
-        self.run_grade << 4 | if self.has_few_contexts { FEW_CONTEXTS } else { CONTEXTS } as u8
+        debug_assert!(self.stretch_grade <= Self::MAX_STRETCH_GRADE);
+        self.stretch_grade << 4 | if self.has_few_contexts { FEW_CONTEXTS } else { CONTEXTS } as u8
     }
 
     fn from_byte(byte: u8) -> Result<Self> {
-        let setting = Self { has_few_contexts: usize::from(byte & 15) == FEW_CONTEXTS, run_grade: byte >> 4 };
-        let is_known = setting.run_grade <= Self::MAX_RUN_GRADE && setting.to_byte() == byte;
+        let setting = Self { has_few_contexts: usize::from(byte & 15) == FEW_CONTEXTS, stretch_grade: byte >> 4 };
+        let is_known = setting.stretch_grade <= Self::MAX_STRETCH_GRADE && setting.to_byte() == byte;
         is_known.then_some(setting).ok_or(Error::Unsupported { what: "model setting", id: byte.into() })
     }
 
-    fn least_run(self) -> Option<usize> {
-        (self.run_grade > 0).then_some(8 << self.run_grade)
+    fn min_match(self) -> Option<usize> {
+        (self.stretch_grade > 0).then_some(8 << self.stretch_grade)
     }
 }
 
@@ -125,8 +129,8 @@ pub fn encode(
     put_size(out, symbols.len());
     out.extend(encoded(|encoder| {
         let code = if setting.has_few_contexts { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
-        code(encoder, alphabet, &symbols, symbols.len(), length, setting.least_run(), counters)
-            .expect("an encoder never runs out");
+        code(encoder, alphabet, &symbols, symbols.len(), length, setting.min_match(), counters)
+            .expect("an encoder never stretches out");
     }));
 }
 
@@ -138,6 +142,6 @@ pub fn decode(mut input: Reader, length: usize, counters: &mut Counters) -> Resu
         return alphabet.spell_only_symbol(count, length);
     }
     let code = if setting.has_few_contexts { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
-    let symbols = code(&mut Decoder::new(input.rest()), &alphabet, &[], count, length, setting.least_run(), counters)?;
+    let symbols = code(&mut Decoder::new(input.rest()), &alphabet, &[], count, length, setting.min_match(), counters)?;
     alphabet.spell(&symbols, length)
 }

@@ -1,11 +1,13 @@
-//! The lexicons in the program. Their files are in the data crates under `lexicons/`.
+//! The built-in lexicons, by the numbers that files know them by. The data is in the crates under `lexicons/`.
 
 use super::lexicon::Lexicon;
 use crate::error::{Error, Result};
 use crate::format::choice::Language;
+pub use crate::text::lexicons::{first_number_for, newest, number_for}; // FORWARD
 use std::sync::OnceLock;
 
-/// A file names one by its place here, so entries are only added. One without a language is for markup.
+/// A compressed file names a lexicon by its position here, so entries are only ever appended. An entry without a
+/// language is for markup.
 static FILES: [(Option<Language>, &&[u8]); 7] = [
     (Some(Language::Czech), &slabik_lexicons_1::CZECH),
     (Some(Language::Slovak), &slabik_lexicons_1::SLOVAK),
@@ -16,13 +18,13 @@ static FILES: [(Option<Language>, &&[u8]); 7] = [
     (None, &slabik_lexicon_markup_1::FILE),
 ];
 
-/// The number of the newest lexicon for markup.
-pub const MARKUP: u8 = 7;
+/// Their numbers go from 1 to this.
+pub const COUNT: u8 = FILES.len() as u8;
 
-/// So many of them are of version 1.
+/// This many at the start of the list are of version 1.
 const FIRST_GENERATION: usize = 3;
 
-/// The lexicon with that number, counted from 1. It is read on first use, and no other is touched.
+/// The lexicon with this number, counted from 1. Each is parsed on first use, so the others' pages stay on disk.
 pub fn lexicon(number: u8) -> Result<&'static Lexicon> {
     static READ: [OnceLock<Lexicon>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
     let index = usize::from(number).wrapping_sub(1);
@@ -30,27 +32,11 @@ pub fn lexicon(number: u8) -> Result<&'static Lexicon> {
     Ok(READ[index].get_or_init(|| Lexicon::parse(file.into()).expect("built-in lexicons are whole")))
 }
 
-/// The number of the newest lexicon for `language`.
-pub fn number_for(language: Language) -> Option<u8> {
-    FILES.iter().rposition(|&(known, _)| known == Some(language)).map(|index| index as u8 + 1)
-}
-
-/// The same in the first generation. Its lexicons take less memory, and each has an alphabet of
-/// its own language alone.
-pub fn first_number_for(language: Language) -> Option<u8> {
-    FILES[..FIRST_GENERATION].iter().position(|&(known, _)| known == Some(language)).map(|index| index as u8 + 1)
-}
-
 pub fn is_first_generation(number: u8) -> bool {
     usize::from(number) <= FIRST_GENERATION
 }
 
-/// The newest lexicon for `language`.
-pub fn newest(language: Language) -> Option<&'static Lexicon> {
-    lexicon(number_for(language)?).ok()
-}
-
-/// The language of the lexicon with that number, unless it is for markup.
+/// The language of the lexicon with this number: none if it is for markup, and neutral if the number is unknown.
 pub fn language_of(number: u8) -> Option<Language> {
     FILES.get(usize::from(number).wrapping_sub(1)).map_or(Some(Language::Neutral), |&(language, _)| language)
 }

@@ -1,39 +1,43 @@
-//! What the symbols so far say about the next one: contexts, and the longest match.
+//! The context hashes and the match model of the context-mixing predictor (docs/format-model.md, "Contexts").
 
-use super::runs::{self, Run};
+use super::predicted_stretch::{LongMatch, MAX_MATCH_LENGTH};
 use crate::format::entropy::logistic::hash;
 
 pub const CONTEXTS: usize = 6;
-/// The first ones, which do nearly as well in a short text.
+/// The faster setting uses only this many contexts, which do nearly as well in a short text.
 pub const FEW_CONTEXTS: usize = 4;
 
-/// A context makes a new counter only where this shorter one already has its own, so that
-/// what happens once does not crowd the tables.
+/// The parent of each context is a shorter one. A context gets a new counter only where its parent already has one,
+/// so that contexts which occur once do not crowd the table.
 pub const PARENTS: [usize; CONTEXTS] = [0, 0, 1, 0, 2, 3];
 
-/// A symbol's part in its word.
+/// A symbol's position in its word.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
     Between,
     Start,
     Inside,
-    /// It says how the next word is written.
+    /// A case flag, which applies to the next word.
     Flag,
 }
 
-/// Matches are looked for among the last places where so many symbols were the same.
+/// The match model looks up the last occurrence of the latest symbols, at each of these lengths.
 const MATCH_ORDERS: [usize; 3] = [12, 5, 2];
+/// A candidate match is verified backward for at most this many symbols.
 const MAX_CHECKED: usize = 32;
 
+/// The symbols coded so far, and the state that is derived from them.
 pub struct History {
     pub symbols: Vec<u16>,
+    /// That of the last symbol.
     place: Place,
     /// Hashes of the latest word, finished or not, and of the one before it.
     words: [u32; 2],
-    /// What has come since the latest word.
+    /// A hash of the symbols since the latest word, or 0 inside a word.
     between: u32,
-    /// For each hash of the last symbols, where they last ended.
+    /// The match model's hash table: for each hash of a few symbols, the position after their last occurrence.
     last_seen: Vec<u32>,
+    /// The position of the symbol that the match predicts, or 0 if there is no match.
     match_end: usize,
     match_length: usize,
     /// The latest outcomes of the match's predictions, a miss as 1.
@@ -70,7 +74,8 @@ impl History {
         self.place
     }
 
-    /// The symbol that followed last time, and the confidence in it, from 1 to 31.
+    /// The symbol that the match predicts, and the confidence in it: 1 to 15 by the length of the match, plus 16 if
+    /// any of its last eight predictions missed.
     #[inline(always)]
     pub fn expected(&self) -> Option<(u32, usize)> {
         let symbol = *self.symbols.get(self.match_end).filter(|_| self.match_end > 0)?;
@@ -81,15 +86,20 @@ impl History {
         Some((symbol.into(), 1 + length + 16 * usize::from(self.misses & 0xff != 0)))
     }
 
-    /// The match, if it is at least so long.
+    /// The match, if it has at least `min_length` symbols.
     #[inline(always)]
-    pub fn run(&self, least: usize, contexts: &[u32; CONTEXTS]) -> Option<Run> {
-        let (expected, _) = self.expected().filter(|_| self.match_length >= least)?;
-        Some(Run { expected, length: self.match_length, misses: self.misses, contexts: [contexts[1], contexts[4]] })
+    pub fn long_match(&self, min_length: usize, contexts: &[u32; CONTEXTS]) -> Option<LongMatch> {
+        let (expected, _) = self.expected().filter(|_| self.match_length >= min_length)?;
+        Some(LongMatch {
+            expected,
+            length: self.match_length,
+            misses: self.misses,
+            contexts: [contexts[1], contexts[4]],
+        })
     }
 
-    /// Records `symbol`, and returns the next one's contexts. An `ending` takes the place of the
-    /// word so far, which says nothing new where whole words are symbols.
+    /// Records `symbol`, and returns the contexts of the next one. An `ending` replaces the hash of the current word,
+    /// which would only repeat the order-1 context where a whole word is one symbol.
     #[inline(always)]
     pub fn push(&mut self, symbol: u32, place: Place, ending: Option<u32>) -> [u32; CONTEXTS] {
         self.follow_match(symbol);
@@ -104,6 +114,7 @@ impl History {
                 self.words = [hash(1, symbol), self.words[0]];
                 self.between = 0;
             }
+            // The low bit keeps the hash from being 0, which means "inside a word".
             Place::Between | Place::Flag => self.between = hash(self.between, symbol) | 1,
         }
         self.place = place;
@@ -124,8 +135,8 @@ impl History {
     fn follow_match(&mut self, symbol: u32) {
         if let Some((expected, _)) = self.expected() {
             self.misses = self.misses << 1 | u32::from(expected != symbol);
-            self.match_length = if expected == symbol { (self.match_length + 1).min(runs::MAX_LENGTH) } else { 0 };
-            // A match outlives a changed word or number, but not many.
+            self.match_length = if expected == symbol { (self.match_length + 1).min(MAX_MATCH_LENGTH) } else { 0 };
+            // The match recovers from a changed word or number, and is dropped after five misses in eight.
             self.match_end = if (self.misses & 0xff).count_ones() > 4 { 0 } else { self.match_end + 1 };
         }
     }
@@ -134,8 +145,9 @@ impl History {
     fn find_match(&mut self, orders: &[u32; 13]) {
         let mask = self.last_seen.len() - 1;
         for order in MATCH_ORDERS {
-            let end = std::mem::replace(&mut self.last_seen[orders[order] as usize & mask], self.symbols.len() as u32)
-                as usize;
+            let slot = &mut self.last_seen[orders[order] as usize & mask];
+            let end = std::mem::replace(slot, self.symbols.len() as u32) as usize;
+            // A candidate replaces only a shorter match. The table has no check bits, so compare the symbols.
             if self.match_length < order && end != self.match_end {
                 let earlier = self.symbols[..end].iter().rev();
                 let length =

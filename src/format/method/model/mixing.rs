@@ -1,4 +1,4 @@
-//! Mixing a first guess with what each context has seen (docs/format-model.md, "A decision").
+//! Context mixing: correcting a first guess with each context's counter (docs/format-model.md, "A decision").
 
 use super::contexts::{CONTEXTS, PARENTS};
 use crate::error::Result;
@@ -6,26 +6,27 @@ use crate::format::entropy::logistic::{clamp_logit, prediction_error, squash, st
 use crate::format::wire::Reader;
 use std::hint::select_unpredictable;
 
-/// Two for each context; the first guess, its adjustment, the match, and a constant.
+/// The mixer's inputs: two for each context, then the first guess, its adjustment, the match model and a bias.
 const INPUTS: usize = 2 * CONTEXTS + 4;
 const MATCH_INPUT: usize = 2 * CONTEXTS + 2;
-/// The match has its corrections behind those of the contexts.
+/// The index of the match model's corrections, which come after those of the contexts.
 const MATCH: usize = CONTEXTS;
 const STATES: usize = 64;
-/// The first guess is looked up in so many steps of one unit of logit.
+/// The first guess is quantized to this many steps, each one unit of logit wide, to index the corrections.
 const STEPS: usize = 16;
 
-/// The weights that apply are the sum of one set from each of these groups.
+/// The mixer's weights are the sum of a shared set and one set from each of these groups. They are selected by which
+/// contexts have been seen, by the state of the match, and by the place in the word and the tree.
 const SETS_BY_SEEN: usize = 32;
 const SETS_BY_MATCH: usize = 64;
 const SETS_BY_PLACE: usize = 64;
 const SETS: usize = 1 + SETS_BY_SEEN + SETS_BY_MATCH + SETS_BY_PLACE;
 
-/// What the mixer has learned about its inputs. A lexicon brings its own.
+/// The learned state of the mixer. A lexicon supplies trained initial values.
 #[derive(Clone)]
 pub struct Calibration {
-    /// By context, or last the match, then by its state and the first guess: what to add to
-    /// that guess, in 65,536ths.
+    /// Adaptive probability maps: what to add to the first guess, in 65,536ths. Indexed by the context (or `MATCH`),
+    /// the state of its counter, and the step of the guess.
     corrections: Vec<[[i32; STEPS]; STATES]>,
     /// In 65,536ths.
     weights: Vec<[i32; INPUTS]>,
@@ -55,37 +56,37 @@ impl Calibration {
     }
 }
 
-/// What is known of one decision before the contexts are asked.
+/// What is known about one binary decision before the counters are looked up.
 pub struct Guess {
     pub logit: i32,
     /// The part of `logit` that was learned from this text.
     pub adjustment: i32,
     /// The side that the match expects, and the confidence in it, from 1 to 31.
     pub expected: Option<(bool, usize)>,
-    /// Below 64.
+    /// The last symbol's place in its word, and the depth in the tree. Below 64.
     pub place: usize,
 }
 
-/// How fast the calibration changes: each is a shift, so more is slower.
+/// Learning rates as right shifts, so a larger one is slower.
 #[derive(Clone, Copy)]
 pub struct Rates {
     pub corrections: u32,
     pub weights: u32,
 }
 
-/// `65536 / (count + 1.5)`, halved; the last holds from then on.
+/// A counter's learning rate by its count, in 32,768ths: `1 / (count + 1.5)`, and slower for the last two counts.
 const COUNTER_RATES: [i32; 16] =
     [21845, 13107, 9362, 7281, 5957, 5041, 4369, 3855, 3449, 3120, 2849, 2621, 2427, 2259, 1700, 700];
 
-/// What one context has seen at one node: a probability in the high half, then 8 bits of the
-/// context's hash, the last four outcomes, and a count of 4 bits.
+/// What one context has seen at one node. From the top: a probability in 16 bits, 8 check bits of the context's hash,
+/// the last four outcomes, and a count in 4 bits.
 #[derive(Clone, Copy)]
 struct Counter(u32);
 
 impl Counter {
     const TAG: u32 = 0xff00;
 
-    /// The counter of the context with that `hash`, and whether it was in the slot or is new.
+    /// The counter of the context with this `hash`, and whether `slot` held it. If not, it is new, at even odds.
     #[inline(always)]
     fn find(slot: u32, hash: u32) -> (Self, bool) {
         let tag = (hash.wrapping_mul(0x2f0b_4c47) >> 24) << 8;
@@ -103,9 +104,10 @@ impl Counter {
         self.0 as usize & 15
     }
 
-    /// Its count, roughly, with its last outcomes.
+    /// A bit history below `STATES`: the count, roughly, with the last outcomes.
     #[inline(always)]
     fn state(self) -> usize {
+        // A count `n` below 4 has only `n` outcomes, and so needs only `1 << n` states.
         const FIRST_STATE: [u8; 16] = [0, 2, 4, 8, 16, 32, 32, 32, 32, 32, 32, 32, 48, 48, 48, 48];
         (usize::from(FIRST_STATE[self.count()]) + (self.0 as usize >> 4 & 15)) % STATES
     }
@@ -119,7 +121,7 @@ impl Counter {
     }
 }
 
-/// All that speaks for either side of one decision, from the first `USED` contexts.
+/// The mixer's inputs for one decision, from the first `USED` contexts, and what is needed to update them.
 pub struct Evidence<const USED: usize> {
     /// The first guess, and the step that it lies in.
     base: i32,
@@ -127,7 +129,7 @@ pub struct Evidence<const USED: usize> {
     counters: [Counter; USED],
     /// Where each counter is kept, before it is masked to the size of the table.
     slots: [u32; USED],
-    /// Bit `i` is set if context `i` has been here before.
+    /// Bit `i` is set if context `i` has a counter at this node.
     seen: usize,
     match_state: usize,
     inputs: [i32; INPUTS],
@@ -135,7 +137,7 @@ pub struct Evidence<const USED: usize> {
 }
 
 impl<const USED: usize> Evidence<USED> {
-    /// Looks up the counters at `node` within the cache lines that `hashes` choose.
+    /// Looks up the counters of `node`, which is a position within the cache lines that `hashes` select.
     #[inline(always)]
     pub fn gather(
         calibration: &Calibration,
@@ -176,6 +178,7 @@ impl<const USED: usize> Evidence<USED> {
     pub fn update_counters(&self, table: &mut [u32], right: bool) {
         for (i, counter) in self.counters.iter().enumerate() {
             let slot = &mut table[self.slots[i] as usize & (table.len() - 1)];
+            // Context 0 counts as seen, so that its children can always start.
             let is_kept = (self.seen | 1) & (1 << PARENTS[i] | 1 << i) != 0;
             *slot = select_unpredictable(is_kept, counter.updated(right), *slot);
         }

@@ -1,19 +1,18 @@
-//! The `model` method: each symbol is predicted from those before it (docs/format-model.md).
+//! The `model` method: context mixing, with or without a lexicon's LSTM (docs/format-model.md).
 
 pub mod adaptive;
 pub mod built_in;
 mod contexts;
 pub mod lexicon;
-pub mod markup;
 mod mixing;
+mod predicted_stretch;
 mod predictor;
-mod runs;
 mod token_index;
-pub mod tokenizer;
 pub mod tokens;
 mod v1;
 pub mod v2;
 
-pub use lexicon::{Lexicon, Workspace};
+pub use crate::encode::code::workspace::Workspace; // FORWARD
+pub use lexicon::Lexicon;
 pub use predictor::Counters;
 pub use v2::coding::Setting;

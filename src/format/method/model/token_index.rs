@@ -1,9 +1,11 @@
-//! Finding a token by its key. It is small and quick to build, since a short text waits for that.
+//! A hash table from keys to tokens. It is small and quick to build, since that time shows on a short text.
+//!
+//! A decoder uses it only to validate a lexicon that is not built in. The random seed changes no result.
 
 use crate::format::alphabet::Strings;
 
 pub struct TokenIndex {
-    /// A tag of 16 bits that is never 0, and below it a token; or 0.
+    /// Open addressing with linear probing. A slot is 0 if it is free; else a nonzero tag of 16 bits above a token.
     slots: Vec<u32>,
     hasher: ahash::RandomState,
     /// How many of the keys are distinct.
@@ -23,7 +25,7 @@ impl TokenIndex {
         index
     }
 
-    /// The token of `key`; or the free slot where it belongs, and its tag.
+    /// The token of `key` or, if there is none, the free slot where it belongs and its tag.
     #[inline(always)]
     fn probe(&self, keys: &Strings, key: &[u8]) -> Result<u32, (usize, u32)> {
         let (hash, mask) = (self.hasher.hash_one(key), self.slots.len() - 1);
@@ -37,7 +39,7 @@ impl TokenIndex {
         }
     }
 
-    /// `keys` are those that it was built from.
+    /// `keys` must be those that the index was built from.
     #[inline]
     pub fn find(&self, keys: &Strings, key: &[u8]) -> Option<u32> {
         self.probe(keys, key).ok()

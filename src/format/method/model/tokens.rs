@@ -1,13 +1,11 @@
-//! A lexicon's alphabet, and text as a sequence of its tokens (docs/format-model.md, "Tokens").
+//! A lexicon's alphabet, and turning its tokens back into text (docs/format-model.md, "Tokens").
 //!
-//! Words are spelled in small letters behind a flag for their case, and the single space
-//! between two words is implied.
+//! Words are spelled in lower case, after a flag for their case. A single space between two words is implied.
 
 use super::token_index::TokenIndex;
 use crate::error::{Error, Result, check};
 use crate::format::alphabet::Strings;
 use crate::format::text::case::{push_mapped, to_capital};
-use crate::format::text::chars::is_continuation;
 use crate::format::wire::{Reader, put_section, put_size};
 use std::sync::OnceLock;
 
@@ -35,7 +33,7 @@ pub enum Role {
 impl Role {
     pub const ALL: [Role; 6] = [Role::Gap, Role::Head, Role::Tail, Role::Initial, Role::Capitals, Role::GapAndInitial];
 
-    /// The role of what follows the first token of a word or a gap.
+    /// The role of the later tokens of a word or a gap whose first token has this role.
     pub fn continued(self) -> Role {
         if self == Role::Head { Role::Tail } else { self }
     }
@@ -45,7 +43,7 @@ impl Role {
     }
 }
 
-/// A token as one string: its role, then its spelling.
+/// A token's key: a byte for its role, then its spelling.
 pub fn token_key(role: Role, spelling: &[u8]) -> Vec<u8> {
     [&[role as u8], spelling].concat()
 }
@@ -56,13 +54,14 @@ pub fn required_keys() -> impl Iterator<Item = Vec<u8>> {
     flags.into_iter().chain((0..=255).map(|byte| token_key(Role::Gap, &[byte])))
 }
 
+/// The tokens of a lexicon, numbered in the order of the leaves of its tree.
 pub struct Tokens {
     keys: Strings,
-    /// Finds a token by its key. A decoder never does, and starts sooner for not building it.
+    /// Built on first use, so that decoding with a built-in lexicon never waits for it.
     index: OnceLock<TokenIndex>,
     /// The cost of each token out of context, in eighths of a bit. Only the encoder uses it.
     costs: Vec<u8>,
-    /// As in the keys, but close together.
+    /// The first byte of each key again, packed for the inner loops.
     roles: Vec<Role>,
 }
 
@@ -90,7 +89,7 @@ impl Tokens {
         self.index.get_or_init(|| TokenIndex::new(&self.keys))
     }
 
-    /// What [`Tokens::read`] leaves out, since a built-in lexicon is known to be sound.
+    /// The validation that [`Tokens::read`] leaves out, because a built-in lexicon does not need it.
     pub fn check(&self) -> Result<()> {
         let is_valid = |(role, spelling): (Role, &[u8])| match role {
             _ if spelling.len() > MAX_TOKEN_BYTES => false,
@@ -123,10 +122,18 @@ impl Tokens {
         self.costs.len()
     }
 
+    /// The key and the cost of `token`.
     pub fn entry(&self, token: u32) -> (&[u8], u8) {
         (self.keys.get(token), self.costs[token as usize])
     }
 
+    /// What `token` costs out of context, in eighths of a bit.
+    #[inline]
+    pub fn cost(&self, token: u32) -> u8 {
+        self.costs[token as usize]
+    }
+
+    /// The role and the spelling of `token`.
     #[inline]
     pub fn get(&self, token: u32) -> (Role, &[u8]) {
         let key = self.keys.get(token);
@@ -144,43 +151,21 @@ impl Tokens {
         self.index().find(&self.keys, &key[..=spelling.len()])
     }
 
-    /// Appends the cheapest tokens that spell `text`, the first of them in `role`, and returns
-    /// their cost. Appends nothing if there are none without the token `except`.
-    pub fn spell(&self, role: Role, text: &[u8], except: Option<u32>, out: &mut Vec<u16>) -> Option<u32> {
-        // For each offset: the cost of the rest, its first token, and where that ends.
-        let (index, mut best) = (self.index(), vec![None; text.len() + 1]);
-        // Each start in turn gets its role before it.
-        let mut keys = [&[0], text].concat();
-        best[text.len()] = Some((0, 0, 0));
-        for start in (0..text.len()).rev().filter(|&start| role == Role::Gap || !is_continuation(text[start])) {
-            let letter = std::mem::replace(&mut keys[start], if start == 0 { role } else { role.continued() } as u8);
-            for end in start + 1..=text.len().min(start + MAX_TOKEN_BYTES) {
-                let Some((rest, ..)) = best[end] else { continue };
-                let found = index.find(&self.keys, &keys[start..=end]);
-                let Some(token) = found.filter(|&token| Some(token) != except) else { continue };
-                let cost = rest + u32::from(self.costs[token as usize]);
-                if best[start].is_none_or(|(least, ..)| cost <= least) {
-                    best[start] = Some((cost, token as u16, end));
-                }
-            }
-            keys[start] = letter;
-        }
-        let (cost, ..) = best[0]?;
-        let mut start = 0;
-        while let Some((_, token, end)) = best[start].filter(|_| start < text.len()) {
-            out.push(token);
-            start = end;
-        }
-        Some(cost)
+    /// A function that finds a token by its key, for many lookups in a row.
+    #[inline]
+    pub fn finder(&self) -> impl Fn(&[u8]) -> Option<u32> {
+        let index = self.index();
+        #[inline(always)]
+        move |key| index.find(&self.keys, key)
     }
 }
 
-/// The most tokens that so many bytes take: a word of one letter may take an empty gap and a flag besides.
+/// The most tokens that spell this many bytes: a word of one letter may also need an empty gap and a flag.
 pub fn max_tokens(bytes: usize) -> usize {
     3 * bytes + 2
 }
 
-/// A text of a known length, as a decoder spells it.
+/// The text that a decoder has spelled so far. It refuses tokens that would not add up to the expected length.
 pub struct Spelled<'a> {
     tokens: &'a Tokens,
     speller: Speller,
@@ -217,7 +202,7 @@ impl<'a> Spelled<'a> {
 #[derive(Default)]
 struct Speller {
     after_word: bool,
-    /// How many of the coming letters are capitals.
+    /// How many of the next letters are capitals: 0, 1 or all.
     capitals: usize,
 }
 

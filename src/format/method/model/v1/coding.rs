@@ -12,40 +12,41 @@ use crate::format::method::model::tokens::{Role, Spelled, Tokens};
 use crate::format::wire::Reader;
 use crate::system::cpu::accelerated;
 
-/// What is read from the file once. The rest is used where it lies.
-pub struct Parts {
+/// What is parsed from the file once. The weights are used in place.
+pub struct Parsed {
     calibration: Calibration,
     /// How far before the end of the file the network's weights start.
     weights_from_end: usize,
 }
 
-pub struct Model<'a> {
+/// A lexicon of version 1, with its weights borrowed from the file.
+pub struct LexiconV1<'a> {
     tokens: &'a Tokens,
     tree: &'a Tree,
     calibration: &'a Calibration,
     weights: Weights<'a>,
 }
 
-impl Parts {
+impl Parsed {
     /// Reads what follows the tree.
     pub fn read(input: &mut Reader, tokens: &Tokens) -> Result<Self> {
         check(
             (0..tokens.len() as u32).all(|token| tokens.get(token).0 != Role::GapAndInitial),
             "a token is ill-formed",
         )?;
-        let parts = Self { calibration: Calibration::read(input)?, weights_from_end: input.rest().len() };
+        let parsed = Self { calibration: Calibration::read(input)?, weights_from_end: input.rest().len() };
         Weights::read(input, tokens.len())?;
-        Ok(parts)
+        Ok(parsed)
     }
 
-    pub fn model<'a>(&'a self, file: &'a [u8], tokens: &'a Tokens, tree: &'a Tree) -> Model<'a> {
+    pub fn view<'a>(&'a self, file: &'a [u8], tokens: &'a Tokens, tree: &'a Tree) -> LexiconV1<'a> {
         let mut input = Reader::new(&file[file.len() - self.weights_from_end..]);
         let weights = Weights::read(&mut input, tokens.len()).expect("it was read before");
-        Model { tokens, tree, calibration: &self.calibration, weights }
+        LexiconV1 { tokens, tree, calibration: &self.calibration, weights }
     }
 }
 
-impl<'a> Model<'a> {
+impl<'a> LexiconV1<'a> {
     fn predictor(&self, counters: &'a mut Counters, length: usize) -> Predictor<'a, NetworkPrior<'a>> {
         let prior = NetworkPrior::new(self.tokens, Network::new(self.weights));
         let rates = Rates { corrections: 6, weights: 18 };
@@ -84,7 +85,7 @@ impl<'a> Model<'a> {
     }
 }
 
-/// Codes one token of a text of `length` bytes.
+/// Codes one token of a text of `length` bytes. The format gives all contexts only to a text above 1 MiB.
 #[inline(always)]
 fn code(predictor: &mut Predictor<NetworkPrior>, coder: &mut impl Coder, length: usize, token: u32) -> u32 {
     if length <= 1 << 20 {

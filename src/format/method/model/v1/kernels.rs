@@ -1,4 +1,4 @@
-//! The products that most of a lexicon's time goes into, in scalar and vector form.
+//! The matrix products that take most of the LSTM's time, in scalar and SIMD form.
 //!
 //! A matrix is laid out in blocks of 32 rows. A block holds, for each pair of columns in turn,
 //! the two weights of each of its rows.
@@ -9,10 +9,10 @@ pub const OUTPUT: usize = 96;
 
 /// Adds to `out` the product of `weights` and `input`, whose length is a multiple of 8.
 #[inline]
-#[allow(unsafe_code, reason = "calls the vector twin, several times as fast, once the processor is known to have it")]
+#[allow(unsafe_code, reason = "calls the SIMD version, several times as fast, once the processor is known to have it")]
 pub fn multiply(weights: &[i8], input: &[i16], out: &mut [[i32; BLOCK]]) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: each twin is called behind the check for its instructions.
+    // SAFETY: each version is called only after the check for its instructions.
     if crate::system::cpu::has_avx512_vnni() {
         return unsafe { multiply_avx512(weights, input, out) };
     } else if crate::system::cpu::has_avx2() {
@@ -54,7 +54,7 @@ fn multiply_avx512(weights: &[i8], input: &[i16], out: &mut [[i32; BLOCK]]) {
     use bytemuck::cast;
     use std::arch::x86_64::*;
     for (block, out) in weights.chunks_exact(BLOCK * input.len()).zip(out) {
-        // Four pairs of columns have sums of their own, so that none waits for the last.
+        // Four pairs of columns have sums of their own, which shortens the dependency chains.
         let mut sums = [[_mm512_setzero_si512(); 2]; 4];
         sums[0] = cast(*out);
         for (columns, values) in block.as_chunks::<{ 8 * BLOCK }>().0.iter().zip(input.as_chunks::<8>().0) {
@@ -78,7 +78,7 @@ fn multiply_avx512(weights: &[i8], input: &[i16], out: &mut [[i32; BLOCK]]) {
 
 /// The products of `output` with a node's own weights and with its adjustment.
 #[inline(always)]
-#[allow(unsafe_code, reason = "calls the vector twin once the processor is known to have it")]
+#[allow(unsafe_code, reason = "calls the SIMD version once the processor is known to have it")]
 pub fn node_sums(weights: &[i8; OUTPUT], adjustment: &[i16; OUTPUT], output: &[i16; OUTPUT]) -> [i32; 2] {
     #[cfg(target_arch = "x86_64")]
     if crate::system::cpu::has_avx2() {
@@ -140,7 +140,7 @@ mod tests {
             multiply_scalar(&weights, &input, &mut scalar);
             assert_eq!(chosen, scalar);
             #[cfg(target_arch = "x86_64")]
-            #[allow(unsafe_code, reason = "the older twin is otherwise untested on a newer processor")]
+            #[allow(unsafe_code, reason = "the AVX2 version is otherwise untested on a newer processor")]
             if crate::system::cpu::has_avx2() {
                 chosen = [[1; BLOCK]; 3];
                 // SAFETY: checked just above.

@@ -1,8 +1,8 @@
-//! Lexicons of version 1 (docs/format-model.md).
+//! Lexicons of version 1: a one-layer LSTM as the prior of the context-mixing predictor (docs/format-model.md).
 
 mod coding;
 mod kernels;
 mod network;
 mod network_prior;
 
-pub use coding::Parts;
+pub use coding::Parsed;

@@ -1,4 +1,4 @@
-//! A lexicon's recurrent network, in integers (docs/format-model.md, "Network").
+//! An LSTM with coupled gates and a projection, in fixed-point arithmetic (docs/format-model.md, "Network").
 //!
 //! Activations are in 1,024ths and cells in 16,384ths. A weight is a signed byte times its
 //! row's scale, which is in units of 2^-20. Sums wrap, so no file can make them overflow.
@@ -14,6 +14,7 @@ pub const EMBEDDING: usize = 64;
 pub const INPUT: usize = EMBEDDING + OUTPUT;
 pub const MAX_CELLS: usize = 1024;
 
+/// A token's gate sums are cached once it has been read this many times, for at most `MAX_REMEMBERED` tokens.
 const MIN_USES: u16 = 8;
 const MAX_REMEMBERED: usize = 512;
 
@@ -47,7 +48,7 @@ impl<'a> Matrix<'a> {
     }
 }
 
-/// The weights, where they lie in a lexicon file.
+/// The weights, borrowed from a lexicon file.
 #[derive(Clone, Copy)]
 pub struct Weights<'a> {
     embeddings: Matrix<'a>,
@@ -68,27 +69,28 @@ impl<'a> Weights<'a> {
     }
 }
 
-/// The network as it reads one text.
+/// The state of the network on one text.
 pub struct Network<'a> {
     weights: Weights<'a>,
-    /// What it makes of the text so far.
+    /// The output of the last step, from which the next token is predicted.
     pub output: [i16; OUTPUT],
     gates: Vec<i32>,
     cells: Vec<i32>,
     hidden: Vec<i16>,
-    /// The gates' sums over the embeddings of frequent tokens, which spare a third of the work.
+    /// A cache of the gates' sums over the embeddings of frequent tokens, which saves a third of the work.
     remembered: Vec<i32>,
-    /// For each token, its uses; or `MIN_USES` plus its place among the remembered.
+    /// For each token: its uses so far or, once it is cached, `MIN_USES` plus its index in `remembered`.
     statuses: Vec<u16>,
 }
 
-/// A parabola from -1 to 1 in place of tanh.
+/// Approximates tanh by two parabolas, from 1,024ths to 16,384ths.
 #[inline(always)]
 fn soft_tanh(x: i32) -> i32 {
     let x = x.clamp(-2048, 2048);
     16 * x - ((x * x.abs()) >> 8)
 }
 
+/// Approximates the logistic function, as `(1 + tanh(x / 2)) / 2`.
 #[inline(always)]
 fn gate(x: i32) -> i32 {
     8192 + (soft_tanh(x >> 1) >> 1)
@@ -111,6 +113,7 @@ impl<'a> Network<'a> {
         network
     }
 
+    /// Takes one step with `token` as the input.
     #[inline(always)]
     pub fn read(&mut self, token: u32) {
         let (width, status) = (self.gates.len(), &mut self.statuses[token as usize]);
@@ -133,7 +136,7 @@ impl<'a> Network<'a> {
         self.advance();
     }
 
-    /// Goes on from the gates' sums over a token's embedding.
+    /// Finishes a step, once `gates` holds the sums over the token's embedding.
     #[inline(always)]
     fn advance(&mut self) {
         kernels::multiply(
@@ -146,6 +149,7 @@ impl<'a> Network<'a> {
         let (candidate, read) = rest.split_at(self.cells.len());
         let gates = write.iter().zip(candidate).zip(read);
         for ((cell, hidden), ((&write, &candidate), &read)) in self.cells.iter_mut().zip(&mut self.hidden).zip(gates) {
+            // Coupled gates: the cell forgets as much as it writes.
             *cell += (gate(write) * (soft_tanh(candidate) - *cell)) >> 14;
             *hidden = ((gate(read) * *cell + (1 << 17)) >> 18) as i16;
         }
@@ -155,7 +159,7 @@ impl<'a> Network<'a> {
         self.output = sums.map(|sum| sum.clamp(-32_767, 32_767) as i16);
     }
 
-    /// The logit of going right at `node`, and what these weights in 16,384ths add to it.
+    /// The trained logit of going right at `node`, and what the weights `adjustment`, in 16,384ths, add to it.
     #[inline(always)]
     pub fn logits(&self, node: usize, adjustment: &[i16; OUTPUT]) -> (i32, i32) {
         let Matrix { weights, scales, biases } = self.weights.nodes;
@@ -163,6 +167,7 @@ impl<'a> Network<'a> {
         ((Matrix::scaled(own, scales[node]) + i32::from(i16::from_le_bytes(biases[node]))) >> 2, added >> 16)
     }
 
+    /// Prefetches the weights of `node`.
     #[inline(always)]
     pub fn prepare(&self, node: usize) {
         let row = &self.weights.nodes.weights.as_chunks::<OUTPUT>().0[node];

@@ -1,4 +1,4 @@
-//! A lexicon's first guess at each decision: its network, adjusted to the text as it goes.
+//! A lexicon's first guess at each decision: the LSTM's output layer, which goes on learning from the text.
 
 use super::network::{Network, OUTPUT};
 use crate::format::entropy::logistic::{prediction_error, squash};
@@ -19,10 +19,10 @@ struct Adjustment {
 pub struct NetworkPrior<'a> {
     tokens: &'a Tokens,
     network: Network<'a>,
-    /// For each node, 0 or its place in `adjustments` plus 1. A short text visits few nodes.
+    /// For each node: its index in `adjustments` plus 1, or 0 if it has none yet. A short text visits few nodes.
     places: Vec<u16>,
     adjustments: Vec<Adjustment>,
-    /// The last guess, and whose it was.
+    /// The last guess, and the index of its node's adjustment.
     logit: i32,
     place: usize,
 }

@@ -1,12 +1,12 @@
-//! What a context has seen at a node (docs/format-lexicon.md, "Counts").
+//! A bit history in one byte: what a context has seen at a node (docs/format-lexicon.md, "Counts").
 
 use std::hint::select_unpredictable;
 
-/// How often each side was taken of late: the left in the low four bits, the right in the high.
+/// How often each side was taken recently: the left in the low four bits, the right in the high four.
 #[derive(Clone, Copy, Default)]
 pub struct Counts(pub u8);
 
-/// By counts, what follows each outcome.
+/// The state table: for each value of the counts, the next one after each outcome.
 static NEXT: [[u8; 2]; 256] = {
     // What is left of a count when the other side is taken.
     const FADED: [u8; 16] = [0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 7, 8, 8, 9, 9, 10];
@@ -21,8 +21,8 @@ static NEXT: [[u8; 2]; 256] = {
 };
 
 impl Counts {
-    /// Those of the context with that `hash`: the ones in the slot, or none. A slot has the
-    /// hash's top byte above them.
+    /// The counts of the context with this `hash`, or zeros if `slot` belongs to another. The high byte of a slot is
+    /// the top byte of its context's hash.
     #[inline(always)]
     pub fn find(slot: u16, hash: u32) -> Self {
         Self(select_unpredictable(u32::from(slot >> 8) == hash >> 24, slot as u8, 0))

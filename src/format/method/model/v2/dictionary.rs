@@ -1,6 +1,6 @@
-//! A lexicon's words as a trie of tokens, with how frequent each is (docs/format-lexicon.md, "Dictionary").
+//! A lexicon's words as a trie of tokens, with their frequencies (docs/format-lexicon.md, "Dictionary").
 //!
-//! It hints at how a word goes on, so that the network need not spend its weights on spelling.
+//! It hints at how a word continues, so that the network need not spend its weights on spelling.
 
 use crate::error::{Result, check};
 use crate::format::method::model::tokens::Role;
@@ -10,13 +10,13 @@ use std::ops::Range;
 
 pub const MAX_ENTRIES: usize = 1 << 20;
 pub const MAX_GRADE: u8 = 63;
-/// Weights are told apart in so many classes of size, of which the first is none at all.
+/// Weights are quantized to this many sizes. The first is for a weight of 0.
 const SIZES: usize = 8;
-/// The classes of a prefix, and of a decision.
+/// A class is a pair of sizes. Hints have two sets of classes: for the nodes over the tails, and for the root.
 pub const PREFIX_CLASSES: usize = SIZES * SIZES;
 pub const HINT_CLASSES: usize = 2 * SIZES * SIZES;
 
-/// The weight of each grade: it doubles three times in eight grades.
+/// The weight of each grade, which doubles three times in eight grades.
 pub const WEIGHTS: [u32; MAX_GRADE as usize + 1] = {
     const EIGHTH_ROOTS: [u64; 8] = [256, 279, 304, 332, 362, 395, 431, 470];
     let (mut weights, mut grade) = ([0; MAX_GRADE as usize + 1], 1);
@@ -27,15 +27,15 @@ pub const WEIGHTS: [u32; MAX_GRADE as usize + 1] = {
     weights
 };
 
-/// The start of one or more words.
+/// A node of the trie: the start of one or more words.
 #[derive(Clone, Copy, Default)]
 pub struct Entry {
     /// Its last token.
     pub token: u16,
-    /// The grades of the word that ends here, and of all that go on.
+    /// The grades of the word that ends here, and of all longer words together.
     pub ending: u8,
     pub longer: u8,
-    /// Its children reach from here to those of the next entry.
+    /// Its children end where those of the next entry start.
     pub first_child: u32,
 }
 
@@ -61,17 +61,18 @@ impl Entry {
     }
 }
 
-/// The entries, where they lie in a lexicon file. The first ones are the tokens themselves.
+/// The entries, borrowed from a lexicon file. The first ones have the numbers of their tokens.
 #[derive(Clone, Copy)]
 pub struct Dictionary<'a>(&'a [Packed]);
 
 /// What the dictionary knows of the word so far.
 #[derive(Clone, Copy, Default)]
 pub struct Prefix {
-    /// Of the word that ends here, and of all that go on.
+    /// The weights of the word that ends here, and of all longer words together.
     weights: [u32; 2],
+    /// The start and the end of its children among the entries.
     children: [u32; 2],
-    /// The last token is a part of a word, known or not.
+    /// Whether the last token is part of a word, even of one that the dictionary lacks.
     pub is_in_word: bool,
 }
 
@@ -95,7 +96,7 @@ fn class([left, right]: [u32; 2]) -> usize {
     size(left) * SIZES + size(right)
 }
 
-/// Of at least 4, in 256ths, along straight lines between the powers of two.
+/// The binary logarithm of `weight`, or of 4 if that is more, in 256ths. It is linear between powers of two.
 #[inline(always)]
 pub fn log2(weight: u32) -> i32 {
     let weight = weight.max(4);
@@ -103,7 +104,7 @@ pub fn log2(weight: u32) -> i32 {
 }
 
 impl Hint {
-    /// For sides of these weights.
+    /// The hint for a node whose sides have these weights.
     #[inline(always)]
     fn between(weights: [u32; 2]) -> Self {
         Self { class: class(weights), odds: log2(weights[1]) - log2(weights[0]) }
@@ -111,7 +112,7 @@ impl Hint {
 }
 
 impl Prefix {
-    /// One that the dictionary lacks.
+    /// A prefix that the dictionary lacks.
     #[inline(always)]
     pub fn unknown(is_in_word: bool) -> Self {
         Self { is_in_word, ..Self::default() }
@@ -122,7 +123,7 @@ impl Prefix {
         class(self.weights)
     }
 
-    /// The hint at the root of the tree: whether the word goes on.
+    /// The hint at the root of the tree, which decides whether the word continues.
     #[inline(always)]
     pub fn hint(self) -> Hint {
         Hint { class: PREFIX_CLASSES + self.class(), ..Hint::between(self.weights) }
@@ -142,7 +143,7 @@ impl<'a> Dictionary<'a> {
         self.0.get(prefix.children[0] as usize..prefix.children[1] as usize).unwrap_or_default()
     }
 
-    /// The prefix that `token` makes of `before`.
+    /// The prefix that results from appending `token` to `before`.
     #[inline(always)]
     pub fn after(self, before: Prefix, token: u16, role: Role) -> Prefix {
         let index = match role {
@@ -163,9 +164,10 @@ impl<'a> Dictionary<'a> {
         Prefix { weights: entry.weights(), children: [entry.first_child, next.first_child], is_in_word: true }
     }
 
-    /// Gives `visit` each prefix that starts with one of the first `tokens`, before those that go on from it:
-    /// its tokens, and the grade of the word that ends there, or 0. Only for a dictionary that is built in.
+    /// Visits, depth first, each prefix that starts with one of the first `tokens` tokens. `visit` gets the prefix's
+    /// tokens, and the grade of the word that ends there or 0. The links are trusted, so the dictionary must be built in.
     pub fn for_each_prefix(self, tokens: usize, mut visit: impl FnMut(&[u16], u8)) {
+        // `pending` holds the unvisited siblings at each depth of `path`.
         let (mut path, mut pending) = (Vec::new(), Vec::from_iter(Some(0..tokens)));
         while let Some(siblings) = pending.last_mut() {
             let Some(index) = siblings.next() else {
@@ -184,7 +186,7 @@ impl<'a> Dictionary<'a> {
         }
     }
 
-    /// The tails that are known to follow `prefix`. `sums` is space to work in.
+    /// The tails that are known to follow `prefix`. `sums` is scratch space.
     #[inline(always)]
     pub fn tails(self, prefix: Prefix, sums: &'a mut Vec<u32>) -> Tails<'a> {
         let entries = self.children(prefix);
@@ -193,8 +195,8 @@ impl<'a> Dictionary<'a> {
     }
 }
 
-/// How many of `entries` have a token up to `limit`. The search is spelled out, because the
-/// library's may change what it finds in a file whose entries are out of order.
+/// How many of the sorted `entries` have a token up to `limit`. The binary search is written out because a lexicon's
+/// entries may be unsorted, and then the standard library's result could change between versions.
 #[inline(always)]
 fn count_up_to(entries: &[Packed], limit: u32) -> usize {
     let (mut start, mut length) = (0, entries.len());
@@ -207,12 +209,12 @@ fn count_up_to(entries: &[Packed], limit: u32) -> usize {
     start
 }
 
-/// The known tails that lie below a node of the tree, as a walk goes down it.
+/// The known tails below the current node of the tree, during a walk.
 pub struct Tails<'a> {
     entries: &'a [Packed],
-    /// The weight before each entry, and behind the last. Most words end, and never need them.
+    /// Prefix sums of the entries' weights. They are computed on first use, since most words end without needing them.
     sums: &'a mut Vec<u32>,
-    /// The entries below the node, and the first of them on its right.
+    /// The entries below the node, and the first of those that is to its right.
     below: Range<usize>,
     cut: usize,
 }
@@ -228,7 +230,7 @@ impl Tails<'_> {
         }));
     }
 
-    /// The hint at `node`, or none once no known tail is left. It is followed by [`Tails::take`].
+    /// The hint at `node`, or none once no known tail is left. Call [`Tails::take`] with the decision next.
     #[inline(always)]
     pub fn hint(&mut self, node: u32) -> Option<Hint> {
         let Range { start, end } = self.below;

@@ -1,8 +1,8 @@
-//! One of the parts of a section that are coded side by side.
+//! A lane: one of the parts of a segment that one thread codes side by side.
 
 use super::dictionary::Prefix;
+use super::file::LexiconV2;
 use super::history::{History, Text};
-use super::model::Model;
 use super::network::{Features, State, add_embedding};
 use super::recall::{self, Key, Vote};
 use super::walk::Walk;
@@ -10,26 +10,26 @@ use crate::format::method::model::tokens::Role;
 use crate::format::vectors::Vectors;
 use std::ops::Range;
 
-/// The network reads only the last so many tokens of a run.
-const READ_OF_RUN: usize = 3;
-/// The confidence in a token that was expected and is known not to come.
+/// After a predicted stretch, the network skips all but this many of its last tokens.
+const MAX_UNREAD: usize = 3;
+/// The confidence in a predicted token that is known to be wrong, because its stretch has just ended.
 const REFUTED: u8 = 31;
 
 pub struct Lane {
     pub history: History,
-    /// The position behind its last token.
+    /// The position after its last token.
     pub end: usize,
     pub state: State,
-    /// The way that the features should have gone for the last token, in 4,096ths.
+    /// The negative gradient of the last token's cost with respect to the features, in 4,096ths.
     pub gradient: Features,
-    /// Its features before they were tuned, and what those recall.
+    /// Its features before tuning, and the votes that the recall gave for them.
     pub key: Key,
     pub votes: Vec<Vote>,
-    /// A run has just ended.
+    /// Whether a predicted stretch has just ended.
     pub is_refuted: bool,
     /// The position of the next token for the network to read.
     read: usize,
-    /// The word so far, and the class of the role, as of the token that was read last.
+    /// The word so far and the class of the role, as of the last token that the network read.
     prefix: Prefix,
     place: u8,
     tail_sums: Vec<u32>,
@@ -37,11 +37,11 @@ pub struct Lane {
 
 impl Lane {
     /// A lane that `may_start_in_word` can have a tail as its first token.
-    pub fn new(model: Model, positions: Range<usize>, may_start_in_word: bool) -> Self {
+    pub fn new(lexicon: LexiconV2, positions: Range<usize>, may_start_in_word: bool) -> Self {
         Self {
             history: History::starting_at(positions.start),
             end: positions.end,
-            state: model.network.start(),
+            state: lexicon.network.start(),
             gradient: Features::default(),
             key: Key::default(),
             votes: Vec::new(),
@@ -64,23 +64,23 @@ impl Lane {
 
     /// Gives the network the embedding of the next token that it has not read.
     #[inline(always)]
-    pub fn read_token(&mut self, v: impl Vectors, model: Model, text: &Text) {
-        if self.history.position > self.read + READ_OF_RUN {
-            (self.read, self.prefix) = (self.history.position - READ_OF_RUN, Prefix::default());
+    pub fn read_token(&mut self, v: impl Vectors, lexicon: LexiconV2, text: &Text) {
+        if self.history.position > self.read + MAX_UNREAD {
+            (self.read, self.prefix) = (self.history.position - MAX_UNREAD, Prefix::default());
         }
         let token = text.tokens[self.read];
-        let role = model.tokens.role(token);
-        (self.prefix, self.read) = (model.dictionary.after(self.prefix, token, role), self.read + 1);
+        let role = lexicon.tokens.role(token);
+        (self.prefix, self.read) = (lexicon.dictionary.after(self.prefix, token, role), self.read + 1);
         self.place = (role as u8).min(3);
         self.state.features = Features::default();
-        for row in [usize::from(token), model.tokens.len() + self.prefix.class()] {
-            add_embedding(v, &mut self.state.features, &model.embeddings[row]);
+        for row in [usize::from(token), lexicon.tokens.len() + self.prefix.class()] {
+            add_embedding(v, &mut self.state.features, &lexicon.embeddings[row]);
         }
     }
 
-    /// The walk to its next token, which is `token` to an encoder.
+    /// Starts the walk to its next token. A decoder's `token` is ignored.
     #[inline(always)]
-    pub fn walk<'a>(&'a mut self, model: Model<'a>, text: &mut Text, token: u16) -> Walk<'a> {
+    pub fn walk<'a>(&'a mut self, lexicon: LexiconV2<'a>, text: &mut Text, token: u16) -> Walk<'a> {
         let is_refuted = std::mem::take(&mut self.is_refuted);
         if !is_refuted {
             self.history.find_match(text);
@@ -90,15 +90,15 @@ impl Lane {
             Some(expected) => (expected, self.history.confidence()),
             None => (0, 0),
         };
-        let root = model.tree.root;
+        let root = lexicon.tree.root;
         Walk {
             token,
-            // Only a word has tails, which are all that lies to the right of the root.
-            node: if self.prefix.is_in_word { root } else { model.tree.children[root as usize][0] },
+            // The tails are all that lies right of the root. None can come outside a word, so that decision is skipped.
+            node: if self.prefix.is_in_word { root } else { lexicon.tree.children[root as usize][0] },
             depth: u8::from(!self.prefix.is_in_word),
             place: self.place,
             prefix: self.prefix,
-            tails: model.dictionary.tails(self.prefix, &mut self.tail_sums),
+            tails: lexicon.dictionary.tails(self.prefix, &mut self.tail_sums),
             contexts: self.history.contexts(),
             expected,
             confidence,

@@ -1,18 +1,17 @@
-//! The products that most of a lexicon's time goes into (docs/format-lexicon.md, "Matrices").
+//! The matrix products that take most of the LSTM's time (docs/format-lexicon.md, "Matrices").
 //!
-//! Weights and inputs are bytes. Several inputs go through a matrix at once, so that each weight
-//! is loaded once for all of them.
+//! Weights and inputs are bytes. Several inputs are multiplied at once, so that each weight is loaded once for all.
 
 use crate::error::{Result, check};
 use crate::format::vectors::{Vector, WIDTH};
 use crate::format::wire::Reader;
 
-/// Columns come in groups of so many. Half of a group is summed in 16 bits, which nearly doubles
-/// the speed of AVX2.
+/// Columns come in groups of this many. Each half of a group is summed in 16 bits, which nearly doubles the speed
+/// with AVX2.
 pub const GROUP: usize = 32;
-/// For that, the positive weights of a half add up to at most this, and so do the negative ones.
+/// To keep such a sum from overflowing, the positive weights of a half add up to at most this, as do the negative ones.
 pub const MAX_HALF_SUM: i32 = 128;
-/// A row's value is its scaled sum without so many low bits.
+/// A row's value is its scaled sum, shifted right by this many bits.
 pub const SHIFT: i32 = 8;
 
 /// Four columns of sixteen rows.
@@ -23,14 +22,14 @@ struct Quad([[i8; 4]; WIDTH]);
 /// Sixteen rows.
 struct Block {
     groups: Vec<[Quad; GROUP / 4]>,
-    /// Each twice, for the two halves of a group.
+    /// Each row's scale twice, for the two halves of a group.
     scales: [[i16; 2]; WIDTH],
     biases: [i32; WIDTH],
 }
 
 pub struct Matrix(Vec<Block>);
 
-/// The larger of the positive and the negative sum, of the heavier half of a group of `weights`.
+/// The largest magnitude among the sums of the positive and of the negative weights in each half of a group.
 pub fn half_sum(weights: &[i8; GROUP]) -> i32 {
     let mut sums = [[0; 2]; 2];
     for (column, &weight) in weights.iter().enumerate() {
@@ -56,7 +55,7 @@ impl Matrix {
         (0..rows / WIDTH).map(|_| Block::read(input, columns)).collect::<Result<_>>().map(Self)
     }
 
-    /// Fails if a sum in 16 bits could overflow, so that processors would disagree.
+    /// Fails if a sum in 16 bits could overflow, in which case the scalar and SIMD products would differ.
     pub fn check(&self) -> Result<()> {
         for group in self.0.iter().flat_map(|block| &block.groups) {
             let weights = |row: usize| std::array::from_fn(|column| group[column / 4].0[row][column % 4]);
@@ -73,14 +72,14 @@ impl Matrix {
         })
     }
 
-    /// Sets `out[block]` to the values of that block's rows for each of `N` inputs. Those are
-    /// interleaved by fours of columns.
+    /// Sets `out[block]` to the values of that block's rows for each of `N` input vectors. The vectors are interleaved,
+    /// four columns at a time.
     #[inline(always)]
-    #[allow(unsafe_code, reason = "calls the vector twin, many times as fast, once the processor is known to have it")]
+    #[allow(unsafe_code, reason = "calls the SIMD version, many times as fast, once the processor is known to have it")]
     pub fn multiply<const N: usize>(&self, inputs: &[[[u8; 4]; N]], out: &mut [[Vector; N]]) {
         let inputs = inputs.as_chunks().0;
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: each twin is called behind the check for its instructions.
+        // SAFETY: each version is called only after the check for its instructions.
         if crate::system::cpu::has_avx512_vnni() {
             return unsafe { multiply_avx512(&self.0, inputs, out) };
         } else if crate::system::cpu::has_avx2() {
@@ -134,7 +133,7 @@ fn multiply_avx2<const N: usize>(blocks: &[Block], inputs: &[Inputs<N>], out: &m
                 let weights: [__m256i; 2] = cast(quad.0);
                 for (halves, &input) in halves.iter_mut().zip(inputs) {
                     let input = _mm256_set1_epi32(cast(input));
-                    // They never saturate. Plain sums would be reordered, and no longer fit the registers.
+                    // These never saturate. The compiler would reorder wrapping sums, and run out of registers.
                     halves[0] = _mm256_adds_epi16(halves[0], _mm256_maddubs_epi16(input, weights[0]));
                     halves[1] = _mm256_adds_epi16(halves[1], _mm256_maddubs_epi16(input, weights[1]));
                 }
@@ -146,6 +145,7 @@ fn multiply_avx2<const N: usize>(blocks: &[Block], inputs: &[Inputs<N>], out: &m
         }
         for (out, [low, high]) in out.iter_mut().zip(sums) {
             let packed = _mm256_packs_epi32(_mm256_srai_epi32::<SHIFT>(low), _mm256_srai_epi32::<SHIFT>(high));
+            // Packing works within each 128-bit half, so the middle quarters must be swapped back.
             *out = cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed));
         }
     }
@@ -157,7 +157,7 @@ fn multiply_avx512<const N: usize>(blocks: &[Block], inputs: &[Inputs<N>], out: 
     use bytemuck::cast;
     use std::arch::x86_64::*;
     for (block, out) in blocks.iter().zip(out) {
-        // Every other quad has sums of its own, so that fewer wait for the last.
+        // Even and odd quads have separate sums, which shortens the dependency chains.
         let mut sums = [[_mm512_setzero_si512(); N]; 2];
         for (group, inputs) in block.groups.iter().zip(inputs) {
             for (index, (quad, inputs)) in group.iter().zip(inputs).enumerate() {
@@ -166,6 +166,7 @@ fn multiply_avx512<const N: usize>(blocks: &[Block], inputs: &[Inputs<N>], out: 
                 }
             }
         }
+        // Each 32-bit lane holds its scale twice, so the shift leaves it once, sign-extended.
         let scales = _mm512_srai_epi32::<16>(cast(block.scales));
         for (index, out) in out.iter_mut().enumerate() {
             let scaled = _mm512_mullo_epi32(_mm512_add_epi32(sums[0][index], sums[1][index]), scales);
@@ -228,7 +229,7 @@ mod tests {
         multiply_portable(&matrix.0, inputs.as_chunks().0, &mut found);
         assert_eq!(std::mem::replace(&mut found, [[[1; WIDTH]; N]; 3]), defined);
         #[cfg(target_arch = "x86_64")]
-        #[allow(unsafe_code, reason = "the older twin is otherwise untested on a newer processor")]
+        #[allow(unsafe_code, reason = "the AVX2 version is otherwise untested on a newer processor")]
         if crate::system::cpu::has_avx2() {
             // SAFETY: checked just above.
             unsafe { multiply_avx2(&matrix.0, inputs.as_chunks().0, &mut found) };
@@ -237,7 +238,7 @@ mod tests {
     }
 
     #[test]
-    fn every_twin_gives_the_defined_values() {
+    fn every_version_gives_the_defined_values() {
         let mut random = fastrand::Rng::with_seed(12);
         for (columns, is_extreme) in [(32, false), (192, false), (192, true), (1024, false), (1024, true)] {
             assert_agree::<1>(&mut random, columns, is_extreme);

@@ -1,7 +1,7 @@
-//! Correcting the first guess by what the text has shown (docs/format-lexicon.md, "A decision").
+//! Context mixing: correcting the first guess with the text's statistics (docs/format-lexicon.md, "A decision").
 //!
-//! It is a small network. Each piece of evidence adds a row to its hidden units, and the weights
-//! of those units go on learning as the text is coded.
+//! The mixer is a neural network with one hidden layer of rectified units. Each piece of evidence selects a row of
+//! weights, which is added to the units. The output weights go on learning as the text is coded.
 
 use super::dictionary::HINT_CLASSES;
 use super::history::{MAX_CONTEXTS, contexts_used};
@@ -12,17 +12,17 @@ pub const UNITS: usize = 32;
 /// In 1,024ths; output weights are in 16,384ths.
 pub type Row = [Vector; UNITS / WIDTH];
 
-/// The kinds of evidence that choose a row: the first guess, the match, the place, the hint, the
-/// kin and the node's counts; then those of each context; last the recall.
+/// The kinds of evidence that each select a row, in order: the first guess, the match, the place, the dictionary's
+/// hint, the kin, the node's counts, the counts of each context, and the recall.
 pub const CHOICES: usize = FIRST_CONTEXT + MAX_CONTEXTS + 1;
 pub const FIRST_CONTEXT: usize = 6;
-/// The rows of each kind.
+/// The number of rows of each kind.
 const ROWS: [usize; CHOICES] = [48, 64, 64, 2 + HINT_CLASSES, 64, 256, 256, 256, 256, 256, 256, 256, 256];
-/// The logits that scale a row: the first guess, its adjustment, and how far the recall is from it.
+/// The logits that each scale a row: the first guess, its adjustment, and the recall's difference from the guess.
 pub const LOGITS: usize = 3;
 pub const OUTPUT_SETS: usize = 16;
 
-/// Where the rows of each kind start, behind those of the logits and the outputs.
+/// The first row of each kind. The rows of the logits and of the output weights come before them.
 pub const FIRST_ROWS: [usize; CHOICES + 1] = {
     let (mut first, mut kind) = ([LOGITS + OUTPUT_SETS; CHOICES + 1], 0);
     while kind < CHOICES {
@@ -38,7 +38,7 @@ pub const fn evidence_used(is_thorough: bool) -> (usize, usize) {
     if is_thorough { (CHOICES, LOGITS) } else { (FIRST_CONTEXT + contexts_used(false), LOGITS - 1) }
 }
 
-/// All that speaks for either side of one decision.
+/// The mixer's inputs for one decision.
 #[derive(Clone, Copy)]
 pub struct Evidence {
     pub choices: [u8; CHOICES],
@@ -46,7 +46,7 @@ pub struct Evidence {
     pub output_set: u8,
 }
 
-/// What the mixer knows.
+/// The mixer's weights. A lexicon supplies trained initial values.
 #[repr(align(64))]
 pub struct Calibration(pub [Row; ROW_COUNT]);
 
@@ -68,7 +68,7 @@ impl Calibration {
         out.extend(self.0.as_flattened().as_flattened().iter().flat_map(|value| value.to_le_bytes()));
     }
 
-    /// The hidden units, which start as given, and the probability of going right.
+    /// The hidden units, which are accumulated on top of `units`, and the probability of going right.
     #[inline(always)]
     pub fn mix<const IS_THOROUGH: bool>(&self, v: impl Vectors, evidence: &Evidence, mut units: Row) -> (Row, u32) {
         let (choices, logits) = evidence_used(IS_THOROUGH);
@@ -85,16 +85,16 @@ impl Calibration {
         (units, squash(i32::from(evidence.logits[0]) + (v.totals([sums, sums])[0] >> 16)))
     }
 
-    /// Moves the output weights that made `error` from `units`.
+    /// One step of gradient descent on the output weights, which made `error` from `units`.
     #[inline(always)]
     pub fn learn(&mut self, v: impl Vectors, evidence: &Evidence, units: &Row, error: i32) {
         add_scaled(v, &mut self.0[LOGITS + usize::from(evidence.output_set)], units, (error + 16) >> 5);
     }
 }
 
-/// What the rows that evidence chooses learn from the text, in the thorough setting.
+/// What the selected rows have learned from this text, in the thorough setting.
 ///
-/// It is kept in 32,768ths: in a calibration's own units, most steps would round to nothing.
+/// It is kept apart, in 32,768ths, because most steps would round to 0 in the calibration's own units.
 pub struct Adaptation(Box<Calibration>);
 
 impl Default for Adaptation {
@@ -114,12 +114,12 @@ impl Adaptation {
         [v.times(sum[0], [1 << 13; WIDTH]), v.times(sum[1], [1 << 13; WIDTH])]
     }
 
-    /// Follows the gradient of the `error` that `calibration` made from `units`.
+    /// One step of gradient descent on the `error` that `calibration` made from `units`.
     #[inline(always)]
     pub fn learn(&mut self, v: impl Vectors, calibration: &Calibration, evidence: &Evidence, units: &Row, error: i32) {
         let weights = &calibration.0[LOGITS + usize::from(evidence.output_set)];
         let scale = [((3 * error + 128) >> 8) as i16; WIDTH];
-        // A unit at 0 had no part in the error.
+        // The rectifier passes no gradient to a unit at 0.
         let step = |half: usize| v.signed(v.times(weights[half], scale), units[half]);
         let step = [step(0), step(1)];
         for (first, &choice) in FIRST_ROWS.iter().zip(&evidence.choices) {

@@ -1,16 +1,17 @@
-//! Lexicons of version 2 (docs/format-lexicon.md).
+//! Lexicons of version 2: a multi-layer LSTM, a dictionary and a neural mixer (docs/format-lexicon.md).
 
 pub mod coding;
 mod counts;
 pub mod dictionary;
+pub mod file;
 mod history;
 mod lane;
 pub mod matrix;
 pub mod mixer;
-pub mod model;
+#[rustfmt::skip] pub mod model { pub use super::file::LexiconV2 as Model; } // FORWARD
 pub mod network;
 mod nodes;
 mod recall;
-mod section;
+mod segment;
 mod tuning;
 mod walk;

@@ -1,4 +1,4 @@
-//! A lexicon's recurrent network, in integers (docs/format-lexicon.md, "Network").
+//! Layers of LSTM with coupled gates and projections, in fixed-point arithmetic (docs/format-lexicon.md, "Network").
 //!
 //! Embeddings and the outputs of layers are in 1,024ths, and cells in 16,384ths.
 
@@ -28,17 +28,18 @@ pub struct Network {
     pub layers: Vec<Layer>,
 }
 
-/// The network as it reads one text.
+/// The state of the network on one lane.
 pub struct State {
-    /// The next embedding; after a step, what the network makes of the text so far.
+    /// Before a step, the input embedding. After it, the output from which the next token is predicted.
     pub features: Features,
+    /// Each layer's output at the last step.
     outputs: [Features; MAX_LAYERS],
     cells: Vec<Vector>,
-    /// What each cell lets out, in 2,048ths.
+    /// Each cell's value after its read gate, in 2,048ths.
     pub hidden: Vec<Vector>,
 }
 
-/// Room for the inputs and the values of a matrix.
+/// Scratch space for the inputs and the results of a matrix product.
 pub struct Buffers {
     inputs: Vec<[u8; 4]>,
     values: Vec<Vector>,
@@ -59,19 +60,21 @@ pub fn add_embedding(v: impl Vectors, features: &mut Features, embedding: &Embed
     }
 }
 
-/// A parabola from -16,384 to 16,384 in place of tanh.
+/// Approximates tanh by two parabolas, with results from -16,384 to 16,384.
 #[inline(always)]
 fn soft_tanh(v: impl Vectors, x: Vector) -> Vector {
+    // The least number has no absolute value in 16 bits.
     let x = v.max(x, [-i16::MAX; WIDTH]);
     v.sub(x, v.times(v.times(x, [1 << 14; WIDTH]), v.signed(x, x)))
 }
 
+/// Approximates the logistic function, in 32,768ths.
 #[inline(always)]
 fn gate(v: impl Vectors, x: Vector) -> Vector {
     v.add(soft_tanh(v, x), [1 << 14; WIDTH])
 }
 
-/// Puts `vector`, times `scale` in 32,768ths, into the columns of one text.
+/// Quantizes `vector`, times `scale` in 32,768ths, to bytes, and stores them as the matrix inputs of one text.
 #[inline(always)]
 fn put<const N: usize>(v: impl Vectors, columns: &mut [[[u8; 4]; N]; 4], text: usize, vector: Vector, scale: i16) {
     let quads: [[u8; 4]; 4] = bytemuck::cast(v.narrow(v.times(vector, [scale; WIDTH])));
@@ -101,6 +104,7 @@ impl Network {
     pub fn step<const N: usize>(&self, v: impl Vectors, mut states: [&mut State; N], buffers: &mut Buffers) {
         let (inputs, values) = (buffers.inputs.as_chunks_mut::<N>().0, buffers.values.as_chunks_mut::<N>().0);
         for (index, layer) in self.layers.iter().enumerate() {
+            // The gates read the layer below, and this layer's own last output.
             for (text, state) in states.iter().enumerate() {
                 let both = [&state.features, &state.outputs[index]];
                 for (columns, features) in inputs.as_chunks_mut().0.chunks_exact_mut(VECTORS).zip(both) {
@@ -115,6 +119,7 @@ impl Network {
                 let cells = state.cells[own.clone()].iter_mut().zip(&mut state.hidden[own]);
                 let gates = values.as_chunks().0.iter().zip(inputs.as_chunks_mut().0);
                 for ((cell, hidden), ([write, candidate, read], columns)) in cells.zip(gates) {
+                    // Coupled gates: the cell forgets as much as it writes.
                     let change = v.sub(soft_tanh(v, candidate[text]), *cell);
                     *cell = v.add(*cell, v.times(gate(v, write[text]), change));
                     *hidden = v.times(v.times(gate(v, read[text]), *cell), [1 << 12; WIDTH]);
@@ -122,6 +127,7 @@ impl Network {
                 }
             }
             layer.projection.multiply(inputs, values);
+            // A residual connection: the layer adds to the features.
             for (text, state) in states.iter_mut().enumerate() {
                 for (feature, added) in state.features.iter_mut().zip(&*values) {
                     *feature = v.add(*feature, added[text]);

@@ -1,9 +1,9 @@
-//! The first guess at each decision: a node's weights, adjusted to the text as it goes
+//! The first guess at each decision: the LSTM's output layer, which goes on learning from the text
 //! (docs/format-lexicon.md, "First guess").
 
 use super::counts::Counts;
 use super::dictionary::Hint;
-use super::model::Model;
+use super::file::LexiconV2;
 use super::network::{FEATURES, Features};
 use crate::format::alphabet::tree::LEAF;
 use crate::format::entropy::logistic::{clamp_logit, prediction_error, squash};
@@ -11,9 +11,9 @@ use crate::format::vectors::{Vectors, WIDTH};
 use crate::system::cpu::prefetch;
 use crate::system::scratch::Scratch;
 
-/// So many of a ring of kin are counted.
+/// At most this many of a token's kin are counted.
 const MAX_KIN: usize = 12;
-/// Once so many are counted in all, a text has too many topics for more to tell anything.
+/// Counting stops at this many kin in all: the text then has too many topics for more to be informative.
 const MAX_COUNTED_KIN: usize = 4096;
 /// A shorter text uses too few adjustments to repay clearing a huge page of them.
 const MIN_BYTES_FOR_HUGE_PAGES: usize = 1 << 13;
@@ -23,12 +23,12 @@ fn number(bytes: &[u8], at: usize) -> i32 {
     i16::from_le_bytes([bytes[at], bytes[at + 1]]).into()
 }
 
-/// All that changes about a node, beside where it leads: one load brings both.
+/// A node's adaptive state, stored with its links so that one load fetches both.
 #[derive(Clone, Copy, Default)]
 pub struct Node {
-    /// A node's number, or that of this one for a leaf.
+    /// The numbers of its children. A leaf is marked by the node's own number.
     pub children: [u16; 2],
-    /// The place of its adjustment.
+    /// The index of its adjustment.
     place: u16,
     /// In 2,048ths.
     bias: i16,
@@ -45,10 +45,10 @@ pub struct Guess {
 }
 
 pub struct Nodes<'a> {
-    model: Model<'a>,
+    lexicon: LexiconV2<'a>,
     nodes: Vec<Node>,
-    /// What each node has learned to add to its weights, in 16,384ths. A short text visits few
-    /// nodes, and the others share the first, which stays 0.
+    /// What each node has learned to add to its weights, in 16,384ths. They are handed out on a node's first visit,
+    /// since a short text visits few. Unvisited nodes share the first, which stays 0.
     adjustments: Scratch<Features>,
     visited: u16,
     /// For each token, whether it was seen or counted as kin.
@@ -57,16 +57,16 @@ pub struct Nodes<'a> {
 }
 
 impl<'a> Nodes<'a> {
-    /// For a section of about so many `bytes`.
-    pub fn new(model: Model<'a>, bytes: usize) -> Self {
+    /// For a segment of about this many `bytes`.
+    pub fn new(lexicon: LexiconV2<'a>, bytes: usize) -> Self {
         let node = |(number, links): (u32, &[u32; 2])| {
             let children = links.map(|link| if link & LEAF == 0 { link } else { number } as u16);
             Node { children, ..Node::default() }
         };
-        let (nodes, tokens) = ((0..).zip(&model.tree.children).map(node).collect(), model.tokens.len());
+        let (nodes, tokens) = ((0..).zip(&lexicon.tree.children).map(node).collect(), lexicon.tokens.len());
         let adjustments =
             if bytes < MIN_BYTES_FOR_HUGE_PAGES { Scratch::untouched(tokens) } else { Scratch::zeroed(tokens) };
-        Self { model, nodes, adjustments, visited: 0, is_marked: vec![false; tokens], counted_kin: 0 }
+        Self { lexicon, nodes, adjustments, visited: 0, is_marked: vec![false; tokens], counted_kin: 0 }
     }
 
     #[inline(always)]
@@ -74,10 +74,10 @@ impl<'a> Nodes<'a> {
         self.nodes[node]
     }
 
-    /// Is told that `node` comes soon, and one of its children then.
+    /// Prefetches the weights of `node`, and the state of its children.
     #[inline(always)]
     pub fn prepare(&self, node: usize) {
-        let (weights, Node { children, place, .. }) = (&self.model.nodes[node], self.nodes[node]);
+        let (weights, Node { children, place, .. }) = (&self.lexicon.nodes[node], self.nodes[node]);
         let adjustment = &self.adjustments[usize::from(place)];
         for (weight, vector) in [(0, 0), (64, 2), (FEATURES + 3, 4)] {
             prefetch(&weights[weight]);
@@ -88,7 +88,7 @@ impl<'a> Nodes<'a> {
         }
     }
 
-    /// The first time that one of a family is seen, counts the others at the nodes that lead to them.
+    /// The first time that a form of a word is seen, counts its other forms at the nodes that lead to them.
     #[inline(always)]
     pub fn mark_kin(&mut self, token: u16) {
         if self.counted_kin >= MAX_COUNTED_KIN || std::mem::replace(&mut self.is_marked[usize::from(token)], true) {
@@ -96,7 +96,7 @@ impl<'a> Nodes<'a> {
         }
         let mut kin = token;
         for _ in 0..MAX_KIN {
-            kin = u16::from_le_bytes(self.model.kin[usize::from(kin)]);
+            kin = u16::from_le_bytes(self.lexicon.kin[usize::from(kin)]);
             if std::mem::replace(&mut self.is_marked[usize::from(kin)], true) {
                 break;
             }
@@ -106,25 +106,29 @@ impl<'a> Nodes<'a> {
 
     fn count_kin(&mut self, token: u16) {
         self.counted_kin += 1;
-        let mut number = self.model.tree.root as u16;
+        let mut number = self.lexicon.tree.root as u16;
         loop {
             let (node, side) = (&mut self.nodes[usize::from(number)], usize::from(token > number));
-            node.kin += u8::from(node.kin >> (2 * side) & 3 < 3) << (2 * side);
-            if std::mem::replace(&mut number, node.children[side]) == number {
+            let shift = 2 * side;
+            node.kin += u8::from(node.kin >> shift & 3 < 3) << shift;
+            let child = node.children[side];
+            if child == number {
                 break;
             }
+            number = child;
         }
     }
 
+    /// The sum of the trained logit, the dictionary's `hint` and the adjustment.
     #[inline(always)]
     pub fn guess(&self, v: impl Vectors, node: usize, features: &Features, hint: Option<Hint>) -> Guess {
         let hinted = match hint {
             Some(Hint { class, odds }) => {
-                number(&self.model.hints[class], 0) + ((number(&self.model.hints[class], 2) * odds) >> 12)
+                number(&self.lexicon.hints[class], 0) + ((number(&self.lexicon.hints[class], 2) * odds) >> 12)
             }
             None => 0,
         };
-        let (weights, Node { place, bias, .. }) = (&self.model.nodes[node], self.nodes[node]);
+        let (weights, Node { place, bias, .. }) = (&self.lexicon.nodes[node], self.nodes[node]);
         let mut sums = [[0; WIDTH / 2]; 2];
         let both = weights.as_chunks().0.iter().zip(&self.adjustments[usize::from(place)]);
         for ((&own, &adjustment), &feature) in both.zip(features) {
@@ -138,10 +142,10 @@ impl<'a> Nodes<'a> {
         Guess { logit: clamp_logit(own + hinted + adjustment), adjustment }
     }
 
-    /// Adds to `gradient`, in 4,096ths, the way that the features should have gone.
+    /// Adds this decision's negative gradient with respect to the features to `gradient`, in 4,096ths.
     #[inline(always)]
     pub fn add_gradient(&self, v: impl Vectors, node: usize, guess: Guess, right: bool, gradient: &mut Features) {
-        let (weights, error) = (&self.model.nodes[node], prediction_error(right, squash(guess.logit)));
+        let (weights, error) = (&self.lexicon.nodes[node], prediction_error(right, squash(guess.logit)));
         let step = [((number(weights, FEATURES) * (error >> 1)) >> 16) as i16; WIDTH];
         let (adjustment, adjusted_step) =
             (&self.adjustments[usize::from(self.nodes[node].place)], [(error >> 3) as i16; WIDTH]);
@@ -150,6 +154,7 @@ impl<'a> Nodes<'a> {
         }
     }
 
+    /// Updates the node's counts, and takes one step of gradient descent on its adjustment.
     #[inline(always)]
     pub fn learn(&mut self, v: impl Vectors, node: usize, features: &Features, guess: Guess, right: bool) {
         let (node, error) = (&mut self.nodes[node], prediction_error(right, squash(guess.logit)));

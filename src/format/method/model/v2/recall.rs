@@ -1,27 +1,29 @@
-//! What followed when the network was last in much the same state (docs/format-lexicon.md, "Recall").
+//! The recall: a nearest-neighbour cache over the LSTM's recent states (docs/format-lexicon.md, "Recall").
 //!
-//! It finds a phrase again in another form, where no context of tokens does.
+//! Each similar state votes for the token that followed it. That finds a phrase again in another grammatical form,
+//! where no context of tokens does.
 
 use super::dictionary::log2;
 use super::network::{FEATURES, Features};
 use crate::format::vectors::{Sums, Vector, Vectors, WIDTH};
 use crate::format::wire::bit_length;
 
-/// So many of the latest states are kept. More gain next to nothing.
+/// This many of the latest states are kept. More gain next to nothing.
 const STATES: usize = 512;
-/// So many are compared at once.
+/// This many states are compared at once.
 const GROUP: usize = WIDTH / 2;
-/// A state's vote halves with each so much of distance, in eighths.
+/// A vote halves with each 2^13 of distance. This shift turns a distance into eighths of a halving.
 const HALVING_SHIFT: u32 = 13 - 3;
-/// It has none beyond five halvings from the nearest.
+/// A state that is five halvings beyond the nearest has no vote.
 const MAX_EIGHTHS: i32 = 5 * 8;
 
+/// States that are interleaved for SIMD.
 struct Group {
     /// For each pair of features, those of each state.
     pairs: [[[i16; 2]; GROUP]; FEATURES / 2],
-    /// Each state's half square, negated.
+    /// Half of each state's squared length, negated.
     offsets: Sums,
-    /// What followed each.
+    /// The token that followed each state.
     tokens: [u16; GROUP],
 }
 
@@ -38,7 +40,7 @@ pub struct Vote {
     weight: u32,
 }
 
-/// Features in 64ths, whose sums of products cannot overflow.
+/// A state as it is compared: the features in 64ths, so that sums of their products cannot overflow.
 #[derive(Default)]
 pub struct Key(Features);
 
@@ -59,13 +61,14 @@ impl Key {
     }
 }
 
-/// 16,384, halved so many eighths of a time.
+/// `16384 / 2^(eighths / 8)`.
 fn weight(eighths: i32) -> u32 {
     const FIRST: [u32; 8] = [16384, 15024, 13777, 12634, 11585, 10624, 9742, 8933];
     FIRST[eighths as usize % 8].checked_shr(eighths as u32 / 8).unwrap_or(0)
 }
 
 impl Recall {
+    /// Stores `key` with the token that followed it, in place of the oldest state.
     #[inline(always)]
     pub fn remember(&mut self, key: &Key, token: u16) {
         let (group, place) = (self.count % STATES / GROUP, self.count % GROUP);
@@ -78,11 +81,12 @@ impl Recall {
         self.count += 1;
     }
 
-    /// Sets `votes` to those of the states near `key`, in the order of their tokens.
+    /// Sets `votes` to those of the states near `key`, sorted by token.
     #[inline(always)]
     pub fn vote(&mut self, v: impl Vectors, key: &Key, votes: &mut Vec<Vote>) {
         let mut spread = [[0; WIDTH]; FEATURES / 2];
         spread.iter_mut().zip(key.pairs()).for_each(|(vector, &pair)| *vector = bytemuck::cast([pair; GROUP]));
+        // The closeness of a state `k` is `key · k - k · k / 2`: a constant less half their squared distance.
         self.closeness.clear();
         for group in &self.groups {
             let mut sums = group.offsets;
@@ -95,7 +99,7 @@ impl Recall {
         let closest = closeness.iter().copied().max().unwrap_or(0);
         // All votes count for less if even the nearest state is far.
         let farness = (key.half_square() - closest).max(0) >> (HALVING_SHIFT + 1);
-        // Each is written, and kept only if it is near: a branch would be mispredicted too often.
+        // Each index is written, and kept only if its state is near: a branch would often be mispredicted.
         let (mut near, mut count) = ([0u16; STATES], 0);
         for (place, closeness) in (0..).zip(closeness) {
             near[count % STATES] = place;
@@ -110,17 +114,20 @@ impl Recall {
     }
 }
 
-/// `votes` for each side of `node`.
+/// Splits the sorted `votes` into those left and those right of `node`.
 #[inline(always)]
 pub fn sides(votes: &[Vote], node: u32) -> [&[Vote]; 2] {
     votes.split_at(votes.partition_point(|vote| u32::from(vote.token) <= node)).into()
 }
 
-/// How much each side has, in four bits each; and, if any has a vote, the logit of going right.
+/// The size of each side's votes, in four bits each, and the logit of going right if there is any vote.
 #[inline(always)]
 pub fn tally(sides: [&[Vote]; 2]) -> (u8, Option<i32>) {
     let [left, right] = sides.map(|votes| votes.iter().map(|vote| vote.weight).sum::<u32>());
     let size = |weight: u32| bit_length((weight / 4).into()).min(15) as u8;
+    // Smoothing, so that a side without votes is not impossible.
     let doubt = (left + right) / 64 + 4;
-    (size(left) << 4 | size(right), (left + right > 0).then(|| ((log2(right + doubt) - log2(left + doubt)) * 177) >> 8))
+    // 177 / 256 is ln 2, which turns a binary logarithm into a logit.
+    let logit = (left + right > 0).then(|| ((log2(right + doubt) - log2(left + doubt)) * 177) >> 8);
+    (size(left) << 4 | size(right), logit)
 }

@@ -1,32 +1,33 @@
-//! What the network learns from the text itself, in the thorough setting (docs/format-lexicon.md, "Tuning").
+//! Online tuning of the network's output, in the thorough setting (docs/format-lexicon.md, "Tuning").
 //!
-//! It learns what to add to its features: from its hidden units, and from the latest tokens.
+//! It learns a correction to the features: a linear map of the hidden units, plus offsets that the latest tokens select.
 
 use super::lane::Lane;
 use super::network::{FEATURES, Features, Network};
 use crate::format::vectors::{Vector, Vectors, WIDTH};
 use crate::system::scratch::Scratch;
 
-/// For each tuned context, in 32,768ths.
+/// The learning rate of each context's offsets, in 32,768ths.
 const OFFSET_RATES: [i16; 3] = [1024, 2560, 1024];
-/// In 4,096ths. Larger features make the nodes learn too fast, and on a long text the two then drive each other off.
+/// The limit of the correction, in 4,096ths. Larger features make the nodes learn too fast, and on a long text the two
+/// then diverge.
 const MAX_ADDED: i16 = 2048;
 
 pub struct Tuning {
-    /// For each feature, a weight for each hidden unit, in 2^-17.
+    /// For each feature, a weight for each hidden unit, in units of 2^-17.
     weights: Vec<Vector>,
     /// In 4,096ths, by the hash of a context. Their number is a power of two.
     offsets: Scratch<Features>,
 }
 
 impl Tuning {
-    /// For a section of about so many `bytes`.
+    /// For a segment of about this many `bytes`.
     pub fn new(network: &Network, bytes: usize) -> Self {
         let weights = vec![[0; WIDTH]; FEATURES * network.layers.len() * network.cells / WIDTH];
         Self { weights, offsets: Scratch::zeroed((bytes / 4).next_power_of_two().clamp(1 << 12, 1 << 17)) }
     }
 
-    /// Adds to the features of `lane`.
+    /// Adds the correction to the features of `lane`.
     #[inline(always)]
     pub fn apply(&self, v: impl Vectors, lane: &mut Lane) {
         let (hidden, mut added) = (&lane.state.hidden, Features::default());
@@ -50,7 +51,7 @@ impl Tuning {
         }
     }
 
-    /// Follows the gradient that `lane` has gathered, and clears it.
+    /// Takes one step along the gradient that `lane` has accumulated, and clears that gradient.
     #[inline(always)]
     pub fn learn(&mut self, v: impl Vectors, lane: &mut Lane) {
         let (gradient, hidden) = (std::mem::take(&mut lane.gradient), &lane.state.hidden);

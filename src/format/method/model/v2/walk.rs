@@ -1,4 +1,4 @@
-//! Coding a token as the decisions that lead to it in the tree (docs/format-lexicon.md, "A decision").
+//! Coding a token as the binary decisions on the path to it in the tree (docs/format-lexicon.md, "A decision").
 
 use super::counts::Counts;
 use super::dictionary::{Prefix, Tails};
@@ -13,19 +13,19 @@ use crate::format::vectors::Vectors;
 use crate::system::cpu::prefetch;
 use std::hint::select_unpredictable;
 
-/// Is shown the evidence for each decision, and its outcome.
+/// Is called with the evidence for each decision, and its outcome.
 pub trait Observer: FnMut(&Evidence, bool) {}
 
 impl<F: FnMut(&Evidence, bool)> Observer for F {}
 
-/// A context keeps the counts of five levels of the tree in one cache line of so many slots.
+/// A context keeps the counts of five levels of the tree in one cache line of this many slots.
 const LINE: u32 = 32;
 
-/// All that the lanes of a section learn together.
+/// The adaptive state that the lanes of a segment share.
 pub struct Predictor<'a> {
     pub root: u32,
     pub nodes: Nodes<'a>,
-    /// The counts of all contexts. Their number is a power of two.
+    /// The hash table of the counts of all contexts. Its size is a power of two.
     pub slots: &'a mut [u16],
     pub calibration: Box<Calibration>,
     pub adaptation: Option<Adaptation>,
@@ -33,7 +33,7 @@ pub struct Predictor<'a> {
 
 /// One token on its way down the tree.
 pub struct Walk<'a> {
-    /// What an encoder codes; at the end, what was coded.
+    /// The token to encode. When the walk ends, the token that was coded, in either direction.
     pub token: u16,
     pub node: u32,
     pub depth: u8,
@@ -42,22 +42,22 @@ pub struct Walk<'a> {
     pub prefix: Prefix,
     pub tails: Tails<'a>,
     pub contexts: [u32; MAX_CONTEXTS],
-    /// The token that the match expects.
+    /// The token that the match predicts.
     pub expected: u16,
-    /// The confidence in that. It is 0 once the walk has left its way.
+    /// The confidence in that token. It is 0 once the walk has left the path to it.
     pub confidence: u8,
-    /// Where each context has its cache line.
+    /// For each context, the hash that selects its cache line.
     pub lines: [u32; MAX_CONTEXTS],
-    /// The decisions within that line, behind a 1. It is 0 at the start.
+    /// A leading 1, then the decisions taken within those lines. It is 0 at the start.
     pub path: u32,
     pub features: &'a Features,
-    /// Only the thorough setting has these: the votes for the tokens below the node, and a sum to add to.
+    /// Only the thorough setting uses these: the votes for the tokens below the node, and the gradient so far.
     pub votes: &'a [Vote],
     pub gradient: &'a mut Features,
 }
 
 impl Predictor<'_> {
-    /// Has what the next decision of `walk` needs fetched.
+    /// Prefetches what the next decision of `walk` needs.
     #[inline(always)]
     pub fn prepare<const IS_THOROUGH: bool>(&self, walk: &mut Walk) {
         if !(1..LINE).contains(&walk.path) {
@@ -79,12 +79,14 @@ impl Predictor<'_> {
         walk: &mut Walk,
         observe: &mut impl Observer,
     ) -> bool {
+        // Nodes are numbered in order, so a token is to the right of a node if its number is greater.
         let (number, is_tail) = (walk.node, walk.node > self.root);
         let hint = if is_tail { walk.tails.hint(number) } else { (number == self.root).then(|| walk.prefix.hint()) };
         let guess = self.nodes.guess(v, number as usize, walk.features, hint);
 
         let (node, expects_right) = (self.nodes.get(number as usize), u32::from(walk.expected) > number);
         let mut choices = [0; CHOICES];
+        // In the order of `CHOICES`.
         choices[..FIRST_CONTEXT].copy_from_slice(&[
             ((guess.logit >> 7) + 24) as u8,
             walk.confidence << 1 | u8::from(expects_right & (walk.confidence > 0)),
@@ -93,13 +95,14 @@ impl Predictor<'_> {
             (walk.depth / 4).min(3) << 4 | node.kin,
             node.counts.0,
         ]);
-        // Bit 0 stands for the node itself, and each further one for a context that has been here.
+        // Bit 0 stands for "no parent" and is always set. Bit `i + 1` is set if context `i` has counts here.
         let (mut seen, mut slots, mask) = (1, [0; MAX_CONTEXTS], self.slots.len() - 1);
         for index in 0..contexts_used(IS_THOROUGH) {
             slots[index] = (walk.lines[index] ^ walk.path) as usize & mask;
             choices[FIRST_CONTEXT + index] = Counts::find(self.slots[slots[index]], walk.lines[index]).0;
             seen |= u8::from(choices[FIRST_CONTEXT + index] != 0) << (index + 1);
         }
+        // The output weights are selected by which of the first three contexts were seen, and by the match.
         let output_set = seen >> 1 & 7 | u8::from(walk.confidence > 0) << 3;
         let mut evidence = Evidence { choices, logits: [guess.logit as i16, guess.adjustment as i16, 0], output_set };
         let mut votes = [walk.votes; 2];
@@ -126,6 +129,7 @@ impl Predictor<'_> {
             walk.votes = votes[usize::from(right)];
         }
         self.nodes.learn(v, number as usize, walk.features, guess, right);
+        // A context stores its counts if it or its parent was seen.
         for index in 0..contexts_used(IS_THOROUGH) {
             let updated = Counts(choices[FIRST_CONTEXT + index]).updated(right).to_slot(walk.lines[index]);
             let slot = &mut self.slots[slots[index]];
@@ -134,6 +138,7 @@ impl Predictor<'_> {
 
         walk.node = select_unpredictable(right, node.children[1], node.children[0]).into();
         if walk.node == number {
+            // Node `n` lies between the leaves `n` and `n + 1`.
             walk.token = number as u16 + u16::from(right);
             return true;
         }

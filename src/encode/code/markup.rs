@@ -1,15 +1,14 @@
-//! Cutting markup into what a markup lexicon spells at once. Only an encoder does, so it may change.
+//! Cutting markup into the pieces that a markup lexicon spells one at a time.
 //!
-//! *Structure* is spelled in gaps, and the *values* within it as words.
+//! *Structure* (tags and attribute names) is spelled with gap tokens, and the *values* within it with word tokens.
 
-/// Structure is cut at the next tag or line from this length on, so that the same pieces come again.
+use crate::text::spelling::MARK_OF_MARKUP;
+
+/// Structure of this length is cut at the next tag or line, so that the same pieces recur.
 const LONG_STRUCTURE: usize = 96;
 const MAX_PIECE: usize = 256;
-/// From so many digits on, a value may be a random number in hexadecimal.
+/// A value with at least this many hexadecimal digits, and nothing else, is taken for a random identifier.
 const MIN_HEXADECIMAL: usize = 6;
-
-/// The gap that only a markup lexicon has.
-pub const MARK_OF_MARKUP: &[u8] = b"<?xml";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Piece {
@@ -17,12 +16,12 @@ pub enum Piece {
     Value,
 }
 
-/// Whether a value may have it. A markup lexicon has each such byte at any place in a word.
+/// Whether a value may contain `byte`. A markup lexicon has both a head and a tail token for each such byte.
 pub fn is_in_values(byte: u8) -> bool {
     matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'<')
 }
 
-/// The length of the value that starts at `at`: an attribute's, or a number that is no part of a name.
+/// The length of the value that starts at `at`, or 0. A value is an attribute's, or a number outside a name.
 fn value_length(text: &[u8], at: usize) -> usize {
     let (before, rest) = (&text[..at], text[at..].iter().take(MAX_PIECE));
     if before.ends_with(b"=\"") {
@@ -34,7 +33,8 @@ fn value_length(text: &[u8], at: usize) -> usize {
     }
 }
 
-/// Numbers are cut at fixed places, so that like ones have like tokens.
+/// Cuts numbers into pairs of digits, so that similar numbers share tokens. A prefix of capitals, as in the cell
+/// reference `AB123`, stays whole, and so does a value that is no number.
 fn cut_value<'a>(value: &'a [u8], take: &mut impl FnMut(&'a [u8], Piece)) {
     let letters = value.iter().take_while(|byte| byte.is_ascii_uppercase()).count();
     let (word, digits) = if value.len() >= MIN_HEXADECIMAL && value.iter().all(u8::is_ascii_hexdigit) {
@@ -44,15 +44,15 @@ fn cut_value<'a>(value: &'a [u8], take: &mut impl FnMut(&'a [u8], Piece)) {
     } else {
         value.split_at(value.len())
     };
-    Some(word)
-        .filter(|word| !word.is_empty())
-        .into_iter()
-        .chain(digits.chunks(2))
-        .for_each(|part| take(part, Piece::Value));
+    if !word.is_empty() {
+        take(word, Piece::Value);
+    }
+    digits.chunks(2).for_each(|pair| take(pair, Piece::Value));
 }
 
-/// Gives `take` all of `text`, piece by piece.
+/// Calls `take` with each piece of `text` in turn. Together they are the whole text.
 pub fn cut<'a>(text: &'a [u8], mut take: impl FnMut(&'a [u8], Piece)) {
+    // The structure that has not been passed on yet is `start..at`.
     let (mut start, mut at) = (0, 0);
     while at < text.len() {
         let (value, length) = (value_length(text, at), at - start);

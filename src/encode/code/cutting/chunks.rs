@@ -1,7 +1,7 @@
-//! A quick cut of text into words and what lies between them, for large input.
+//! A fast cut of a text into *chunks*: words, and the separators between them.
 //!
-//! It looks at bytes and not at characters: a word is a run of ASCII letters and of bytes above
-//! 127, except for the two blocks of Unicode where most punctuation is.
+//! It classifies bytes, 64 at a time, and decodes no characters. A word consists of ASCII letters, digits and bytes
+//! above 127, except for the two blocks of Unicode that hold most punctuation.
 
 /// Bit `i` of each mask describes byte `i` of a window of 64.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,9 +41,11 @@ fn masks_avx2(window: &[u8; 64]) -> Masks {
         u64::from(_mm256_movemask_epi8(low) as u32) | u64::from(_mm256_movemask_epi8(high) as u32) << 32
     };
     let equal = |byte| gather([_mm256_cmpeq_epi8(halves[0], splat(byte)), _mm256_cmpeq_epi8(halves[1], splat(byte))]);
+    // AVX2 compares only signed bytes, so the range is first moved to start at -128.
     let within = |bytes, first: u8, count: u8| {
         _mm256_cmpgt_epi8(splat(0x80 + count), _mm256_add_epi8(bytes, splat(0x80 - first)))
     };
+    // Only the top bit of each byte is gathered, and a byte above 127 has it set already.
     let letters = |bytes| _mm256_or_si256(bytes, within(_mm256_or_si256(bytes, splat(0x20)), b'a', 26));
     Masks {
         letters: gather([letters(halves[0]), letters(halves[1])]),
@@ -55,7 +57,7 @@ fn masks_avx2(window: &[u8; 64]) -> Masks {
 }
 
 #[inline]
-#[allow(unsafe_code, reason = "calls the vector twin once the processor is known to have it")]
+#[allow(unsafe_code, reason = "calls the SIMD version once the processor is known to have it")]
 fn masks(window: &[u8; 64]) -> Masks {
     #[cfg(target_arch = "x86_64")]
     if crate::system::cpu::has_avx2() {
@@ -65,13 +67,12 @@ fn masks(window: &[u8; 64]) -> Masks {
     masks_scalar(window)
 }
 
-/// Calls `emit` with the start and length of each run, and whether it is a word or a number.
+/// Calls `emit` with the start and length of each chunk, and whether it is a word. A number counts as a word.
 ///
-/// A lone space between two such runs is left out. A word and a number that touch are one run.
-/// Stops early once `emit` returns false.
+/// A single space between two words is implied, and left out. Stops and returns false once `emit` returns false.
 #[inline(always)]
-pub fn for_each_run(text: &[u8], mut emit: impl FnMut(usize, usize, bool) -> bool) -> bool {
-    // The word bytes and the spaces of a window, and the sign bytes that spill into the next.
+pub fn for_each_chunk(text: &[u8], mut emit: impl FnMut(usize, usize, bool) -> bool) -> bool {
+    // Masks of a window's word bytes and spaces, and of the bytes of punctuation that spill into the next window.
     let classify = |at: usize, spilled: u64| {
         let rest = text.get(at..).unwrap_or_default();
         let padded = || std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0));
@@ -82,21 +83,23 @@ pub fn for_each_run(text: &[u8], mut emit: impl FnMut(usize, usize, bool) -> boo
     };
     let (mut starts, mut ends) = ([0; 66], [0; 66]);
     let mut next = classify(0, 0);
-    // A run that began in an earlier window, with its kind in the lowest bit.
+    // A start is an offset shifted left by 1, plus 1 for a word. `starts[0]` is the chunk that is still open.
     starts[0] = next.0 as usize & 1;
     let (mut word_before, mut implied_before) = (next.0 & 1, 0);
     for at in (0..text.len()).step_by(64) {
         let (words, mut spaces, spilled) = next;
         next = classify(at + 64, spilled);
+        // A space at the start of the text follows no word.
         spaces &= !u64::from(at == 0);
         let after_word = words << 1 | word_before;
         let implied = spaces & after_word & (words >> 1 | next.0 << 63);
+        // An edge is where word bytes start or stop. An implied space begins no chunk, and ends none.
         let edges = (words ^ after_word) & (u64::MAX >> 64usize.saturating_sub(text.len() - at));
         let (mut begins, mut stops) = (edges & !implied, edges & !(implied << 1 | implied_before));
         (word_before, implied_before) = (words >> 63, implied >> 63);
 
         let count = stops.count_ones() as usize;
-        // After an implied space no run is open, and the next start takes its place.
+        // If the last window ended with an implied space, no chunk is open, and the first start takes slot 0.
         let first = usize::from(edges & !stops & 1 == 0);
         for start in &mut starts[first..first + begins.count_ones() as usize] {
             let bit = begins.trailing_zeros();
@@ -122,17 +125,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn runs_and_implied_spaces_give_the_text_back() {
+    fn chunks_and_implied_spaces_give_the_text_back() {
         let mut random = fastrand::Rng::with_seed(6);
         for _ in 0..3000 {
             let parts = ["a", "ž", " ", " ", "7", ",", "„", "\u{a0}", "slovo"];
             let text: String = (0..random.usize(..150)).map(|_| parts[random.usize(..parts.len())]).collect();
             let (mut joined, mut after_word) = (String::new(), false);
-            for_each_run(text.as_bytes(), |start, length, is_word| {
-                let run = &text[start..start + length];
-                assert!(length > 0 && run.chars().all(|c| c.is_alphanumeric() == is_word), "{text:?}");
+            for_each_chunk(text.as_bytes(), |start, length, is_word| {
+                let chunk = &text[start..start + length];
+                assert!(length > 0 && chunk.chars().all(|c| c.is_alphanumeric() == is_word), "{text:?}");
                 joined += if after_word && is_word { " " } else { "" };
-                joined += run;
+                joined += chunk;
                 after_word = is_word;
                 true
             });

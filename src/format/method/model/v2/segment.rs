@@ -1,11 +1,11 @@
-//! Coding tokens in several lanes side by side (docs/format-lexicon.md, "A section").
+//! Coding one segment, as several lanes side by side (docs/format-lexicon.md, "A section").
 //!
-//! The lanes go through the network together, so each weight is loaded once for all of them, and
-//! they take turns at decisions, so one works while the others wait for memory.
+//! The lanes go through the network together, so each weight is loaded once for all of them. They take turns at
+//! decisions, so one works while the others wait for memory.
 
+use super::file::LexiconV2;
 use super::history::{Text, UNKNOWN};
 use super::lane::Lane;
-use super::model::Model;
 use super::network::Buffers;
 use super::nodes::Nodes;
 use super::recall::{Key, Recall};
@@ -13,39 +13,39 @@ use super::tuning::Tuning;
 use super::walk::{Observer, Predictor};
 use crate::error::Result;
 use crate::format::entropy::range::Coder;
-use crate::format::method::model::runs::Runs;
+use crate::format::method::model::predicted_stretch::PredictedStretches;
+use crate::format::method::model::tokens::Spelled;
 use crate::format::vectors::{Vectors, Work};
 
 pub const MAX_LANES: usize = 4;
 
-/// Where a section ends.
-pub trait End {
-    /// The number of its tokens, if that is known. If not, it has one lane.
-    fn count(&self) -> Option<usize>;
-
-    /// Whether `token` is the last, where their number is not known.
-    fn is_at(&mut self, token: u16) -> Result<bool>;
+/// Where a segment ends.
+pub enum End<'a, 'b> {
+    /// After this many tokens.
+    Count(usize),
+    /// When this text is full. A short text is decoded that way, in one lane, since it does not store its count.
+    Full(&'a mut Spelled<'b>),
 }
 
-impl End for usize {
+impl End<'_, '_> {
     fn count(&self) -> Option<usize> {
-        Some(*self)
-    }
-
-    fn is_at(&mut self, _: u16) -> Result<bool> {
-        Ok(false)
+        match self {
+            Self::Count(count) => Some(*count),
+            Self::Full(_) => None,
+        }
     }
 }
 
-/// One section to code.
-pub struct Section<'a, C, E, O, const IS_THOROUGH: bool> {
-    pub model: Model<'a>,
+/// One segment to code. The whole model is inlined into its loop, so each combination of the type parameters is a
+/// large copy in the binary.
+pub struct Segment<'a, 'b, C, O, const IS_THOROUGH: bool> {
+    pub lexicon: LexiconV2<'a>,
     pub coder: &'a mut C,
-    /// What an encoder codes.
+    /// The tokens to encode. Empty in a decoder.
     pub tokens: &'a [u16],
-    pub end: E,
+    pub end: End<'a, 'b>,
     pub lanes: usize,
-    /// It is all of a short text, and so starts with a word or a gap.
+    /// Whether it is a whole short text, and so cannot start inside a word.
     pub is_whole: bool,
     /// About how many bytes it spells.
     pub bytes: usize,
@@ -53,26 +53,29 @@ pub struct Section<'a, C, E, O, const IS_THOROUGH: bool> {
     pub observe: O,
 }
 
-impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Work for Section<'_, C, E, O, IS_THOROUGH> {
+impl<C: Coder, O: Observer, const IS_THOROUGH: bool> Work for Segment<'_, '_, C, O, IS_THOROUGH> {
     /// Its tokens.
     type Output = Result<Vec<u16>>;
 
     #[inline(always)]
     fn run(mut self, v: impl Vectors) -> Self::Output {
-        let model = self.model;
+        let lexicon = self.lexicon;
         let (mut lanes, mut text) = (self.start_lanes(), Text::new(self.bytes));
         text.tokens.resize(self.end.count().unwrap_or(0), UNKNOWN);
         let mut predictor = Predictor {
-            root: model.tree.root,
-            nodes: Nodes::new(model, self.bytes),
+            root: lexicon.tree.root,
+            nodes: Nodes::new(lexicon, self.bytes),
             slots: std::mem::take(&mut self.slots),
-            calibration: model.calibration(IS_THOROUGH),
+            calibration: lexicon.calibration(IS_THOROUGH),
             adaptation: IS_THOROUGH.then(Default::default),
         };
-        let (mut buffers, mut runs) = (Buffers::new(model.network, MAX_LANES), Runs::new(self.bytes));
-        let mut thorough = IS_THOROUGH.then(|| (Recall::default(), Tuning::new(model.network, self.bytes)));
+        let (mut buffers, mut stretches) =
+            (Buffers::new(lexicon.network, MAX_LANES), PredictedStretches::new(self.bytes));
+        let mut thorough = IS_THOROUGH.then(|| (Recall::default(), Tuning::new(lexicon.network, self.bytes)));
+        // In each round the network reads one token in every lane. A lane whose network is still catching up after a
+        // predicted stretch is not ready, and codes nothing.
         while !lanes.is_empty() {
-            step(v, model, &mut lanes, &mut buffers);
+            step(v, lexicon, &mut lanes, &mut buffers);
             if let Some((recall, tuning)) = &mut thorough {
                 for lane in lanes.iter_mut().filter(|lane| lane.is_ready()) {
                     lane.key = Key::new(v, lane.state.features);
@@ -89,9 +92,9 @@ impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Work for Section<'_
                     }
                     predictor.nodes.mark_kin(token);
                     self.push(lane, &mut text, token)?;
-                    self.follow_run(lane, &mut text, &mut runs)?;
+                    self.follow_stretch(lane, &mut text, &mut stretches)?;
                 }
-                lane.read_token(v, model, &text);
+                lane.read_token(v, lexicon, &text);
             }
             self.coder.check()?;
             lanes.retain(|lane| !lane.is_done());
@@ -102,18 +105,18 @@ impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Work for Section<'_
 
 /// Takes one step of the network in each lane.
 #[inline(always)]
-fn step(v: impl Vectors, model: Model, lanes: &mut [Lane], buffers: &mut Buffers) {
+fn step(v: impl Vectors, lexicon: LexiconV2, lanes: &mut [Lane], buffers: &mut Buffers) {
     if let [a, b, c, d] = lanes {
-        return model.network.step(v, [&mut a.state, &mut b.state, &mut c.state, &mut d.state], buffers);
+        return lexicon.network.step(v, [&mut a.state, &mut b.state, &mut c.state, &mut d.state], buffers);
     }
     for lane in lanes {
-        model.network.step(v, [&mut lane.state], buffers);
+        lexicon.network.step(v, [&mut lane.state], buffers);
     }
 }
 
-impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Section<'_, C, E, O, IS_THOROUGH> {
+impl<C: Coder, O: Observer, const IS_THOROUGH: bool> Segment<'_, '_, C, O, IS_THOROUGH> {
     fn start_lanes(&self) -> Vec<Lane> {
-        let lane = |positions| Lane::new(self.model, positions, !self.is_whole);
+        let lane = |positions| Lane::new(self.lexicon, positions, !self.is_whole);
         let Some(count) = self.end.count() else { return vec![lane(0..usize::MAX)] };
         equal_parts(count, self.lanes).filter(|positions| !positions.is_empty()).map(lane).collect()
     }
@@ -135,8 +138,9 @@ impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Section<'_, C, E, O
         let (mut walks, mut tokens) = ([const { None }; MAX_LANES], [None; MAX_LANES]);
         for (slot, lane) in walks.iter_mut().zip(lanes).filter(|(_, lane)| lane.is_ready()) {
             let token = self.next_token(lane);
-            predictor.prepare::<IS_THOROUGH>(slot.insert(lane.walk(self.model, text, token)));
+            predictor.prepare::<IS_THOROUGH>(slot.insert(lane.walk(self.lexicon, text, token)));
         }
+        // One decision of each walk in turn, which gives its prefetches time to arrive.
         while walks.iter().any(Option::is_some) {
             for (slot, token) in walks.iter_mut().zip(&mut tokens) {
                 if let Some(walk) = slot
@@ -151,31 +155,36 @@ impl<C: Coder, E: End, O: Observer, const IS_THOROUGH: bool> Section<'_, C, E, O
 
     #[inline(always)]
     fn push(&mut self, lane: &mut Lane, text: &mut Text, token: u16) -> Result<()> {
-        lane.history.push(text, token, self.model.tokens.role(token));
-        if self.end.is_at(token)? {
-            lane.end = lane.history.position;
+        lane.history.push(text, token, self.lexicon.tokens.role(token));
+        if C::DECODES
+            && let End::Full(spelled) = &mut self.end
+        {
+            spelled.push(token.into())?;
+            if spelled.is_full() {
+                lane.end = lane.history.position;
+            }
         }
         Ok(())
     }
 
-    /// Codes tokens by one decision each, and without the network, for as long as a long match holds.
+    /// Codes a predicted stretch: one decision for each token, without the network, for as long as a long match holds.
     #[inline(always)]
-    fn follow_run(&mut self, lane: &mut Lane, text: &mut Text, runs: &mut Runs) -> Result<()> {
-        while let Some(run) = lane.history.run(text).filter(|_| !lane.is_done()) {
+    fn follow_stretch(&mut self, lane: &mut Lane, text: &mut Text, stretches: &mut PredictedStretches) -> Result<()> {
+        while let Some(long_match) = lane.history.long_match(text).filter(|_| !lane.is_done()) {
             lane.history.find_match(text);
             let token = self.next_token(lane);
-            if !runs.goes_on(self.coder, &run, token.into()) {
+            if !stretches.continues(self.coder, &long_match, token.into()) {
                 lane.is_refuted = true;
                 break;
             }
-            self.push(lane, text, run.expected as u16)?;
+            self.push(lane, text, long_match.expected as u16)?;
             self.coder.check()?;
         }
         Ok(())
     }
 }
 
-/// `0..count` in so many parts of about the same length.
+/// Divides `0..count` into this many `parts` of about the same length.
 pub fn equal_parts(count: usize, parts: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let start = move |part: usize| (count as u64 * part as u64 / parts as u64) as usize;
     (0..parts).map(move |part| start(part)..start(part + 1))

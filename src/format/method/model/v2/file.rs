@@ -1,4 +1,4 @@
-//! The parts of a lexicon file of version 2 (docs/format-lexicon.md, "File").
+//! The tables in a lexicon file of version 2 (docs/format-lexicon.md, "File").
 
 use super::dictionary::{Dictionary, HINT_CLASSES, PREFIX_CLASSES};
 use super::history::UNKNOWN;
@@ -9,28 +9,29 @@ use crate::format::alphabet::tree::{LEAF, Tree};
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::wire::Reader;
 
-/// A token's number has 16 bits, and one value is kept for none.
+/// A token's number has 16 bits, and one value is reserved.
 pub const MAX_TOKENS: usize = UNKNOWN as usize;
 
-/// What is read from the file once. The rest is used where it lies, so a short text touches little of it.
-pub struct Parts {
+/// What is parsed from the file once. The other tables are used in place, so a short text touches few of their pages.
+pub struct Parsed {
     network: Network,
-    /// How far before the end of the file that rest starts.
+    /// How far before the end of the file those tables start.
     rest_from_end: usize,
 }
 
+/// A lexicon of version 2, with its tables borrowed from the file.
 #[derive(Clone, Copy)]
-pub struct Model<'a> {
+pub struct LexiconV2<'a> {
     pub tokens: &'a Tokens,
     pub tree: &'a Tree,
     pub network: &'a Network,
-    /// Of the tokens, and then of the classes of prefixes.
+    /// Those of the tokens, then those of the classes of prefixes.
     pub embeddings: &'a [Embedding],
-    /// For each node: signed bytes, then their scale and a bias.
+    /// The output layer. For each node of the tree: weights as signed bytes, then their scale and a bias.
     pub nodes: &'a [[u8; FEATURES + 4]],
     /// For each class of hints, a bias and the weight of the odds.
     pub hints: &'a [[u8; 4]],
-    /// For each token, the next in a ring of forms of one word.
+    /// For each token, the next in a circular list of its *kin*: the tokens that are forms of the same word.
     pub kin: &'a [[u8; 2]],
     pub dictionary: Dictionary<'a>,
     /// For the quick setting and for the thorough one.
@@ -41,7 +42,7 @@ fn rows<'a, const BYTES: usize>(input: &mut Reader<'a>, count: usize) -> Result<
     Ok(input.bytes(count * BYTES)?.as_chunks().0)
 }
 
-impl<'a> Model<'a> {
+impl<'a> LexiconV2<'a> {
     fn read(input: &mut Reader<'a>, tokens: &'a Tokens, tree: &'a Tree, network: &'a Network) -> Result<Self> {
         Ok(Self {
             tokens,
@@ -60,7 +61,7 @@ impl<'a> Model<'a> {
         Calibration::from_bytes(self.calibrations[usize::from(is_thorough)])
     }
 
-    /// What a file that is not built in is also checked for.
+    /// The validation that parsing leaves out, because a built-in lexicon does not need it.
     pub fn check(&self) -> Result<()> {
         let (count, root) = (self.tokens.len() as u32, self.tree.root);
         let is_tail = |token| self.tokens.get(token).0 == Role::Tail;
@@ -74,19 +75,19 @@ impl<'a> Model<'a> {
     }
 }
 
-impl Parts {
+impl Parsed {
     /// Reads what follows the tree.
     pub fn read(input: &mut Reader, tokens: &Tokens, tree: &Tree) -> Result<Self> {
         check(tokens.len() <= MAX_TOKENS, "it has too many tokens")?;
-        let parts = Self { network: Network::read(input)?, rest_from_end: input.rest().len() };
+        let parsed = Self { network: Network::read(input)?, rest_from_end: input.rest().len() };
         let mut rest = Reader::new(input.rest());
-        Model::read(&mut rest, tokens, tree, &parts.network)?;
-        input.bytes(parts.rest_from_end - rest.rest().len())?;
-        Ok(parts)
+        LexiconV2::read(&mut rest, tokens, tree, &parsed.network)?;
+        input.bytes(parsed.rest_from_end - rest.rest().len())?;
+        Ok(parsed)
     }
 
-    pub fn model<'a>(&'a self, file: &'a [u8], tokens: &'a Tokens, tree: &'a Tree) -> Model<'a> {
+    pub fn view<'a>(&'a self, file: &'a [u8], tokens: &'a Tokens, tree: &'a Tree) -> LexiconV2<'a> {
         let mut input = Reader::new(&file[file.len() - self.rest_from_end..]);
-        Model::read(&mut input, tokens, tree, &self.network).expect("it was read before")
+        LexiconV2::read(&mut input, tokens, tree, &self.network).expect("it was read before")
     }
 }
