@@ -2,7 +2,8 @@
 
 use super::modernize::Modernizer;
 use super::source::Source;
-use crate::format::text::chars::{base_letter, is_continuation};
+use crate::format::text::chars::is_continuation;
+use crate::text::chars::base_letter;
 use fastrand::Rng;
 
 pub struct Corpus {

@@ -2,11 +2,11 @@
 
 use super::source::Source;
 use crate::encode::code::tokenizer::fold_case;
-use crate::format::alphabet::Tally;
 use crate::format::choice::Class;
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::method::model::v2::dictionary::{Entry, MAX_ENTRIES, MAX_GRADE, WEIGHTS};
 use crate::format::wire::put_size;
+use crate::text::interner::Tally;
 use crate::text::spelling::spell;
 use crate::text::words::{is_letters, words};
 use std::collections::VecDeque;

@@ -1,7 +1,7 @@
 //! Finding the tokens that are forms of one word, its *kin*, so that seeing one makes the others likelier.
 
 use crate::format::method::model::tokens::{Role, Tokens};
-use crate::format::text::chars::base_letter;
+use crate::text::chars::base_letter;
 use std::collections::BTreeMap;
 
 /// Heads are kin if they share a stem of this many letters, ignoring accents and final vowels.

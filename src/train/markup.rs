@@ -3,12 +3,12 @@
 use super::vocabulary::{self, Entry};
 use crate::encode::code::markup::is_in_values;
 use crate::encode::code::tokenizer::markup_pieces;
+use crate::encode::open::deflate::{Inflater, MAX_READ};
 use crate::encode::open::documents;
+use crate::encode::open::paragraphs;
 use crate::error::Result;
-use crate::format::alphabet::Tally;
-use crate::format::container::deflate::{MAX_READ, Opener};
 use crate::format::method::model::tokens::{Role, Tokens, required_keys, token_key};
-use crate::format::text::paragraphs;
+use crate::text::interner::Tally;
 use crate::text::spelling::MARK_OF_MARKUP;
 use ahash::AHashSet;
 
@@ -21,7 +21,7 @@ const MIN_FILES: f64 = 4.0;
 /// The markup of an office file, without its text. It is empty for any other file.
 pub fn of_file(file: &[u8]) -> Vec<u8> {
     let (mut seen, mut all) = (AHashSet::new(), Vec::new());
-    let pieces = documents::markup(file, &mut Opener::new(MAX_READ));
+    let pieces = documents::markup(file, &mut Inflater::new(MAX_READ));
     for piece in pieces.iter().filter(|&piece| seen.insert(piece)) {
         let separated = paragraphs::separate(piece, &documents::paragraphs([&piece[..]].into_iter()));
         all.extend(separated.as_ref().map_or(piece, |separated| &separated.markup).iter().take(MAX_PIECE));

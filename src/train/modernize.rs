@@ -5,10 +5,11 @@
 
 use super::source::Source;
 use crate::encode::code::tokenizer::fold_case;
-use crate::format::alphabet::{Strings, Tally};
+use crate::format::alphabet::Strings;
 use crate::format::choice::Class;
 use crate::format::text::case::{push_mapped, to_capital};
 use crate::format::text::chars::is_continuation;
+use crate::text::interner::Tally;
 use crate::text::words::{is_letters, words};
 use ahash::AHashMap;
 use fastrand::Rng;

@@ -3,9 +3,9 @@
 //! Tokens that begin or end alike share parts, so a rare form learns from related ones, in its own language or in a
 //! sister language.
 
-use crate::format::alphabet::Interner;
 use crate::format::method::model::tokens::Tokens;
-use crate::format::text::chars::base_letter;
+use crate::text::chars::base_letter;
+use crate::text::interner::Interner;
 
 /// For each token, the numbers of its parts. The first is the token's own.
 pub struct Parts {

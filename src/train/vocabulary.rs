@@ -6,10 +6,10 @@
 use super::corpus::Corpus;
 use crate::encode::code::tokenizer::{Tokenizer, fold_case};
 use crate::error::Result;
-use crate::format::alphabet::Tally;
 use crate::format::choice::{Class, Cut, Language};
 use crate::format::method::model::tokens::{MAX_TOKEN_BYTES, Role, Tokens, required_keys, token_key};
 use crate::format::text::chars::{chars, is_continuation};
+use crate::text::interner::Tally;
 use crate::text::spelling::spell;
 use crate::text::syllables::syllable_ends;
 use crate::text::words::{is_letters, words};

@@ -1,11 +1,12 @@
 //! Cutting a text into the tokens of a lexicon.
 
 use super::markup::{self, Piece};
-use crate::format::alphabet::{Interner, Strings};
+use crate::format::alphabet::Strings;
 use crate::format::choice::Class;
 use crate::format::method::model::tokens::{Role, Tokens};
 use crate::format::text::case::{push_mapped, to_small};
 use crate::format::text::chars::chars;
+use crate::text::interner::Interner;
 use crate::text::spelling::{is_for_markup, spell};
 use crate::text::words::words;
 

@@ -3,7 +3,7 @@
 use super::classic;
 use super::cutting::{self, Cutting};
 use super::lanes;
-use super::sorting;
+use super::tree;
 use super::workspace::Workspace;
 use crate::encode::divide::groups::Class;
 use crate::encode::job::Job;
@@ -11,10 +11,9 @@ use crate::encode::levels::{LargeModel, LexiconEffort, MAX_TRIFLE};
 use crate::encode::noise;
 use crate::error::Result;
 use crate::format::body::limits::MAX_MODELLED_RECIPE;
-use crate::format::body::{Coding, Kind, Stream};
+use crate::format::body::{Coding, Stream, StreamKind};
 use crate::format::choice::{Language, Method, Unit};
 use crate::format::method::model::{Lexicon, adaptive, built_in};
-use crate::format::method::tree;
 use crate::format::stage::Output;
 use crate::format::stage::pipeline::Step;
 use crate::options::Options;
@@ -143,7 +142,7 @@ pub fn code(
 pub fn code_recipe(recipe: &[u8], job: Job, workspace: &mut Workspace) -> Result<Stream<'static>> {
     if recipe.len() <= MAX_PLAIN_RECIPE {
         return Ok(Stream {
-            kind: Kind::RECIPE,
+            kind: StreamKind::RECIPE,
             coding: Coding::Plain,
             length: recipe.len(),
             coded: recipe.to_vec().into(),
@@ -154,13 +153,13 @@ pub fn code_recipe(recipe: &[u8], job: Job, workspace: &mut Workspace) -> Result
     code(recipe.into(), Class::Binary, treatment, Job::new(&options, recipe.len(), true, job.cores), workspace)
 }
 
-fn kind_of(class: Class, language: Option<&Language>) -> Kind {
+fn kind_of(class: Class, language: Option<&Language>) -> StreamKind {
     match class {
-        Class::Headers => Kind::HEADERS,
-        Class::Markup => Kind::MARKUP,
-        Class::Media(model) => Kind::of_media(model),
-        Class::Text(told) => Kind::of_text(told.or(language.copied()).unwrap_or(Language::Neutral)),
-        _ => Kind::BINARY,
+        Class::Headers => StreamKind::HEADERS,
+        Class::Markup => StreamKind::MARKUP,
+        Class::Media(model) => StreamKind::of_media(model),
+        Class::Text(told) => StreamKind::of_text(told.or(language.copied()).unwrap_or(Language::Neutral)),
+        _ => StreamKind::BINARY,
     }
 }
 
@@ -246,7 +245,7 @@ impl Trial<'_> {
             // The last trial takes the bytes, so that their memory is free during the sort.
             let bytes = if index + 1 < units.len() { Cow::Borrowed(&*bytes) } else { std::mem::take(&mut bytes) };
             let (alphabet, symbols) = cutting::cut(bytes, self.cutting(unit));
-            let setting = sorting::setting(&alphabet, &symbols, self.languages.first().copied(), self.job.level)?;
+            let setting = tree::setting(&alphabet, &symbols, self.languages.first().copied(), self.job.level)?;
             self.offer(Coding::Tree, tree::encode(&alphabet, symbols, &setting, self.job.cores)?);
         }
         Ok(())

@@ -3,7 +3,7 @@
 use crate::encode::body::draft::Node;
 use crate::encode::levels::MAX_DOCUMENT;
 use crate::format::choice::Language;
-use crate::format::method::media::{Model, Shape};
+use crate::format::method::media::{MediaModel, Shape};
 use ahash::AHashSet;
 use std::borrow::Cow;
 use std::ops::Range;
@@ -23,7 +23,7 @@ pub enum Class {
     /// The markup of office documents, with their text still in it.
     Markup,
     /// Fonts, pictures and the like, which have models of their own.
-    Media(Model),
+    Media(MediaModel),
     /// Text that has not yet been examined for languages and word wrap.
     Prose,
     /// Text that is ready for a method, in this language or one that is yet to be detected.
@@ -152,7 +152,7 @@ impl<'a> Groups<'a> {
     }
 
     pub fn add_picture(&mut self, pixels: Cow<'a, [u8]>, shape: Shape) -> Node {
-        let class = Class::Media(Model::Pictures);
+        let class = Class::Media(MediaModel::Pictures);
         let node = self.add(class, Scope::Folder, pixels);
         self.0.iter_mut().filter(|group| group.class == class).for_each(|group| group.shapes.push(shape));
         node

@@ -12,7 +12,7 @@ use crate::format::alphabet::byte_counts;
 use crate::format::alphabet::table::{self, grade};
 use crate::format::choice::Unit;
 use crate::format::method::compact::{Alphabet, CLASS_SHIFT, IS_BACKWARD, STARTS_WORD, Symbols};
-use crate::format::text::chars::{KINDS, Kind};
+use crate::text::chars::{CHAR_KINDS, CharKind};
 pub use refine::Cutting;
 use refine::Refinement;
 use std::borrow::Cow;
@@ -22,11 +22,11 @@ use vocabulary::{Capitals, Vocabulary};
 fn entry_of(flags: u8, spelling: &[u8], entry: &mut Vec<u8>) {
     entry.clear();
     // Entries sort by their first byte, so the class keeps together symbols that occur in similar contexts.
-    let class = match KINDS.first(spelling).0 {
-        Kind::Lower => 0,
-        Kind::Upper => 1,
-        Kind::Digit => 2,
-        Kind::Mark | Kind::Other => 3,
+    let class = match CHAR_KINDS.first(spelling).0 {
+        CharKind::Lower => 0,
+        CharKind::Upper => 1,
+        CharKind::Digit => 2,
+        CharKind::Mark | CharKind::Other => 3,
     };
     // Punctuation and the starts of words sort by their endings, which say most about what follows.
     let is_backward = class == 3 || class < 2 && flags & STARTS_WORD != 0;

@@ -1,11 +1,12 @@
 //! From the chunks of a text to its symbols: in each round, whatever is too rare is cut into finer pieces.
 
 use super::vocabulary::Vocabulary;
-use crate::format::alphabet::Tally;
 use crate::format::alphabet::table::MAX_ENTRY_BYTES;
 use crate::format::choice::{Class, Cut, Language, Unit};
 use crate::format::method::compact::{CAPITAL_FLAG, ENDS_WORD, MAX_SYMBOLS, STARTS_WORD};
-use crate::format::text::chars::{KINDS, Kind, chars, is_continuation};
+use crate::format::text::chars::{chars, is_continuation};
+use crate::text::chars::{CHAR_KINDS, CharKind};
+use crate::text::interner::Tally;
 use crate::text::syllables::{first_vowel, syllable_ends};
 use crate::text::words::words;
 
@@ -177,9 +178,9 @@ impl Cutting {
         let total: u32 = vocabulary.chunks.counts.iter().sum();
         Refinement::new(vocabulary.iter(), |spelling, count, ends| {
             // Numbers and punctuation combine so freely that only the commonest are worth a symbol.
-            let least = match KINDS.first(spelling).0 {
-                Kind::Digit => least.max(total / NUMBER_SHARE),
-                Kind::Other => least.max(total / self.punctuation_share),
+            let least = match CHAR_KINDS.first(spelling).0 {
+                CharKind::Digit => least.max(total / NUMBER_SHARE),
+                CharKind::Other => least.max(total / self.punctuation_share),
                 _ => least,
             };
             self.cut_unless_common(round.finer, spelling, count >= least, ends);

@@ -1,10 +1,10 @@
 //! The distinct chunks of a text, with their counts.
 
 use super::chunks::for_each_chunk;
-use crate::format::alphabet::{Interner, Tally};
 use crate::format::method::compact::{CAPITAL_FLAG, ENDS_WORD, STARTS_WORD};
 use crate::format::text::case::{push_mapped, to_small};
-use crate::format::text::chars::{KINDS, Kind};
+use crate::text::chars::{CHAR_KINDS, CharKind};
+use crate::text::interner::{Interner, Tally};
 
 /// A text with more distinct words than this is better coded as bytes.
 const MAX_WORDS: usize = 1 << 20;
@@ -64,7 +64,7 @@ impl Vocabulary {
     /// The lower-case form of a capitalised word, if it is at least a third as common. Names thus keep their capital.
     fn small_form(&self, chunk: usize, small: &mut Vec<u8>) -> Option<u32> {
         let (word, counts) = (self.chunks.interner.get(chunk as u32), &self.chunks.counts);
-        if self.flags[chunk] == 0 || KINDS.first(word).0 != Kind::Upper {
+        if self.flags[chunk] == 0 || CHAR_KINDS.first(word).0 != CharKind::Upper {
             return None;
         }
         small.clear();
