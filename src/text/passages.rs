@@ -8,7 +8,7 @@ use crate::format::alphabet::Interner;
 use crate::format::choice::{Class, Language};
 use crate::format::method::model::{Lexicon, built_in};
 use crate::format::text::case::{push_mapped, to_small};
-use crate::format::text::interleave::sentences;
+use crate::format::text::interleave::take_sentence;
 use crate::text::sample;
 use crate::text::words::{is_letters, words};
 
@@ -31,6 +31,11 @@ const NEUTRAL_BYTE: u32 = 30;
 
 /// Beyond so many distinct words, the costs of those seen so far are forgotten.
 const MAX_REMEMBERED: usize = 1 << 18;
+
+/// The sentences of `text`, as the interleave layer cuts them.
+pub fn sentences(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || Some(take_sentence(&mut text)).filter(|sentence| !sentence.is_empty()))
+}
 
 /// Tells what words cost, and remembers it.
 pub struct Judge {
@@ -165,6 +170,12 @@ pub fn prose_share(text: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn sentences_end_at_lines_and_after_stops() {
+        let cut: Vec<_> = sentences(b"Ano. 3.5 ne?! Tak.\n\nKonec.").collect();
+        assert_eq!(cut, [&b"Ano. "[..], b"3.5 ne?! ", b"Tak.\n", b"\n", b"Konec."]);
+    }
 
     #[test]
     fn each_sentence_gets_its_language_but_a_name_changes_none() {

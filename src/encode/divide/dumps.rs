@@ -2,12 +2,11 @@
 
 use crate::encode::body::draft::Draft;
 use crate::encode::job::Job;
-use crate::encode::layers::repeats::finder::Worth;
-use crate::encode::layers::repeats::finder::find;
+use crate::encode::layers::repeats::{self, Worth, find};
+use crate::encode::layers::{links, revisions};
 use crate::format::body::layers::{self, Layer};
 use crate::format::choice::Method;
-use crate::format::text::repeats::{self, Repeat};
-use crate::format::text::wiki::{links, revisions};
+use crate::format::text::repeats::Repeat;
 use crate::text::sample;
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,12 +1,13 @@
 //! Deciding whether a text is worth dividing by language, and which lexicon fits a short file.
 
 use super::groups::Scope;
+use crate::encode::layers::interleave;
 use crate::encode::levels::{MAX_DOCUMENT, MIN_LARGE};
 use crate::format::choice::Language;
-use crate::format::text::interleave::{self, Interleaving, sentences};
+use crate::format::text::interleave::Interleaving;
 use crate::format::wire::Reader;
 use crate::text::language;
-use crate::text::passages::{Judge, Survey, prose_share};
+use crate::text::passages::{Judge, Survey, prose_share, sentences};
 use crate::text::sample;
 
 /// A shorter passage does not repay a stream.

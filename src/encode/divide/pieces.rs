@@ -4,13 +4,11 @@ use super::groups::{Class, Group, Groups, Scope};
 use super::languages::{Linguist, may_be_prose};
 use crate::encode::body::draft::Node;
 use crate::encode::job::Job;
-use crate::encode::layers::charset;
-use crate::encode::layers::margin::find_margin;
+use crate::encode::layers::{charset, wrap};
 use crate::encode::levels::MIN_LARGE;
 use crate::encode::noise;
 use crate::format::body::layers;
 use crate::format::choice::{Encoding, Language, Markup, Method};
-use crate::format::text::wrap;
 use crate::text::conventions::to_plain;
 use crate::text::encoding::{self, Region};
 use crate::text::language;
@@ -145,7 +143,7 @@ impl<'a> Pieces<'a> {
 
     fn unwrapped(&mut self, mut text: Cow<'a, [u8]>, language: Option<Language>, scope: Scope) -> Node {
         let may_unwrap = self.job.level.simplifies && self.job.options.implied_method() != Some(Method::Mtf);
-        let Some(margin) = may_unwrap.then(|| find_margin(&text)).flatten() else {
+        let Some(margin) = may_unwrap.then(|| wrap::find_margin(&text)).flatten() else {
             return self.groups.add(Class::Text(language), scope, text);
         };
         let (header, length) = (wrap::unwrap(text.to_mut(), margin), text.len());

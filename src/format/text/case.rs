@@ -4,7 +4,7 @@
 
 use super::chars::{chars, first_char, push_char};
 
-/// Ranges of small letters, the step between them, and how far below each its capital lies.
+/// Ranges of small letters: the first, the last, the step between them, and the distance down to each one's capital.
 const SMALL_LETTERS: [(u32, u32, u32, u32); 13] = [
     (0x61, 0x7a, 1, 0x20),
     (0xe0, 0xf6, 1, 0x20),

@@ -2,7 +2,7 @@
 
 pub use crate::text::chars::{CHAR_KINDS as KINDS, CharKind as Kind, base_letter}; // FORWARD
 
-/// The character that `bytes` start with, and its length. An invalid byte is `None`, of length 1.
+/// The character that `bytes` start with, and its length. An invalid byte, or no byte at all, is `None` with length 1.
 #[inline]
 pub fn first_char(bytes: &[u8]) -> (Option<char>, usize) {
     match *bytes {
@@ -21,7 +21,7 @@ pub fn first_char(bytes: &[u8]) -> (Option<char>, usize) {
     }
 }
 
-/// Each character of `bytes`, or `None` for an invalid byte, with its spelling.
+/// Each character of `bytes`, or `None` for an invalid byte, together with its bytes.
 pub fn chars(mut bytes: &[u8]) -> impl Iterator<Item = (Option<char>, &[u8])> {
     std::iter::from_fn(move || {
         let (character, length) = first_char(bytes);

@@ -1,4 +1,4 @@
-//! From bytes to text, and from text to symbols.
+//! The decoders of the text layers, and the character handling that decoders share. The encoders are in `encode::layers`.
 
 pub mod case;
 pub mod chars;

@@ -1,19 +1,22 @@
-//! Undoing word wrap (docs/format-layers.md, "Wrap layer").
+//! The wrap layer, which restores word wrap (docs/format-layers.md, "Wrap layer").
 //!
-//! In wrapped text a line break stands where a space would, and hides which words follow
-//! which. Such breaks become spaces, and are coded apart from how full their lines are.
+//! In wrapped text a line break stands where a space would, which hides from a model which words follow which. So the
+//! layer's input has spaces there, and the breaks are coded separately, predicted from how full each line is.
 
 use super::chars::is_continuation;
 use crate::error::{Result, check};
 use crate::format::entropy::mixer::{Contexts, Mixer};
-use crate::format::entropy::range::{Coder, Decoder, encoded};
+use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::layer::{Undo, only_input};
-use crate::format::wire::{Reader, put_section};
+use crate::format::wire::Reader;
 
-/// A space is never a break in a line that is longer than the margin by this much.
+/// No break is coded once a line is this many columns past the margin.
 const MAX_OVERHANG: usize = 48;
+/// The next word is measured up to this many bytes.
+const MAX_WORD: usize = 64;
 pub const MARGINS: std::ops::RangeInclusive<usize> = 30..=160;
 
+/// The width of UTF-8 text, at one column for each character.
 pub fn columns(bytes: &[u8]) -> usize {
     bytes.iter().filter(|&&byte| !is_continuation(byte)).count()
 }
@@ -22,16 +25,15 @@ pub fn is_blank(byte: u8) -> bool {
     byte <= b' '
 }
 
-/// Visits each place where a line may break. An encoder turns breaks into spaces, and a decoder
-/// turns them back.
-fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Result<()> {
+/// Codes a flag at each place where a line may break. An encoder turns breaks into spaces, and a decoder turns them back.
+pub fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Result<()> {
     let mut mixer = Mixer::<3>::new(1, 4096, 14);
-    // The longest of the recent wrapped lines tells the width better than the margin does.
+    // The lengths of the last wrapped lines. The longest of them is a better estimate of the width than the margin is.
     let mut widths = [margin; 8];
     let (mut at, mut column, mut breaks) = (0, 0, 0);
     while at < text.len() {
         let (start, before) = (at, column);
-        // Most of a line lies too far left to matter, and is passed in one step.
+        // No break is possible in most of a line, so skip to its last space before the margin, or to its end.
         let leap = &text[at..text.len().min(at + margin.saturating_sub(column + 1))];
         if column == 0
             && let Some(blank) = memchr::memrchr2(b' ', b'\n', leap)
@@ -42,13 +44,15 @@ fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Resul
         }
         column = before + columns(&text[start..at]);
         let Some(&blank) = text.get(at) else { break };
-        let rest = &text[at + 1..text.len().min(at + 65)];
+        let rest = &text[at + 1..text.len().min(at + 1 + MAX_WORD)];
         let word = &rest[..rest.iter().position(|&byte| is_blank(byte)).unwrap_or(rest.len())];
+        // The column that the line would reach with the next word.
         let reach = column + 1 + columns(word);
         let may_break = reach >= margin && column < margin + MAX_OVERHANG && column > 0 && !word.is_empty();
         let mut is_break = blank == b'\n';
         if may_break && (blank == b' ' || is_break) {
             let width = widths.iter().copied().max().unwrap_or(margin);
+            // A column relative to the width, in six bits.
             let past = |column: usize| (column as i32 - width as i32).clamp(-12, 6) as u32 & 63;
             let contexts =
                 [(reach << 8 | column) as u32, past(reach) << 6 | past(column), past(reach) << 8 | width as u32];
@@ -66,15 +70,7 @@ fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Resul
     Ok(())
 }
 
-/// Unwraps `text`, and returns the layer's header.
-pub fn unwrap(text: &mut [u8], margin: u8) -> Vec<u8> {
-    debug_assert!(MARGINS.contains(&margin.into()));
-    let breaks = encoded(|encoder| code_breaks(encoder, text, margin.into()).expect("an encoder never runs out"));
-    let mut header = vec![margin];
-    put_section(&mut header, &breaks);
-    header
-}
-
+/// The layer's header.
 pub struct Wrapping<'a> {
     margin: usize,
     breaks: &'a [u8],
@@ -98,23 +94,5 @@ impl Undo for Wrapping<'_> {
         let mut text = only_input(inputs);
         code_breaks(&mut Decoder::new(self.breaks), &mut text, self.margin)?;
         Ok(text)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn any_text_comes_back() {
-        let mut random = fastrand::Rng::with_seed(10);
-        for _ in 0..2000 {
-            let parts = ["slovo", "žluťoučký", " ", " ", " ", "a", "\t", "\n", "dlouhé_dlouhé_dlouhé"];
-            let text: String = (0..random.usize(..150)).map(|_| parts[random.usize(..parts.len())]).collect();
-            let mut bytes = text.clone().into_bytes();
-            let header = unwrap(&mut bytes, 30);
-            let wrapping = Wrapping::read(&mut Reader::new(&header), text.len()).unwrap();
-            assert_eq!(wrapping.undo(vec![bytes], text.len()).unwrap(), text.as_bytes());
-        }
     }
 }

@@ -1,16 +1,18 @@
-//! Places that their own bytes pick, so that a repeat has them where its source does.
+//! Content-defined anchors: positions picked by a hash of their bytes, so that a repeat has them where its source does.
+//!
+//! Only anchors go into the hash table, which keeps it small and the search fast.
 
 use crate::system::cpu::{accelerated, prefetch};
 use crate::system::scratch::Scratch;
 use std::array::from_fn;
 use std::ops::Range;
 
-/// So many bytes are searched for anchors at once, so that the waits for their slots overlap.
+/// This many bytes are searched at once, so that the cache misses for their slots overlap.
 const STRETCH: usize = 2048;
-/// An anchor is known by at most so many bytes.
+/// The most bytes that an anchor's hash covers.
 const WINDOW: usize = 32;
 
-/// The bytes `at` a place are likely to be those at `source` too.
+/// A likely match: the bytes at `at` hash like those at the earlier `source`.
 #[derive(Clone, Copy)]
 pub struct Anchor {
     pub at: usize,
@@ -19,18 +21,20 @@ pub struct Anchor {
 
 pub struct Anchors<'a> {
     text: &'a [u8],
-    /// Only long repeats are wanted: one place in 32 is an anchor and is known by so many bytes, rather than 16.
+    /// If set, one position in 32 is an anchor and its hash covers 32 bytes; otherwise both are 16. Sparse anchors are
+    /// enough for long repeats.
     are_sparse: bool,
-    /// The last place with each hash, and more bits of that.
+    /// The hash table. A slot has the last position that fell into it, and more bits of its hash as a tag.
     slots: Scratch<[u32; 2]>,
-    /// How much of the text has been searched, and what was found in its last stretch, the first last.
+    /// How much of the text has been searched.
     searched: usize,
+    /// The matches in the last stretch that are still to be returned, in reverse order.
     found: Vec<Anchor>,
     /// The place and the hash of each anchor in a stretch.
     picked: Vec<(usize, u64)>,
 }
 
-/// A bit for each of the first 64 places of `bytes` whose hash has no bit of `mask`.
+/// A bit for each of the first 64 positions of `bytes`, set if a cheap hash there has no bit of `mask`.
 #[inline(always)]
 fn picked_places(bytes: &[u8; 64 + WINDOW], mask: u8) -> u64 {
     let hash = |at: usize| bytes[at].wrapping_mul(5).wrapping_add(bytes[at + 1].wrapping_mul(3)) ^ bytes[at + 3];
@@ -60,7 +64,7 @@ impl<'a> Anchors<'a> {
         let (shift, mask) = (64 - slots.len().ilog2(), if self.are_sparse { 31 } else { 15 });
         for start in (self.searched..self.searched + STRETCH).step_by(64) {
             let Some(bytes) = self.text.get(start..).and_then(<[u8]>::first_chunk) else { break };
-            // Of places in a row only the first counts, lest a run of one byte be all anchors.
+            // Keep only the first of adjacent positions, or a run of one byte could be all anchors.
             let places = picked_places(bytes, mask);
             let mut places = places & !(places << 1);
             while places != 0 {
@@ -73,6 +77,7 @@ impl<'a> Anchors<'a> {
             }
         }
         for (at, hash) in self.picked.drain(..) {
+            // A tag is odd, so that it never matches an empty slot.
             let tag = (hash >> 12) as u32 | 1;
             let [source, known] = std::mem::replace(&mut slots[(hash >> shift) as usize], [at as u32, tag]);
             if known == tag {
@@ -83,7 +88,7 @@ impl<'a> Anchors<'a> {
         self.searched += STRETCH;
     }
 
-    /// The next anchor within `places` that has come before. Those before them are passed for good.
+    /// The next anchor within `places` that matches an earlier one. Anchors before `places` are dropped for good.
     pub fn next_within(&mut self, places: Range<usize>) -> Option<Anchor> {
         loop {
             match self.found.pop_if(|anchor| anchor.at < places.end) {

@@ -1,12 +1,19 @@
-//! A document as steps: each a chunk of markup, then perhaps the value of a field.
+//! Cutting a document into steps: each is a chunk of markup, and perhaps the value of a field after it.
+//!
+//! An element whose first attribute has only a few values, as in `<tag k="name" v="...">`, has a *variant* for each.
+//! The attribute then counts as markup, and each variant has fields of its own.
 
 use crate::format::alphabet::Interner;
 use crate::format::text::xml::format::{Chunk, Effect, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_FIELDS, Path};
 use crate::text::xml::scanner::{Attribute, Scanner, Token, TokenKind, is_void};
 use std::ops::Range;
 
-/// An element's first attribute names a variant of the element if it has at most so many values.
+/// The most variants of one element.
 const MAX_VARIANTS: usize = 200;
+/// A longer value names no variant.
+const MAX_VARIANT_BYTES: usize = 40;
+/// Up to this much white space between two tags is markup, and more is a value.
+const MAX_INDENTATION: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct Step {
@@ -14,8 +21,8 @@ pub struct Step {
     pub value_length: u32,
 }
 
-pub struct Outline {
-    /// In the order of their first use, as are the numbers of fields.
+pub struct StepList {
+    /// Chunks, like fields, are numbered in the order of their first use.
     pub chunks: Vec<Chunk>,
     pub field_count: usize,
     pub steps: Vec<Step>,
@@ -26,12 +33,13 @@ pub struct Outline {
 struct Variants {
     values: Option<Interner>,
     uses: usize,
+    /// Whether new values came so often that the attribute is data, and names no variants.
     are_many: bool,
 }
 
 struct Builder<'a> {
     text: &'a [u8],
-    outline: Outline,
+    list: StepList,
     chunk_keys: Interner,
     field_keys: Interner,
     /// Names of elements, and names with their variants.
@@ -40,11 +48,12 @@ struct Builder<'a> {
     /// The name of each open element, and its variant.
     path: Path<(u32, u32)>,
     is_html: bool,
-    /// Where the bytes start that are in no step yet.
+    /// The bytes before this offset are in steps already.
     done: usize,
     key: Vec<u8>,
-    /// For each chunk: the start of its key, and the chunk that last followed it, which spares most look-ups.
+    /// For each chunk, the start of its key: its element, its effect and whether it has a field.
     heads: Vec<u32>,
+    /// For each chunk, the one that last followed it. Trying that first avoids most hash lookups.
     successors: Vec<u32>,
 }
 
@@ -53,11 +62,10 @@ impl Builder<'_> {
         if self.elements.len() < MAX_CHUNKS { self.elements.intern(key) } else { self.elements.find(key).unwrap_or(0) }
     }
 
-    /// The number of the chunk with that `markup`, unless there is no room for it. `head` is the rest of its key.
+    /// The number of the chunk with this `head` and `markup`, or `None` if the format's limits leave no room for it.
     fn chunk(&mut self, head: u32, markup: &[u8]) -> Option<u32> {
-        let last = self.outline.steps.last().map(|step| step.chunk as usize);
-        let is_it =
-            |&next: &u32| self.heads[next as usize] == head && self.outline.chunks[next as usize].markup == markup;
+        let last = self.list.steps.last().map(|step| step.chunk as usize);
+        let is_it = |&next: &u32| self.heads[next as usize] == head && self.list.chunks[next as usize].markup == markup;
         if let Some(next) = last.map(|last| self.successors[last]).filter(is_it) {
             return Some(next);
         }
@@ -74,12 +82,12 @@ impl Builder<'_> {
         Some(chunk)
     }
 
-    /// Adds a step whose markup ends where `value` starts. `field` is named within `element`.
+    /// Adds a step whose markup ends where `value` starts. `field` is the name of its field within `element`.
     fn step(&mut self, element: u32, effect: Effect, field: Option<&[u8]>, value: Range<usize>) {
         let markup = &self.text[self.done..value.start];
         let head = element << 3 | (effect as u32) << 1 | u32::from(field.is_some());
         let Some(chunk) = self.chunk(head, markup) else { return self.plain_text(value.end) };
-        if chunk as usize == self.outline.chunks.len() {
+        if chunk as usize == self.list.chunks.len() {
             let field = field.map(|name| {
                 let key = [&element.to_le_bytes(), name].concat();
                 let id = if self.field_keys.len() < MAX_FIELDS {
@@ -89,11 +97,11 @@ impl Builder<'_> {
                 };
                 id.unwrap_or(0) as u16
             });
-            self.outline.chunks.push(Chunk { markup: markup.to_vec(), effect: effect as u8, field });
+            self.list.chunks.push(Chunk { markup: markup.to_vec(), effect: effect as u8, field });
             self.heads.push(head);
             self.successors.push(chunk);
         }
-        self.outline.steps.push(Step { chunk, value_length: value.len() as u32 });
+        self.list.steps.push(Step { chunk, value_length: value.len() as u32 });
         self.done = value.end;
     }
 
@@ -104,13 +112,13 @@ impl Builder<'_> {
         }
     }
 
-    /// Whether `value`, the first attribute of an element, is one of a few that tell its kind.
+    /// Whether `value`, the first attribute of the element `name`, names a variant.
     fn is_variant(&mut self, name: u32, value: &[u8]) -> bool {
         self.variants.resize_with(self.variants.len().max(name as usize + 1), Variants::default);
         let variants = &mut self.variants[name as usize];
         if variants.are_many
             || name as usize >= MAX_FIELDS
-            || value.len() > 40
+            || value.len() > MAX_VARIANT_BYTES
             || !value.first().is_some_and(u8::is_ascii_alphabetic)
         {
             return false;
@@ -118,7 +126,7 @@ impl Builder<'_> {
         let values = variants.values.get_or_insert_default();
         let known = values.len();
         variants.uses += 1;
-        // A value counts from its second use, so that ids never do.
+        // A value counts only from its second use, so that unique identifiers never do.
         let is_known =
             if known < MAX_VARIANTS { (values.intern(value) as usize) < known } else { values.find(value).is_some() };
         variants.are_many = values.len() > 24 + variants.uses / 4;
@@ -146,10 +154,10 @@ impl Builder<'_> {
         (element, Effect::Opens)
     }
 
-    /// Ends the markup before `content.start`. Indentation is left for the next chunk.
+    /// Adds a step for the pending markup, with the `content` after it as its value. Indentation goes to the next chunk.
     fn finish_markup(&mut self, element: u32, effect: Effect, content: Range<usize>) {
         let between = &self.text[content.clone()];
-        let is_indentation = between.len() <= 200 && between.iter().all(u8::is_ascii_whitespace);
+        let is_indentation = between.len() <= MAX_INDENTATION && between.iter().all(u8::is_ascii_whitespace);
         if content.start == self.done {
             self.plain_text(if is_indentation { self.done } else { content.end });
         } else if is_indentation {
@@ -160,11 +168,11 @@ impl Builder<'_> {
     }
 }
 
-impl Outline {
+impl StepList {
     pub fn of(text: &[u8]) -> Self {
         let mut builder = Builder {
             text,
-            outline: Self { chunks: Vec::new(), field_count: 0, steps: Vec::new() },
+            list: Self { chunks: Vec::new(), field_count: 0, steps: Vec::new() },
             chunk_keys: Interner::default(),
             field_keys: Interner::default(),
             elements: Interner::default(),
@@ -178,7 +186,7 @@ impl Outline {
         };
         builder.element(b"");
         let mut scanner = Scanner::new(text);
-        // The latest markup, which waits to learn whether text follows it.
+        // The pending markup. Its step is added once it is known whether text follows it.
         let (mut element, mut effect, mut end) = (0, Effect::Nothing, 0);
         while let Some(token) = scanner.next() {
             if token.kind == TokenKind::Text {
@@ -207,7 +215,7 @@ impl Outline {
         }
         builder.finish_markup(element, effect, end..text.len());
         builder.plain_text(text.len());
-        Self { field_count: builder.field_keys.len(), ..builder.outline }
+        Self { field_count: builder.field_keys.len(), ..builder.list }
     }
 
     /// Each step's field and value, for the steps that have one.

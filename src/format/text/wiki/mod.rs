@@ -1,4 +1,4 @@
-//! What is particular to the dumps of MediaWiki (docs/format-dumps.md).
+//! The layers for MediaWiki dumps (docs/format-dumps.md).
 
 pub mod links;
 pub mod revisions;

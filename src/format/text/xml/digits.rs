@@ -1,5 +1,6 @@
 //! Writing whole numbers.
 
+/// Appends `number`, padded with zeros to `width` digits. `ten` is the letter for the digit 10.
 #[inline]
 pub fn push_digits<const RADIX: u64>(mut number: u64, width: usize, ten: u8, out: &mut Vec<u8>) {
     let (mut digits, mut start) = ([b'0'; 24], 24);

@@ -1,9 +1,9 @@
-//! The limits and parts of the XML layer that both directions share (docs/format-xml.md).
+//! The limits and basic types of the XML layer, for both directions (docs/format-xml.md).
 
 pub const MAX_CHUNKS: usize = 1 << 16;
 pub const MAX_FIELDS: usize = 1 << 12;
 pub const MAX_CHUNK_BYTES: usize = 1024;
-/// Elements nested deeper share one place in the path.
+/// Elements that are nested deeper are counted, but not kept in the path.
 pub const MAX_DEPTH: usize = 256;
 /// How many values back a copy may reach.
 pub const COPY_REACH: usize = 8;
@@ -12,13 +12,15 @@ pub const COPY_REACH: usize = 8;
 pub const TERMINATOR: u8 = b'\n';
 pub const MAX_FORMS: usize = 1 << 18;
 
-/// The first byte of a form's description.
+// The kinds of forms. One of these starts each form's description.
+
+/// The value is taken from the text.
 pub const TEXT: u8 = 0;
-/// The next value of the text the first time, and the same one ever after.
+/// The value is taken from the text the first time, and is the same ever after.
 pub const CHOICE: u8 = 1;
-/// A pattern follows.
+/// The value is a pattern around numbers. The description goes on with the pattern.
 pub const PATTERN: u8 = 2;
-/// How many values back follows, less one.
+/// The value repeats a recent one. The description goes on with how many values lie between the two.
 pub const COPY: u8 = 3;
 
 /// The longest that the text of a document of `length` bytes may be: each value gains a terminator.
@@ -26,7 +28,7 @@ pub fn max_text_length(length: usize) -> usize {
     length + length / 2 + 16
 }
 
-/// What a chunk does to the path.
+/// What a chunk does to the path of open elements.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effect {
     Nothing,
@@ -40,6 +42,7 @@ impl Effect {
     pub const ALL: [Self; 4] = [Self::Nothing, Self::Opens, Self::Closes, Self::Whole];
 }
 
+/// The markup before a value, or between two other chunks.
 #[derive(Clone, Default)]
 pub struct Chunk {
     pub markup: Vec<u8>,
@@ -73,7 +76,9 @@ impl<T> Path<T> {
         None
     }
 
-    /// Closes the nearest element that `is_named`, with any that were left open inside it.
+    /// Closes the nearest element that `is_named`, and any that were left open inside it.
+    ///
+    /// It looks at the innermost 16, so that stray end tags take constant time.
     pub fn close(&mut self, is_named: impl Fn(&T) -> bool) {
         let inner = self.open.iter().rev().take(16).position(is_named).filter(|_| self.too_deep == 0);
         for _ in 0..inner.map_or(usize::from(self.too_deep > 0), |inner| inner + 1) {
@@ -82,7 +87,7 @@ impl<T> Path<T> {
     }
 }
 
-/// The latest values with their fields, the last one first.
+/// A ring of the last [`COPY_REACH`] items. Item 0 is the newest.
 #[derive(Default)]
 pub struct Recent<T> {
     items: [T; COPY_REACH],

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::format::layer::{Undo, only_input};
 use crate::format::wire::Reader;
 
-/// All of a document but its text.
+/// The layer's header, which holds all of a document but its text.
 pub struct Layer<'a> {
     step_count: usize,
     steps: &'a [u8],

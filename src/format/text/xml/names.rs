@@ -1,4 +1,4 @@
-//! The bytes of the names in tags (docs/format-index.md, "Tokens"). Stored outlines rest on them, so they are frozen.
+//! Which bytes make up the names in tags (docs/format-index.md, "Tokens"). Stored outlines depend on this.
 
 static IS_NAME_BYTE: [bool; 256] = {
     let mut table = [true; 256];

@@ -1,4 +1,7 @@
-//! Coding the numbers in fields, each against an earlier one (docs/format-xml.md, "Numbers").
+//! The model of the numbers in fields (docs/format-xml.md, "Numbers").
+//!
+//! Each number is coded as a *source*, which names an earlier number, and for some sources a *residual*, such as the
+//! difference from it. Any source that can spell the number is valid: the choice is the encoder's.
 
 use super::format::Recent;
 use crate::error::{Error, Result};
@@ -6,23 +9,22 @@ use crate::format::entropy::logistic::hash;
 use crate::format::entropy::mixer::Contexts;
 use crate::format::entropy::range::Coder;
 use crate::format::entropy::value_predictor::{LastValue, ValuePredictor};
-use crate::format::wire::{bit_length, unzigzag, zigzag};
-use ahash::AHashMap;
+use crate::format::wire::{bit_length, unzigzag};
 
-/// A field keeps apart the numbers at so many places in its values.
+/// A field has a separate series for each of the first positions within its values. Later numbers share the last one.
 const PLACES: usize = 6;
 const MEMORIES: usize = 4;
 const MEMORY_BITS: u32 = 17;
 const LATEST: usize = 4;
-/// Over all fields, so many distinct numbers can be referred to by their index.
+/// At most this many numbers, over all series, can be referred to as [`Seen`].
 const MAX_SEEN: usize = 1 << 20;
 
 /// Where a number comes from.
 #[derive(Clone, Copy)]
-enum Source {
+pub enum Source {
     /// One of the latest distinct numbers of its series.
     Latest(usize),
-    /// The number that came last time in the same circumstances.
+    /// The number that followed the last time in the same context. There is a memory for each of four contexts.
     Memory(usize),
     /// One of the latest numbers of any series.
     Recent(usize),
@@ -32,15 +34,15 @@ enum Source {
     Plain,
     /// A difference from the last number of its series, in these units.
     Step(i64),
-    /// A difference from the one before that.
+    /// A difference from the second latest number of its series.
     Stride,
     /// A difference from one of the latest numbers of any series.
     Near(usize),
 }
 
 use Source::*;
-/// By their numbers in the format. The usual ones come first, where they take fewest decisions.
-const SOURCES: [Source; 28] = [
+/// The sources, by their numbers in the format. The common ones come first, where they take the fewest decisions.
+pub const SOURCES: [Source; 28] = [
     Latest(0),
     Step(1),
     Memory(0),
@@ -71,27 +73,90 @@ const SOURCES: [Source; 28] = [
     Near(4),
 ];
 
-/// The numbers at one place of one field.
+/// The numbers at one position in the values of one field.
 #[derive(Clone, Default)]
-struct Series {
+pub struct Series {
+    /// A move-to-front list of distinct numbers.
     latest: [i64; LATEST],
-    seen: Vec<i64>,
-    count: usize,
+    /// The numbers that were new when they came, in that order.
+    pub seen: Vec<i64>,
+    pub count: usize,
     last_value: LastValue,
-    /// The latest sources and the latest sizes of what was coded, a byte each.
+    /// The last sources, and the bit lengths of the last residuals: a byte each, the latest lowest.
     sources: u32,
     sizes: u32,
-    /// How often the encoder has used each source of late.
-    uses: [u16; SOURCES.len()],
 }
 
-/// What surrounds a number.
+/// The context of a number in its document.
 pub struct Surroundings {
     pub field: usize,
     pub place: usize,
-    /// Hashes of the value before its own, and of the next text.
+    /// Hashes of the previous value, and of the next line of the text.
     pub value_before: u32,
     pub next_text: u32,
+}
+
+/// How one number is coded.
+#[derive(Default)]
+pub struct Choice {
+    /// An index into [`SOURCES`].
+    pub source: usize,
+    pub residual: u64,
+}
+
+/// What an encoder tells the models, in the order of the document.
+pub trait Script {
+    /// How many terminators the next text holds, or how many numbers the next pattern.
+    fn count(&mut self) -> Result<usize>;
+
+    /// How to code the next number.
+    fn number(&mut self, bases: &Bases) -> Result<Choice>;
+
+    /// Notes that `number` now has this `index` among the numbers that `series` has seen.
+    fn note_seen(&mut self, series: usize, number: i64, index: usize);
+}
+
+/// A decoder's script. Its answers are placeholders, which the range decoder ignores.
+pub struct NoScript;
+
+impl Script for NoScript {
+    #[inline]
+    fn count(&mut self) -> Result<usize> {
+        Ok(0)
+    }
+
+    #[inline]
+    fn number(&mut self, _: &Bases) -> Result<Choice> {
+        Ok(Choice::default())
+    }
+
+    #[inline]
+    fn note_seen(&mut self, _: usize, _: i64, _: usize) {}
+}
+
+/// The earlier numbers that the next one can be coded against.
+pub struct Bases<'a> {
+    /// The number of its series.
+    pub id: usize,
+    pub series: &'a Series,
+    model: &'a Numbers,
+    /// The slot of each of its memories.
+    slots: &'a [usize; MEMORIES],
+}
+
+impl Bases<'_> {
+    /// The number that `source` gives or starts from.
+    #[inline(always)]
+    pub fn of(&self, source: Source) -> i64 {
+        match source {
+            Latest(back) => self.series.latest[back],
+            Memory(which) => self.model.memories[self.slots[which]],
+            Recent(back) | Near(back) => *self.model.recent.get(back),
+            Seen | Plain => 0,
+            Step(_) => self.series.latest[0],
+            Stride => self.series.latest[1],
+        }
+    }
 }
 
 pub struct Numbers {
@@ -100,27 +165,27 @@ pub struct Numbers {
     recent: Recent<i64>,
     memories: Vec<i64>,
     seen_count: usize,
-    /// For the encoder: each number's index among those seen in its series.
-    indexes: AHashMap<(u32, i64), u32>,
-    /// The latest sources and sizes over all series.
+    /// Like those of a series, over all series.
     sources: u32,
     sizes: u32,
 }
 
+/// Hashes 64 bits to 32.
 #[inline]
 pub fn fold(number: i64) -> u32 {
     hash(number as u32, (number >> 32) as u32)
 }
 
-/// Eight times the logarithm, roughly.
-#[inline]
-fn eighths(count: u32) -> i32 {
-    ((count as f32).to_bits() >> 20) as i32 - 127 * 8
-}
-
 impl Series {
-    /// Few numbers that keep coming back are told by their index, others by how new they are.
-    fn is_choice(&self) -> bool {
+    /// The index in [`SOURCES`] of its last number's source.
+    #[inline]
+    pub fn last_source(&self) -> usize {
+        self.sources as usize & 0xff
+    }
+
+    /// Whether a few numbers keep recurring. If so, a [`Seen`] number is coded by its index, and otherwise by its age.
+    #[inline]
+    pub fn has_few_values(&self) -> bool {
         self.seen.len() * 4 < self.count
     }
 }
@@ -133,68 +198,13 @@ impl Numbers {
             recent: Recent::default(),
             memories: vec![0; 1 << bit_length(16 * steps as u64).clamp(10, MEMORY_BITS)],
             seen_count: 0,
-            indexes: AHashMap::new(),
             sources: 0,
             sizes: 0,
         }
     }
 
-    /// The number that `source` gives or starts from.
-    #[inline(always)]
-    fn base(&self, series: &Series, memories: &[usize; MEMORIES], source: Source) -> i64 {
-        match source {
-            Latest(back) => series.latest[back],
-            Memory(which) => self.memories[memories[which]],
-            Recent(back) | Near(back) => *self.recent.get(back),
-            Seen | Plain => 0,
-            Step(_) => series.latest[0],
-            Stride => series.latest[1],
-        }
-    }
-
-    /// The source that looks cheapest, and what is coded with it.
-    fn choose(&self, id: usize, memories: &[usize; MEMORIES], number: i64) -> (usize, u64) {
-        let series = &self.series[id];
-        let last = series.sources as usize & 0xff;
-        if matches!(SOURCES[last], Latest(_) | Memory(_) | Recent(_))
-            && number == self.base(series, memories, SOURCES[last])
-        {
-            return (last, 0);
-        }
-        let mut best = (i32::MAX, 0, 0);
-        for (index, &source) in SOURCES.iter().enumerate() {
-            // A source that this series has no use for is only tried now and then.
-            if series.uses[index] == 0 && index > 3 && series.count > 64 && !series.count.is_multiple_of(8) {
-                continue;
-            }
-            let difference = number.wrapping_sub(self.base(series, memories, source));
-            let rest = match source {
-                Latest(_) | Memory(_) | Recent(_) if difference == 0 => 0,
-                Plain | Stride | Near(_) => zigzag(difference),
-                Step(unit) if difference % unit == 0 => zigzag(difference / unit),
-                Seen => match self.indexes.get(&(id as u32, number)) {
-                    Some(&index) if series.is_choice() => index.into(),
-                    Some(&index) => (series.seen.len() - 1 - index as usize) as u64,
-                    None => continue,
-                },
-                _ => continue,
-            };
-            let rest_cost = match source {
-                Latest(_) | Memory(_) | Recent(_) => 0,
-                // Knowing one number often gives the next ones for free.
-                Seen => 7 * bit_length(rest) as i32,
-                _ => 8 * bit_length(rest) as i32 + 8,
-            };
-            // The usual source counts for more than it costs, because a choice made at random is noise.
-            let cost = rest_cost - eighths(u32::from(series.uses[index]) + 2) * 5 / 4;
-            if cost < best.0 {
-                best = (cost, index, rest);
-            }
-        }
-        (best.1, best.2)
-    }
-
-    pub fn code<C: Coder>(&mut self, coder: &mut C, around: &Surroundings, number: i64) -> Result<i64> {
+    /// Codes the next number, and returns it.
+    pub fn code(&mut self, coder: &mut impl Coder, script: &mut impl Script, around: &Surroundings) -> Result<i64> {
         let id = around.field * PLACES + around.place.min(PLACES - 1);
         if id >= self.series.len() {
             self.series.resize(id + 1, Series::default());
@@ -203,19 +213,19 @@ impl Numbers {
         let address = |which: u32, key: u32| hash(key, (id as u32) << 2 | which) as usize & mask;
         let (last, second_last) = (*self.recent.get(0), *self.recent.get(1));
         let before = if around.place == 0 { hash(around.value_before, fold(last)) } else { fold(last) };
-        let memories = [
+        let slots = [
             address(0, before),
             address(1, around.next_text),
             address(2, fold(second_last)),
             address(3, fold(second_last)),
         ];
-        memories.iter().for_each(|&at| crate::system::cpu::prefetch(&self.memories[at]));
-        let (index, rest) = if C::DECODES { (0, 0) } else { self.choose(id, &memories, number) };
+        slots.iter().for_each(|&at| crate::system::cpu::prefetch(&self.memories[at]));
+        let choice = script.number(&Bases { id, series: &self.series[id], model: self, slots: &slots })?;
 
         let (series, key) = (&mut self.series[id], id as u32);
         let contexts = || {
-            // Whether the memories hold anything, and whether it is news.
-            let known = memories.iter().fold(0, |known, &at| {
+            // Two bits for each memory: whether it holds a number, and whether that is the series' latest.
+            let known = slots.iter().fold(0, |known, &at| {
                 known << 2 | u32::from(self.memories[at] != 0) | u32::from(self.memories[at] == series.latest[0]) << 1
             });
             [
@@ -224,71 +234,63 @@ impl Numbers {
                 hash(key << 8 | self.sizes & 0xff, self.sources),
             ]
         };
-        let index = self.predictor.choice(coder, 0, &mut series.last_value, contexts, index as u32);
+        let index = self.predictor.choice(coder, 0, &mut series.last_value, contexts, choice.source as u32);
         let series = &self.series[id];
         let source = *SOURCES.get(index as usize).ok_or(Error::Damaged("a number has no source"))?;
-        let (base, key) = (self.base(series, &memories, source), key << 8 | index);
+        let (base, key) = (Bases { id, series, model: self, slots: &slots }.of(source), key << 8 | index);
         let by_sizes = |kind| {
             Contexts::new(
                 kind,
                 [key, hash(key, series.sizes & 0xffff), hash(key, self.sizes & 0xff | (self.sources & 0xffff) << 8)],
             )
         };
-        let (rest, number) = match source {
+        let (residual, number) = match source {
             Latest(_) | Memory(_) | Recent(_) => (0, base),
             Seen => {
-                let rest = if series.is_choice() {
+                let residual = if series.has_few_values() {
                     let contexts = Contexts::new(1, [key, hash(key, fold(series.latest[0])), hash(key, before)]);
-                    self.predictor.mixer.magnitude(coder, &contexts, rest, 16)
+                    self.predictor.mixer.magnitude(coder, &contexts, choice.residual, 16)
                 } else {
-                    self.predictor.mixer.magnitude(coder, &by_sizes(2), rest, 3)
+                    self.predictor.mixer.magnitude(coder, &by_sizes(2), choice.residual, 3)
                 };
-                let index = if series.is_choice() {
-                    rest
+                let index = if series.has_few_values() {
+                    residual
                 } else {
-                    (series.seen.len() as u64).wrapping_sub(1).wrapping_sub(rest)
+                    (series.seen.len() as u64).wrapping_sub(1).wrapping_sub(residual)
                 };
                 let seen = usize::try_from(index).ok().and_then(|index| series.seen.get(index));
-                (rest, *seen.ok_or(Error::Damaged("a number was never seen"))?)
+                (residual, *seen.ok_or(Error::Damaged("a number was never seen"))?)
             }
             Plain | Step(_) | Stride | Near(_) => {
-                let rest = self.predictor.mixer.magnitude(coder, &by_sizes(3), rest, 3);
+                let residual = self.predictor.mixer.magnitude(coder, &by_sizes(3), choice.residual, 3);
                 let unit = if let Step(unit) = source { unit } else { 1 };
-                (rest, base.wrapping_add(unzigzag(rest).wrapping_mul(unit)))
+                (residual, base.wrapping_add(unzigzag(residual).wrapping_mul(unit)))
             }
         };
 
-        memories[..3].iter().for_each(|&at| self.memories[at] = number);
-        // Outlines that share an edge run along it in opposite directions.
+        slots[..3].iter().for_each(|&at| self.memories[at] = number);
+        // Polygons that share an edge list its points in opposite orders, so the last memory predicts backward.
         self.memories[address(3, fold(number))] = second_last;
-        self.remember::<C>(id, index, rest, number);
+        self.remember(script, id, index, residual, number);
         Ok(number)
     }
 
     #[inline]
-    fn remember<C: Coder>(&mut self, id: usize, index: u32, rest: u64, number: i64) {
+    fn remember(&mut self, script: &mut impl Script, id: usize, index: u32, residual: u64, number: i64) {
         let series = &mut self.series[id];
         let rank = series.latest.iter().position(|&latest| latest == number);
         series.latest.copy_within(..rank.unwrap_or(LATEST - 1), 1);
         series.latest[0] = number;
-        let is_news = rank.is_none() && !matches!(SOURCES[index as usize], Memory(_) | Seen);
-        if is_news && self.seen_count < MAX_SEEN {
-            if !C::DECODES {
-                self.indexes.insert((id as u32, number), series.seen.len() as u32);
-            }
+        let is_new = rank.is_none() && !matches!(SOURCES[index as usize], Memory(_) | Seen);
+        if is_new && self.seen_count < MAX_SEEN {
+            script.note_seen(id, number, series.seen.len());
             series.seen.push(number);
             self.seen_count += 1;
         }
         series.count += 1;
         for (sources, sizes) in [(&mut series.sources, &mut series.sizes), (&mut self.sources, &mut self.sizes)] {
-            (*sources, *sizes) = (*sources << 8 | index, *sizes << 8 | bit_length(rest));
+            (*sources, *sizes) = (*sources << 8 | index, *sizes << 8 | bit_length(residual));
         }
         self.recent.push(number);
-        if !C::DECODES {
-            series.uses[index as usize] += 1;
-            if series.uses[index as usize] > 1000 {
-                series.uses.iter_mut().for_each(|uses| *uses /= 2);
-            }
-        }
     }
 }

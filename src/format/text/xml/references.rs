@@ -1,27 +1,28 @@
-//! Character references as the characters that they stand for (docs/format-xml.md, "References").
+//! Restoring character references, such as `&lt;`, from their characters (docs/format-xml.md, "References").
 //!
-//! Each character has at most one reference, its commonest. Whether it was typed that way is
-//! coded wherever it occurs.
+//! The header lists at most one reference for each character. Wherever that character occurs, a flag says whether the
+//! document had the reference.
 
 use crate::error::{Error, Result, check};
-use crate::format::alphabet::{Tally, byte_counts};
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::mixer::{Contexts, Mixer};
-use crate::format::entropy::range::{Coder, Decoder, Encoder};
-use crate::format::text::chars::{first_char, push_char};
-use crate::format::wire::{Reader, put_section, put_size};
+use crate::format::entropy::range::{Coder, Decoder};
+use crate::format::text::chars::first_char;
+use crate::format::wire::Reader;
 use ahash::AHashMap;
 
 const MAX_REFERENCE_BYTES: usize = 12;
-const MAX_REFERENCES: usize = 1 << 15;
+pub const MAX_REFERENCES: usize = 1 << 15;
 
-/// The reference that `text` starts with.
-fn leading_reference(text: &[u8]) -> Option<&[u8]> {
+/// The start of `text` up to and including a `;`, if that is short enough for a reference.
+#[inline]
+pub fn leading_reference(text: &[u8]) -> Option<&[u8]> {
     let length = text.iter().take(MAX_REFERENCE_BYTES).position(|&byte| byte == b';')?;
     Some(&text[..=length])
 }
 
-fn meaning(reference: &[u8]) -> Option<char> {
+/// The character that `reference` stands for. The list of names is part of the format.
+pub fn meaning(reference: &[u8]) -> Option<char> {
     let number = |digits: &[u8], radix| char::from_u32(u32::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()?);
     match reference.strip_prefix(b"&")?.strip_suffix(b";")? {
         b"lt" => Some('<'),
@@ -36,9 +37,9 @@ fn meaning(reference: &[u8]) -> Option<char> {
     }
 }
 
-/// `text` with each reference that has a meaning in place of that. It cannot be undone.
+/// `text` with each known reference replaced by its character.
 ///
-/// The revisions layer takes lengths and hashes of this, so it never changes.
+/// The revisions layer takes lengths and hashes of the result, so it must never change. For reading, see `text::xml`.
 pub fn unescaped(mut text: &[u8]) -> Vec<u8> {
     let mut out = Vec::with_capacity(text.len());
     while let Some(at) = memchr::memchr(b'&', text) {
@@ -54,22 +55,25 @@ pub fn unescaped(mut text: &[u8]) -> Vec<u8> {
 
 struct Entry<'a> {
     reference: &'a [u8],
-    /// Whether it was used the last times, the latest lowest.
+    /// A bit for each occurrence of its character, the latest lowest: whether it was this reference.
     history: u32,
 }
 
-struct Model<'a> {
+/// Predicts which characters were references.
+pub struct ReferenceModel<'a> {
     mixer: Mixer<3>,
     entries: Vec<Entry<'a>>,
-    /// The entry of each character, plus one.
+    /// Each character's index in `entries` plus one, or 0: in a table up to U+07FF, and in a map above.
     low: Vec<u16>,
     high: AHashMap<char, u16>,
+    /// Whether a byte is the first of any entry's character.
     starts_entry: [bool; 256],
+    /// Like an entry's history, over all entries.
     history: u32,
 }
 
-impl<'a> Model<'a> {
-    fn new(references: &[&'a [u8]]) -> Result<Self> {
+impl<'a> ReferenceModel<'a> {
+    pub fn new(references: &[&'a [u8]]) -> Result<Self> {
         let mixer = Mixer::new(1, 4096, 14);
         let mut model = Self {
             mixer,
@@ -97,9 +101,17 @@ impl<'a> Model<'a> {
         usize::from(*self.low.get(character as usize).or_else(|| self.high.get(&character))?).checked_sub(1)
     }
 
-    /// Codes, for each character of `text` that has a reference, whether it `was_typed` so.
-    /// Each one that was is `found`, with its place, its length and the reference.
-    fn scan<C: Coder>(
+    /// The reference that is listed for `character`.
+    #[inline]
+    pub fn reference_of(&self, character: char) -> Option<&[u8]> {
+        self.entry_of(character).map(|index| self.entries[index].reference)
+    }
+
+    /// Codes, for each character of `text` that has a reference, whether it was typed as that reference.
+    ///
+    /// An encoder supplies the answers through `was_typed`. In both directions, `found` gets the offset, the length and
+    /// the reference of each character that was.
+    pub fn scan<C: Coder>(
         &mut self,
         coder: &mut C,
         text: &[u8],
@@ -132,63 +144,9 @@ impl<'a> Model<'a> {
     }
 }
 
-/// The commonest reference of each character, where it is worth a decision at every use.
-fn worthwhile(counts: &Tally<u32>, text: &[u8]) -> Vec<Vec<u8>> {
-    let mut found: Vec<_> = counts
-        .iter()
-        .filter_map(|(reference, count)| Some((meaning(reference)?, u32::MAX - count, reference)))
-        .collect();
-    found.sort_unstable();
-    found.dedup_by_key(|entry| entry.0);
-    let bytes = if found.is_empty() { [0; 256] } else { byte_counts(text) };
-    found.retain(|&(character, rarity, _)| {
-        let plain_uses = character.encode_utf8(&mut [0; 4]).bytes().map(|byte| bytes[usize::from(byte)]).min();
-        u32::MAX - rarity >= 4 + plain_uses.unwrap_or(0) / 64
-    });
-    found.into_iter().take(MAX_REFERENCES).map(|(.., reference)| reference.to_vec()).collect()
-}
-
-/// Replaces references in `text`, and appends what [`References::read`] needs to undo that.
-pub fn resolve(text: Vec<u8>, out: &mut Vec<u8>) -> Result<Vec<u8>> {
-    let candidates = || memchr::memchr_iter(b'&', &text).filter_map(|at| Some((at, leading_reference(&text[at..])?)));
-    let mut counts = Tally::default();
-    for (_, reference) in candidates() {
-        if counts.counts.len() < 4 * MAX_REFERENCES {
-            counts.add(reference, 1);
-        }
-    }
-    let references = worthwhile(&counts, &text);
-    put_size(out, references.len());
-    if references.is_empty() {
-        return Ok(text);
-    }
-    references.iter().for_each(|reference| out.extend_from_slice(&reference[1..]));
-
-    let mut model = Model::new(&references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-    let (mut resolved, mut places, mut done) = (Vec::with_capacity(text.len()), Vec::new(), 0);
-    for (at, reference) in candidates() {
-        let is_listed = |&character: &char| {
-            model.entry_of(character).is_some_and(|index| model.entries[index].reference == reference)
-        };
-        if let Some(character) = meaning(reference).filter(is_listed) {
-            resolved.extend_from_slice(&text[done..at]);
-            places.push(resolved.len() as u32);
-            push_char(&mut resolved, character);
-            done = at + reference.len();
-        }
-    }
-    resolved.extend_from_slice(&text[done..]);
-
-    let (mut coded, mut places) = (Vec::new(), places.into_iter().peekable());
-    let mut encoder = Encoder::new(&mut coded);
-    model.scan(&mut encoder, &resolved, |at| places.next_if_eq(&(at as u32)).is_some(), |_, _, _| Ok(()))?;
-    encoder.finish();
-    put_section(out, &coded);
-    Ok(resolved)
-}
-
+/// The part of the layer's header that describes references.
 pub struct References<'a> {
-    /// Each without its `&`.
+    /// The references one after another, each without its `&`.
     references: &'a [u8],
     coded: &'a [u8],
 }
@@ -203,14 +161,14 @@ impl<'a> References<'a> {
         Ok(Self { coded: if references.is_empty() { &[] } else { input.section()? }, references })
     }
 
-    /// Puts the references back, into a text of at most `limit` bytes.
+    /// Puts the references back. Fails once the result is longer than `limit`.
     pub fn restore(&self, text: Vec<u8>, limit: usize) -> Result<Vec<u8>> {
         if self.references.is_empty() {
             return Ok(text);
         }
         let references =
             Vec::from_iter(self.references.split_inclusive(|&byte| byte == b';').map(|rest| [b"&", rest].concat()));
-        let mut model = Model::new(&references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+        let mut model = ReferenceModel::new(&references.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
         let (mut out, mut done) = (Vec::with_capacity(text.len() + text.len() / 4), 0);
         model.scan(
             &mut Decoder::new(self.coded),

@@ -1,20 +1,19 @@
-//! Coding a document's steps, in either direction (docs/format-xml.md, "XML layer").
+//! The model of a document's steps, written once for both directions (docs/format-xml.md, "XML layer").
 
 use super::format::{CHOICE, COPY, COPY_REACH, Chunk, MAX_FORMS, PATTERN, Recent, TERMINATOR, TEXT};
-use super::numbers::{Numbers, Surroundings, fold};
+use super::numbers::{NoScript, Numbers, Script, Surroundings, fold};
 use super::pattern::{self, MAX_PATTERN_BYTES};
-use super::structure::Structure;
+use super::structure::{COPY_DISTANCE, FIRST_FORM_KIND, Structure};
 use crate::error::{Error, Result, check};
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::range::{Coder, Decoder};
-use crate::format::wire::{Reader, unzigzag};
 use std::ops::Range;
 
 enum Form {
     Text,
-    /// Where it lies in the text.
+    /// Where its one value lies in the text.
     Choice(Range<usize>),
-    /// With the count of its numbers, unless it is a list.
+    /// The pattern, and how many numbers it takes unless it is a list.
     Pattern(Vec<u8>, Option<usize>),
     Copy(usize),
 }
@@ -45,35 +44,28 @@ impl Texts<'_> {
     }
 }
 
-pub struct Walk<'a> {
+/// Codes the steps of one document. When decoding, it also builds the document.
+pub struct StepModel<'a, S> {
     pub structure: Structure,
     numbers: Numbers,
     texts: Texts<'a>,
-    /// By field.
+    /// The forms of each field, in the order of their first use.
     forms: Vec<Vec<Form>>,
     form_count: usize,
-    /// The encoder's script; empty for a decoder.
-    pub script: Reader<'a>,
+    pub script: S,
     /// What a decoder has rebuilt, and where the latest values lie in it.
     document: Vec<u8>,
     recent: Recent<Range<usize>>,
     limit: usize,
 }
 
-/// The next number of the script, which only an encoder has.
-#[inline]
-fn scripted<C: Coder>(script: &mut Reader) -> Result<u64> {
-    if C::DECODES { Ok(0) } else { script.varint() }
-}
-
-impl<'a> Walk<'a> {
-    pub fn new(steps: usize, text: &'a [u8], script: &'a [u8], limit: usize) -> Self {
+impl<'a, S: Script> StepModel<'a, S> {
+    pub fn new(steps: usize, text: &'a [u8], script: S, limit: usize) -> Self {
         let (mut structure, mut texts) = (Structure::new(steps), Texts { text, line: 0..0 });
         structure.next_text = texts.seek(0);
-        let (numbers, script) = (Numbers::new(steps), Reader::new(script));
         Self {
             structure,
-            numbers,
+            numbers: Numbers::new(steps),
             texts,
             forms: Vec::new(),
             form_count: 0,
@@ -85,8 +77,8 @@ impl<'a> Walk<'a> {
     }
 
     /// Takes the next value from the text.
-    fn take_text<C: Coder>(&mut self, coder: &mut C, field: usize) -> Result<Range<usize>> {
-        let terminators = scripted::<C>(&mut self.script)? as usize;
+    fn take_text(&mut self, coder: &mut impl Coder, field: usize) -> Result<Range<usize>> {
+        let terminators = self.script.count()?;
         let terminators = self.structure.count(coder, field, terminators);
         let Range { start, end } = self.texts.line;
         let rest = &self.texts.text[end..];
@@ -102,12 +94,12 @@ impl<'a> Walk<'a> {
         Ok(start..end)
     }
 
-    /// Codes a new form of `field`. An encoder's `description` is its kind and what that needs.
+    /// Codes a new form of `field`. An encoder passes its `description`: the kind of form, then what that kind needs.
     fn new_form(&mut self, coder: &mut impl Coder, field: usize, description: &[u8]) -> Result<Form> {
         self.form_count += 1;
         check(self.form_count <= MAX_FORMS, "too many forms")?;
         let (&kind, detail) = description.split_first().unwrap_or((&0, &[]));
-        Ok(match self.structure.detail(coder, 8 + field as u32, kind.into(), 255)? as u8 {
+        Ok(match self.structure.detail(coder, FIRST_FORM_KIND + field as u32, kind.into(), 255)? as u8 {
             TEXT => Form::Text,
             CHOICE => Form::Choice(self.take_text(coder, field)?),
             PATTERN => {
@@ -115,17 +107,17 @@ impl<'a> Walk<'a> {
                 let count = pattern::hole_count(&pattern);
                 Form::Pattern(pattern, count)
             }
-            COPY => Form::Copy(self.structure.detail(
-                coder,
-                4,
-                detail.first().map_or(0, |&back| back.into()),
-                COPY_REACH - 1,
-            )?),
+            COPY => {
+                let back = detail.first().map_or(0, |&back| back.into());
+                Form::Copy(self.structure.detail(coder, COPY_DISTANCE, back, COPY_REACH - 1)?)
+            }
             kind => return Err(Error::Unsupported { what: "field form", id: kind.into() }),
         })
     }
 
-    /// Codes one value, and returns the position of its form among its field's.
+    /// Codes one value, and returns the position of its form among those of its field.
+    ///
+    /// An encoder passes that `position`, or `None` and a `description` for a new form.
     pub fn value<C: Coder>(
         &mut self,
         coder: &mut C,
@@ -153,14 +145,17 @@ impl<'a> Walk<'a> {
                 None
             }
             Form::Pattern(pattern, holes) => {
-                let count = scripted::<C>(&mut self.script)? as usize;
+                let count = self.script.count()?;
                 let count = holes.unwrap_or_else(|| self.structure.count(coder, field, count));
                 let Structure { value_before, next_text, .. } = self.structure;
                 let mut number = |place: usize| {
-                    let number = unzigzag(scripted::<C>(&mut self.script)? << 1 | scripted::<C>(&mut self.script)?);
+                    // After the first two, the numbers of a list alternate between two series, as coordinates do.
                     let place = if holes.is_none() && place > 1 { 2 + place % 2 } else { place };
-                    let number =
-                        self.numbers.code(coder, &Surroundings { field, place, value_before, next_text }, number)?;
+                    let number = self.numbers.code(
+                        coder,
+                        &mut self.script,
+                        &Surroundings { field, place, value_before, next_text },
+                    )?;
                     self.structure.value_before = fold(number);
                     coder.check().map(|()| number)
                 };
@@ -186,17 +181,19 @@ impl<'a> Walk<'a> {
 
 /// Rebuilds a document of `length` bytes from its coded steps and its text.
 pub fn decode(coded: &[u8], steps: usize, text: &[u8], length: usize) -> Result<Vec<u8>> {
-    let (mut decoder, mut walk, unknown) = (Decoder::new(coded), Walk::new(steps, text, &[], length), Chunk::default());
-    walk.document.reserve_exact(length.min(1 << 26));
+    let (mut decoder, mut model, unknown) =
+        (Decoder::new(coded), StepModel::new(steps, text, NoScript, length), Chunk::default());
+    // The length is not trusted yet, so only part of a large one is reserved.
+    model.document.reserve_exact(length.min(1 << 26));
     for _ in 0..steps {
-        let chunk = walk.structure.chunk(&mut decoder, 0, &unknown)?;
-        walk.document.extend_from_slice(&chunk.markup);
-        check(walk.document.len() <= length, "a block is longer than it says")?;
+        let chunk = model.structure.chunk(&mut decoder, 0, &unknown)?;
+        model.document.extend_from_slice(&chunk.markup);
+        check(model.document.len() <= length, "a block is longer than it says")?;
         if let Some(field) = chunk.field {
-            walk.value(&mut decoder, field.into(), None, &[])?;
+            model.value(&mut decoder, field.into(), None, &[])?;
         }
         decoder.check()?;
     }
-    check(walk.document.len() == length, "a block is not as long as it says")?;
-    Ok(walk.document)
+    check(model.document.len() == length, "a block is not as long as it says")?;
+    Ok(model.document)
 }

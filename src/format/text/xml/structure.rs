@@ -1,5 +1,6 @@
-//! Predicting each step's chunk and form from the path, the previous sibling and the text
-//! around it (docs/format-xml.md, "Structure").
+//! The model of a document's structure (docs/format-xml.md, "Structure").
+//!
+//! It predicts each step's chunk and form from the parent element, the previous siblings and the text around it.
 
 use super::format::{Chunk, Effect, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_FIELDS, Path};
 use crate::error::{Error, Result, check};
@@ -11,40 +12,50 @@ use crate::format::entropy::value_predictor::{LastValue, ValuePredictor};
 const CONTEXTS: usize = 4;
 const MAX_SUCCESSORS: usize = 250;
 
-/// What is being coded, to the mixer.
+// The mixer's kinds of decisions.
 const SUCCESSOR: usize = 0;
 const FORM: usize = 1;
 const COUNT: usize = 2;
 const SPELLING: usize = 3;
 const DETAIL: usize = 4;
 
+// The contexts of `Structure::detail`, one for each thing that it codes.
+const SPELLING_LENGTH: u32 = 0;
+const CHUNK_NUMBER: u32 = 1;
+const CHUNK_EFFECT: u32 = 2;
+const CHUNK_FIELD: u32 = 3;
+pub const COPY_DISTANCE: u32 = 4;
+/// Each field has its own context for the kinds of its forms, from this one on.
+pub const FIRST_FORM_KIND: u32 = 8;
+
 #[derive(Clone, Copy, Default)]
 struct Element {
-    /// The chunk that opened it.
+    /// The number of the chunk that opened it, plus one.
     chunk: u32,
-    /// Those that opened its latest two children.
+    /// The same for its last two children, the latest first.
     children: [u32; 2],
 }
 
 pub struct Structure {
     predictor: ValuePredictor<CONTEXTS>,
     pub chunks: Vec<Chunk>,
-    /// For the start and for each chunk, the chunks that have followed it.
+    /// The chunks that have followed the start of the document, and then those that have followed each chunk.
     successors: Vec<(Vec<u32>, LastValue)>,
     path: Path<Element>,
     current: Element,
-    /// The last chunk plus one.
+    /// The number of the last chunk plus one, or 0 at the start.
     previous: u32,
-    /// Hashes that forget: each step shifts the oldest bits out.
+    /// Rolling hashes of the last steps. Each step shifts the oldest bits out.
     short_trail: u32,
     long_trail: u32,
     /// For each field, its last form and its last count.
     fields: Vec<[LastValue; 2]>,
+    /// Hashes of the previous value, and of the next line of the text.
     pub value_before: u32,
     pub next_text: u32,
 }
 
-/// Index 1 announces something new, so that the first thing known is the cheapest.
+/// The index that codes a position in a list. Index 1 is the escape for a new item, so the first item stays cheapest.
 fn to_index(position: Option<usize>) -> u32 {
     position.map_or(1, |position| position as u32 + u32::from(position > 0))
 }
@@ -53,7 +64,7 @@ fn from_index(index: u32) -> Option<usize> {
     (index != 1).then(|| index.saturating_sub(1) as usize)
 }
 
-/// `contexts`, each made particular to a `place`.
+/// `contexts`, each combined with `place`, so that different places do not share statistics.
 #[inline(always)]
 fn within(place: u32, contexts: [u32; CONTEXTS]) -> [u32; CONTEXTS] {
     contexts.map(|context| context.wrapping_add(place.wrapping_mul(0x2c1b_3c6d)))
@@ -76,15 +87,16 @@ impl Structure {
         }
     }
 
-    /// A number in a description, which may not exceed `limit`.
+    /// Codes a number in the description of a new chunk or form, in the context `what`. It may not exceed `limit`.
     pub fn detail(&mut self, coder: &mut impl Coder, what: u32, value: usize, limit: usize) -> Result<usize> {
         let value = self.predictor.mixer.index(coder, &Contexts::new(DETAIL, [what; CONTEXTS]), value as u32) as usize;
         check(value <= limit, "a description is out of range")?;
         Ok(value)
     }
 
+    /// Codes a string of at most `limit` bytes, under contexts of orders 1, 2, 3 and 5.
     pub fn spelling(&mut self, coder: &mut impl Coder, bytes: &[u8], limit: usize) -> Result<Vec<u8>> {
-        let length = self.detail(coder, 0, bytes.len(), limit)?;
+        let length = self.detail(coder, SPELLING_LENGTH, bytes.len(), limit)?;
         let mut tail = 0u64;
         let spell = |at: usize| {
             let contexts = [1, 2, 3, 5].map(|order| super::numbers::fold((tail & ((1 << (8 * order)) - 1)) as i64));
@@ -99,17 +111,23 @@ impl Structure {
         Ok((0..length).map(spell).collect())
     }
 
-    /// Codes a chunk that has not followed the previous one, and what it is if it is new.
+    /// Codes a chunk that is not among the successors of the previous one: its number, or its description if it is new.
     fn escaped_chunk(&mut self, coder: &mut impl Coder, id: u32, chunk: &Chunk) -> Result<u32> {
         let known = self.chunks.len();
-        let id = self.detail(coder, 1, (id as usize + 1) % (known + 1), known)?.checked_sub(1).unwrap_or(known);
+        // A known chunk is coded as its number plus one, and a new one as 0.
+        let id =
+            self.detail(coder, CHUNK_NUMBER, (id as usize + 1) % (known + 1), known)?.checked_sub(1).unwrap_or(known);
         if id == known {
             check(known < MAX_CHUNKS, "too many chunks")?;
-            let effect = self.detail(coder, 2, chunk.effect.into(), Effect::ALL.len() - 1)? as u8;
-            // Counted back from the next new field; one past the first stands for none.
+            let effect = self.detail(coder, CHUNK_EFFECT, chunk.effect.into(), Effect::ALL.len() - 1)? as u8;
+            // 0 is no field, 1 a new field, 2 the newest so far, and so on back.
             let fields = self.fields.len();
-            let back =
-                self.detail(coder, 3, chunk.field.map_or(0, |field| fields + 1 - usize::from(field)), fields + 1)?;
+            let back = self.detail(
+                coder,
+                CHUNK_FIELD,
+                chunk.field.map_or(0, |field| fields + 1 - usize::from(field)),
+                fields + 1,
+            )?;
             if back == 1 {
                 check(fields < MAX_FIELDS, "too many fields")?;
                 self.fields.push(Default::default());
@@ -126,7 +144,7 @@ impl Structure {
         Ok(id as u32)
     }
 
-    /// Codes the next chunk, which for an encoder is `chunk` with the number `id`.
+    /// Codes the next chunk. An encoder passes it as `chunk`, with its number `id`.
     #[inline]
     pub fn chunk<C: Coder>(&mut self, coder: &mut C, id: u32, chunk: &Chunk) -> Result<&Chunk> {
         let (previous, Element { chunk: parent, children }) = (self.previous, self.current);
@@ -159,7 +177,7 @@ impl Structure {
         self.long_trail = (self.long_trail << 2).wrapping_add(event);
     }
 
-    /// Codes a choice of that kind, [`FORM`] or [`COUNT`], in a field.
+    /// Codes a `value` of the `kind` [`FORM`] or [`COUNT`], in the contexts of `field`.
     #[inline(always)]
     fn in_field(&mut self, coder: &mut impl Coder, kind: usize, field: usize, value: u32) -> u32 {
         let last_form = self.fields[field][0].value;

@@ -1,8 +1,8 @@
-//! Generated XML, whole and damaged, against quick-xml and through the layer.
+//! Generated XML, whole and damaged: the scanner is compared with quick-xml, and the layer must restore every byte.
 
-use super::Layer;
-use crate::encode::layers::xml::separate;
+use super::separate;
 use crate::format::layer::Undo;
+use crate::format::text::xml::Layer;
 use crate::format::wire::Reader;
 use crate::text::xml::scanner::{Scanner, TokenKind};
 use fastrand::Rng;

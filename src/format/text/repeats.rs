@@ -1,14 +1,17 @@
-//! Coding where each repeat comes from, and putting the text together.
+//! The repeats layer, which expands marks into copies of earlier text (docs/format-dumps.md, "Repeats layer").
+//!
+//! This is LZ77 for long matches only. The literals stay in the layer's input, with one byte as a mark for each repeat.
+//! The sources and lengths are coded by context mixing.
 
 use crate::error::{Error, Result, check};
 use crate::format::entropy::mixer::{Contexts, Mixer};
-use crate::format::entropy::range::{Coder, Decoder, encoded};
+use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::layer::{MAX_INPUT, Undo, only_input};
-use crate::format::wire::{Reader, bit_length, put_section, put_size, unzigzag, zigzag};
+use crate::format::wire::{Reader, bit_length, unzigzag, zigzag};
 
 const MISPLACED: Error = Error::Damaged("a repeat comes from nowhere");
 
-/// `length` bytes at `start` are the same as those at `source`, which is sooner.
+/// The `length` bytes at `start` are a copy of those at `source`, which is earlier.
 #[derive(Clone, Copy, Default)]
 pub struct Repeat {
     pub start: usize,
@@ -26,6 +29,7 @@ impl Repeat {
     }
 }
 
+/// The mixer's kinds of decisions.
 #[derive(Clone, Copy)]
 enum Field {
     Base,
@@ -34,55 +38,62 @@ enum Field {
     Length,
 }
 
-/// The places that a source is counted from.
+/// The number of *bases*: positions that a source is coded relative to.
 const BASES: usize = 5;
-const FAR: usize = BASES - 1;
+/// The base that stands for a plain distance back from the repeat's start.
+pub const FAR: usize = BASES - 1;
 
-/// A revision is mostly the one before it, so a repeat tends to go on near where one of the last two ended.
+/// The last two repeats. A revision is mostly a copy of the one before, so a source tends to continue one of theirs.
 #[derive(Default, Clone, Copy)]
 pub struct Recent([Repeat; 2]);
 
 impl Recent {
-    /// For each of those: its source's end, as if text had been inserted since; and as if it had been replaced.
+    /// The bases for a repeat at `start`. Each recent repeat gives two: where its source would continue if the text since
+    /// then was inserted, and where if that text replaced as many bytes.
     pub fn bases(&self, start: usize) -> [usize; FAR] {
         let [last, other] = self.0;
         let replaced = |repeat: Repeat| repeat.source + (start - repeat.start);
         [last.source_end(), replaced(last), other.source_end(), replaced(other)]
     }
 
-    /// The cheapest base for a repeat, and about how many bits its source then takes.
-    pub fn nearest(&self, repeat: Repeat) -> (usize, u32) {
-        let bits = |base: usize| 3 * bit_length(base.abs_diff(repeat.source) as u64) / 2;
-        let costs = self.bases(repeat.start).map(bits).into_iter().enumerate();
-        let far = (FAR, bit_length((repeat.start - repeat.source) as u64));
-        costs.chain([far]).min_by_key(|&(_, bits)| bits).unwrap_or(far)
-    }
-
-    /// It takes the place of the one that it goes on from.
+    /// Adds `repeat`, in place of the one that its `base` came from. A far repeat replaces the older one.
     pub fn push(&mut self, repeat: Repeat, base: usize) {
         self.0 = [repeat, self.0[usize::from(base < 2)]];
     }
 }
 
-struct Model {
+/// Predicts the source and the length of each repeat.
+pub struct RepeatModel {
     mixer: Mixer<3>,
-    recent: Recent,
-    /// The last bases, and whether each repeat was whole, in four bits each.
+    pub recent: Recent,
+    /// Four bits for each of the last repeats, the latest lowest: its base, then whether it was whole.
     history: u32,
 }
 
-impl Model {
-    fn new(length: usize) -> Self {
+impl RepeatModel {
+    pub fn new(length: usize) -> Self {
         Self { mixer: Mixer::new(4, length / 16, 18), recent: Recent::default(), history: 0 }
     }
 
-    /// The repeat that follows `text`, which is `given` to an encoder.
-    fn code(&mut self, coder: &mut impl Coder, text: &[u8], stop: u8, given: Repeat) -> Result<Repeat> {
+    /// Decodes the repeat that follows `text`.
+    pub fn decode(&mut self, decoder: &mut Decoder, text: &[u8], stop: u8) -> Result<Repeat> {
+        self.code(decoder, text, stop, Repeat::default(), 0)
+    }
+
+    /// Codes the repeat that follows `text`. An encoder passes it as `given`, with the `base` to code it from.
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        text: &[u8],
+        stop: u8,
+        given: Repeat,
+        base: usize,
+    ) -> Result<Repeat> {
         let (start, last) = (text.len(), self.recent.0[0]);
         let (gap, before) = (bit_length((start - last.end()) as u64), u32::from(text.last().copied().unwrap_or(0)));
         let contexts = |field: Field, contexts| Contexts::new(field as usize, contexts);
 
-        let (base, history) = (self.recent.nearest(Repeat { start, ..given }).0, self.history);
+        let history = self.history;
         let of_base = contexts(Field::Base, [gap, (history & 0xff) << 8 | gap.min(1), before << 4 | history & 15]);
         let base = self.mixer.index(coder, &of_base, base as u32) as usize;
         let key = base as u32;
@@ -98,7 +109,7 @@ impl Model {
         };
         let source = source.filter(|&source| source < start && base < BASES).ok_or(MISPLACED)?;
 
-        // A whole repeat runs up to the next `stop` in its source.
+        // A *whole* repeat extends to the next `stop` in its source, so its length need not be coded.
         let is_whole = memchr::memchr(stop, &text[source..start.min(source + given.length + 1)]) == Some(given.length);
         let of_end = [key, (history & 15) << 3 | key, before << 3 | key];
         let is_whole = self.mixer.flag(coder, &contexts(Field::IsWhole, of_end), is_whole);
@@ -117,64 +128,20 @@ impl Model {
     }
 }
 
+/// The layer's header.
 pub struct Repeats<'a> {
-    /// The byte that stands for a repeat, and the one that many end before.
+    /// The byte that stands for a repeat in the input.
     mark: u8,
+    /// The byte that ends a whole repeat.
     stop: u8,
     rest_length: usize,
     coded: &'a [u8],
-}
-
-/// The header, and what is left of `text` without its `repeats`, many of which end before a `stop`.
-///
-/// `None` if the text has every byte that could be a mark.
-pub fn separate(text: &[u8], repeats: &[Repeat], stop: u8) -> Option<(Vec<u8>, Vec<u8>)> {
-    let rest_length = text.len() - repeats.iter().map(|repeat| repeat.length - 1).sum::<usize>();
-    let (mut rest, mut marks, mut done) = (Vec::with_capacity(rest_length), Vec::new(), 0);
-    for repeat in repeats {
-        rest.extend_from_slice(&text[done..repeat.start]);
-        marks.push(rest.len());
-        rest.push(b' ');
-        done = repeat.end();
-    }
-    rest.extend_from_slice(&text[done..]);
-    let mark = (1..b'\t').chain(0x0e..b' ').find(|&mark| memchr::memchr(mark, &rest).is_none())?;
-    marks.into_iter().for_each(|at| rest[at] = mark);
-
-    let mut model = Model::new(text.len());
-    let coded = encoded(|encoder| {
-        repeats.iter().for_each(|&repeat| drop(model.code(encoder, &text[..repeat.start], stop, repeat)));
-    });
-    let mut header = vec![mark, stop];
-    put_size(&mut header, rest_length);
-    put_section(&mut header, &coded);
-    Repeats { mark, stop, rest_length, coded: &coded }.gives(&rest, text).then_some((header, rest))
 }
 
 impl<'a> Repeats<'a> {
     pub fn read(input: &mut Reader<'a>, length: usize) -> Result<Self> {
         let [mark, stop] = input.array()?;
         Ok(Self { mark, stop, rest_length: input.size(length)?, coded: input.section()? })
-    }
-
-    /// Whether undoing it on `rest` would give `text`. That takes no copy of it.
-    fn gives(&self, rest: &[u8], text: &[u8]) -> bool {
-        let (mut model, mut decoder, mut done) = (Model::new(text.len()), Decoder::new(self.coded), 0);
-        let mut start = 0;
-        for at in memchr::memchr_iter(self.mark, rest) {
-            if !text[done..].starts_with(&rest[start..at]) {
-                return false;
-            }
-            let Ok(repeat) = model.code(&mut decoder, &text[..done + at - start], self.stop, Repeat::default()) else {
-                return false;
-            };
-            if repeat.end() > text.len() || text[repeat.start..repeat.end()] != text[repeat.source..repeat.source_end()]
-            {
-                return false;
-            }
-            (done, start) = (repeat.end(), at + 1);
-        }
-        text[done..] == rest[start..]
     }
 }
 
@@ -184,14 +151,14 @@ impl Undo for Repeats<'_> {
     }
 
     fn undo(&self, inputs: Vec<Vec<u8>>, length: usize) -> Result<Vec<u8>> {
-        let (rest, mut model, mut decoder) = (only_input(inputs), Model::new(length), Decoder::new(self.coded));
+        let (rest, mut model, mut decoder) = (only_input(inputs), RepeatModel::new(length), Decoder::new(self.coded));
         let (mut text, mut done) = (Vec::with_capacity(length), 0);
         for at in memchr::memchr_iter(self.mark, &rest) {
             text.extend_from_slice(&rest[done..at]);
             done = at + 1;
-            let repeat = model.code(&mut decoder, &text, self.stop, Repeat::default())?;
+            let repeat = model.decode(&mut decoder, &text, self.stop)?;
             check(repeat.length <= length.saturating_sub(text.len()), "a block is longer than it says")?;
-            // A repeat may overlap its source, and then doubles with each copy.
+            // A repeat may overlap its source. Then each round copies twice as much as the last.
             while text.len() < repeat.end() {
                 let count = (repeat.end() - text.len()).min(text.len() - repeat.source);
                 text.extend_from_within(repeat.source..repeat.source + count);
