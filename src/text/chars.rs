@@ -4,17 +4,19 @@ use crate::format::text::chars::{first_char, is_continuation};
 use std::sync::LazyLock;
 use unicode_normalization::char::is_combining_mark;
 
-/// A longer run of one class is several symbols. Combining marks do not count.
+/// The most characters in one symbol; a longer word is several symbols. Combining marks do not count.
 pub const MAX_SYMBOL_CHARS: usize = 64;
-/// The limit with the marks.
+/// The most bytes in one symbol, marks included.
 pub const MAX_SYMBOL_BYTES: usize = 255;
 
+/// What a character is to the rules that cut words.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum CharKind {
     /// Lower-case, or without case.
     Lower,
     Upper,
     Digit,
+    /// A combining mark.
     Mark,
     Other,
 }
@@ -35,7 +37,7 @@ fn classify(character: char) -> CharKind {
     }
 }
 
-/// The kinds of characters, with those of up to two bytes looked up in advance.
+/// A table of the kinds of characters up to U+07FF. Higher ones are classified on demand.
 pub struct CharKinds([CharKind; 0x800]);
 
 pub static CHAR_KINDS: LazyLock<CharKinds> = LazyLock::new(|| {
@@ -51,10 +53,11 @@ impl CharKinds {
     /// The kind and length of the first character of `bytes`, which are not empty.
     #[inline(always)]
     pub fn first(&self, bytes: &[u8]) -> (CharKind, usize) {
-        // Accented letters come at random among plain ones, so the two are not told apart by a branch.
+        // Accented letters are unpredictable, so characters of one and of two bytes take the same path, with no branch.
         let (lead, trail) = (usize::from(bytes[0]), bytes.get(1).copied().unwrap_or(0));
         let is_pair = (0xc2..0xe0).contains(&lead) & is_continuation(trail);
         let code = std::hint::select_unpredictable(is_pair, (lead & 0x1f) << 6 | usize::from(trail & 0x3f), lead);
+        // ASCII, or a valid pair of bytes.
         if lead - 0x80 * usize::from(is_pair) < 0x80 {
             (self.0[code & 0x7ff], 1 + usize::from(is_pair))
         } else {
@@ -69,7 +72,7 @@ impl CharKinds {
     }
 }
 
-/// The length of the first character of `bytes`, with the marks on it if it is a letter.
+/// The length of the first character of `bytes`, including its combining marks if it is a letter.
 pub fn marked_char_length(bytes: &[u8]) -> usize {
     let (kind, mut length) = CHAR_KINDS.first(bytes);
     if matches!(kind, CharKind::Lower | CharKind::Upper) {

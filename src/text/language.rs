@@ -1,4 +1,4 @@
-//! Telling Czech, Slovak and English apart, and from everything else.
+//! Detecting Czech, Slovak and English, from the votes of frequent words and typical spellings.
 
 use crate::format::choice::Language;
 use crate::format::text::case::{push_mapped, to_small};
@@ -22,7 +22,7 @@ const ENGLISH_WORDS: &str = "the of and that is was for with as it his her be at
 
 /// Evidence for Czech, Slovak and English.
 pub type Votes = [u32; 3];
-/// The most that one word gives a language.
+/// The most votes that one word gives a language.
 pub const MAX_VOTE: u32 = 3;
 
 static WORD_VOTES: LazyLock<AHashMap<&[u8], Votes>> = LazyLock::new(|| {
@@ -38,6 +38,7 @@ static WORD_VOTES: LazyLock<AHashMap<&[u8], Votes>> = LazyLock::new(|| {
     votes
 });
 
+/// The votes of a word that is in no list, by its letters and its ending.
 fn spelling_votes(word: &str) -> Votes {
     let has_any = |parts: &[&str]| parts.iter().any(|part| word.contains(part));
     let ends_with_any = |parts: &[&str]| parts.iter().any(|part| word.ends_with(part));
@@ -57,12 +58,12 @@ fn spelling_votes(word: &str) -> Votes {
     }
 }
 
-/// The evidence of one word, in small letters.
+/// The votes of one word, which must be in lower case.
 pub fn votes(word: &[u8]) -> Votes {
     WORD_VOTES.get(word).copied().unwrap_or_else(|| spelling_votes(str::from_utf8(word).unwrap_or_default()))
 }
 
-/// The languages that `text` may be in, the likeliest first. A second one is a close call.
+/// The languages that `text` may be in, the likeliest first. There are several only if they are within one word's votes.
 pub fn candidates(text: &[u8]) -> Vec<Language> {
     let mut total: Votes = [0; 3];
     let mut word_count = 0;
@@ -79,11 +80,12 @@ pub fn candidates(text: &[u8]) -> Vec<Language> {
     let mut ranked: Vec<_> = total.into_iter().zip([Language::Czech, Language::Slovak, Language::English]).collect();
     ranked.sort_by_key(|&(votes, _)| std::cmp::Reverse(votes));
     let best = ranked[0].0;
-    // Other languages share a few short words with these three, but not one word in fifteen.
-    ranked.retain(|&(votes, _)| votes > 0 && votes * 5 >= word_count && votes + 3 >= best);
+    // Other languages share a few short words with these three, but fewer than one word in fifteen votes there.
+    ranked.retain(|&(votes, _)| votes > 0 && votes * 5 >= word_count && votes + MAX_VOTE >= best);
     ranked.into_iter().map(|(_, language)| language).collect()
 }
 
+/// The likeliest language of `text`, or `Neutral` if it is none of the three.
 pub fn detect(text: &[u8]) -> Language {
     candidates(text).first().copied().unwrap_or(Language::Neutral)
 }

@@ -6,10 +6,12 @@ use crate::text::xml::scanner::{Scanner, TokenKind};
 use memchr::memmem;
 use std::ops::Range;
 
-/// Neither a document nor the plain text beside it is worth taking apart below this length.
+/// A document and the plain text beside it are separated only if each has this many bytes.
 const MIN_PART: usize = 2048;
 /// How much of a text's start is searched for its first token.
 const MAX_HEAD: usize = 1 << 16;
+/// Text is dense with tags if it has one in this many bytes.
+const BYTES_PER_TAG: usize = 200;
 
 /// Whether `text` starts with a tag that has a quoted value, however ill-formed or long the rest of it is.
 fn starts_with_attribute(text: &[u8]) -> bool {
@@ -22,12 +24,12 @@ fn starts_with_attribute(text: &[u8]) -> bool {
 fn is_enclosed(text: &[u8]) -> bool {
     let [b'<', .., b'>'] = text else { return false };
     let last_tag = &text[memchr::memrchr(b'<', text).unwrap_or(0)..];
-    // Not so an address in angle brackets.
+    // A URL in angle brackets may end in `/>` too.
     let is_empty_element = last_tag.ends_with(b"/>") && !last_tag.windows(3).any(|part| part == b"://");
     last_tag.starts_with(b"</") || is_empty_element
 }
 
-/// Whether `text` starts with a start tag and more markup, as a document does that is cut before any end tag.
+/// Whether `text` starts with a start tag and then more markup, like a document that is cut before its first end tag.
 fn starts_nested(text: &[u8]) -> bool {
     let is_blank = |span| text.get(span).is_some_and(|part: &[u8]| part.trim_ascii().is_empty());
     let mut kinds = Scanner::new(text).filter(|token| !is_blank(token.span.clone())).map(|token| token.kind);
@@ -52,20 +54,20 @@ pub fn is_markup(text: &[u8], encoding: Encoding) -> bool {
         sampled += window.len();
     }
     match Scanner::new(head).next().map(|token| token.kind) {
-        Some(TokenKind::Text) | None => tags >= 8 && tags * 200 >= sampled,
+        Some(TokenKind::Text) | None => tags >= 8 && tags * BYTES_PER_TAG >= sampled,
         Some(_) => tags > 0 || starts_nested(head),
     }
 }
 
-/// Whether `text` has a tag in about every 200 bytes.
+/// Whether a sample of `text` is dense with `<`.
 fn is_dense(text: &[u8]) -> bool {
     let count = |window| memchr::memchr_iter(b'<', window).count();
     let (tags, sampled) =
         sample(text, 16, 1024).fold((0, 0), |sum, window| (sum.0 + count(window), sum.1 + window.len()));
-    tags * 200 >= sampled
+    tags * BYTES_PER_TAG >= sampled
 }
 
-/// Where the markup in `text` lies: all of it, or a long document with plain text before or behind.
+/// Where the markup in `text` lies, if it has any: in all of it, or in a long document with plain text before or after.
 pub fn markup_span(text: &[u8], encoding: Encoding) -> Option<Range<usize>> {
     let whole = is_markup(text, encoding).then_some(0..text.len());
     let min_part = MIN_PART.max(text.len() / 20);
@@ -80,6 +82,7 @@ pub fn markup_span(text: &[u8], encoding: Encoding) -> Option<Range<usize>> {
     let start = starts_plain.then(declared).flatten().filter(|&start| is_plain(&text[..start]));
     let start = start.or(whole.as_ref().map(|_| 0))?;
 
+    // The document ends with the line of its last end tag, if plain text follows that.
     let last_tag = start + memmem::rfind(&text[start..], b"</").unwrap_or(0);
     let end = memchr::memchr(b'\n', &text[last_tag..]).map_or(text.len(), |length| last_tag + length + 1);
     let span = start..if is_plain(&text[end..]) { end } else { text.len() };

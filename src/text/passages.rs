@@ -1,7 +1,7 @@
 //! Finding where the language of a text changes.
 //!
-//! Each word has a cost in each language, and a change has one too. The Viterbi algorithm finds
-//! the cheapest language for every sentence.
+//! Each word has a cost in each language, and a change of language has a cost too. The Viterbi algorithm finds the
+//! cheapest sequence of languages, one for each sentence.
 
 use super::language::{MAX_VOTE, votes};
 use crate::format::alphabet::Interner;
@@ -15,21 +15,22 @@ use crate::text::words::{is_letters, words};
 const LANGUAGES: [Language; 4] = [Language::Czech, Language::Slovak, Language::English, Language::Neutral];
 const NEUTRAL: usize = 3;
 
-/// In the order of `LANGUAGES`. The unit is an eighth of a bit, or about that.
+/// A cost for each of [`LANGUAGES`], roughly in eighths of a bit.
 type Costs = [u32; 4];
 
-/// A change of language at the start of a line, and within one.
+/// The cost of a change of language at the start of a line, and within a line.
 const LINE_CHANGE: u32 = 12 * 8;
 const SENTENCE_CHANGE: u32 = 32 * 8;
-/// So that one foreign word does not outweigh its sentence.
+/// A cap, so that one foreign word does not outweigh its sentence.
 const MAX_WORD_COST: u32 = 10 * 8;
+/// What one vote is worth.
 const VOTE: u32 = 24;
-/// A text with fewer votes than this for each word is in no language that we know.
+/// What each word gives `Neutral`. A text with fewer votes per word than this is in no known language.
 const NEUTRAL_VOTE: u32 = VOTE / 4;
-/// Nor is one whose letters cost a lexicon more than this.
+/// What each byte costs in `Neutral`. A text that costs more in every lexicon is in no known language.
 const NEUTRAL_BYTE: u32 = 30;
 
-/// Beyond so many distinct words, the costs of those seen so far are forgotten.
+/// The cache of costs is cleared when it has this many words.
 const MAX_REMEMBERED: usize = 1 << 18;
 
 /// The sentences of `text`, as the interleave layer cuts them.
@@ -37,9 +38,9 @@ pub fn sentences(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || Some(take_sentence(&mut text)).filter(|sentence| !sentence.is_empty()))
 }
 
-/// Tells what words cost, and remembers it.
+/// Works out what words cost in each language, and caches that.
 pub struct Judge {
-    /// Without them it goes by votes, which is quicker and less sure.
+    /// Without lexicons it uses votes, which is faster but less accurate.
     lexicons: Option<[Option<&'static Lexicon>; 3]>,
     known: Interner,
     costs: Vec<Costs>,
@@ -50,7 +51,7 @@ impl Judge {
         Self { lexicons: None, known: Interner::default(), costs: Vec::new() }
     }
 
-    /// It reads only the lexicons of `languages`, and must be asked about no others.
+    /// A judge that loads only the lexicons of `languages`. It must not be asked about other languages.
     pub fn by_lexicons(languages: &[Language]) -> Self {
         let lexicon = |index: usize| {
             let number = built_in::first_number_for(LANGUAGES[index]).filter(|_| languages.contains(&LANGUAGES[index]));
@@ -59,6 +60,7 @@ impl Judge {
         Self { lexicons: Some(std::array::from_fn(lexicon)), ..Self::by_votes() }
     }
 
+    /// The costs of one word. Only their differences matter.
     fn weigh(&self, word: &[u8]) -> Costs {
         let mut small = Vec::new();
         push_mapped(&mut small, word, usize::MAX, to_small);
@@ -82,29 +84,30 @@ impl Judge {
             if id == self.costs.len() {
                 self.costs.push(self.weigh(word));
             }
-            // A name says little of the language around it.
+            // A capitalized word within a sentence is probably a name, which says little about the language.
             let divisor = if place > 0 && class == Class::Mixed { 4 } else { 1 };
             sums = std::array::from_fn(|index| sums[index] + u64::from(self.costs[id][index] / divisor));
         }
         sums
     }
 
-    /// The language that all of `text` costs least in.
+    /// The language in which `text` as a whole costs least.
     pub fn language_of(&mut self, text: &[u8]) -> Language {
         let costs = self.costs_of(text);
         LANGUAGES[(0..LANGUAGES.len()).rev().min_by_key(|&index| costs[index]).unwrap_or(NEUTRAL)]
     }
 
-    /// For each sentence of `text`, the place in `languages` of the one that it is in.
+    /// For each sentence of `text`, the index of its language in `languages`.
     pub fn turns(&mut self, text: &[u8], languages: &[Language]) -> Vec<u8> {
         let indexes: Vec<_> = languages
             .iter()
             .map(|language| LANGUAGES.iter().position(|known| known == language).unwrap_or(NEUTRAL))
             .collect();
-        // For each language, the cheapest way through the sentences so far that ends in it.
+        // For each language, the cost of the cheapest path through the sentences so far that ends in it.
         let mut totals = vec![0; languages.len()];
         let cheapest = |totals: &[u64]| (0..totals.len()).min_by_key(|&place| totals[place]).unwrap_or(0);
-        // For each sentence: the cheapest language before it, and a bit for each that changes from that.
+        // Back pointers. For each sentence: the cheapest language before it, and a bit for each language that is best
+        // reached by a change from that one.
         let (mut trail, mut change) = (Vec::new(), 0);
         for sentence in sentences(text) {
             let (costs, best) = (self.costs_of(sentence), cheapest(&totals));
@@ -116,6 +119,7 @@ impl Judge {
             trail.push((best as u8, changes));
             change = if sentence.ends_with(b"\n") { LINE_CHANGE } else { SENTENCE_CHANGE };
         }
+        // Follow the back pointers from the cheapest end.
         let (mut turns, mut turn) = (vec![0; trail.len()], cheapest(&totals) as u8);
         for (slot, (best, changes)) in turns.iter_mut().zip(trail).rev() {
             *slot = turn;
@@ -126,7 +130,7 @@ impl Judge {
         turns
     }
 
-    /// What so many windows of `text` show.
+    /// Estimates how much of `text` is in each language, from a sample of this many `windows`.
     pub fn survey(&mut self, text: &[u8], windows: usize) -> Survey {
         let (mut sampled, mut prevailing) = ([0u64; 4], Vec::new());
         for window in sample(text, windows, 1024) {
@@ -137,7 +141,7 @@ impl Judge {
             sampled = std::array::from_fn(|index| sampled[index] + bytes[index]);
             prevailing.extend((0..bytes.len()).max_by_key(|&index| bytes[index]));
         }
-        // A table or a list is no change.
+        // A table or a list between two passages does not count as a change of language.
         prevailing.retain(|&index| index != NEUTRAL);
         prevailing.dedup();
         let scaled = |bytes: u64| (bytes * text.len() as u64 / sampled.iter().sum::<u64>().max(1)) as usize;
@@ -148,14 +152,15 @@ impl Judge {
     }
 }
 
+/// The languages of a text, estimated from a sample.
 pub struct Survey {
-    /// Czech, Slovak, English and none, each with about how many bytes are in it.
+    /// Czech, Slovak, English and `Neutral`, each with its estimated number of bytes.
     pub bytes: [(Language, usize); 4],
     /// How often the language changes from one window to the next.
     pub changes: usize,
 }
 
-/// The share of `text`, in hundredths, that is letters and single spaces. Prose has over 90, and code about 65.
+/// The percentage of `text` that is letters and single spaces. Prose has over 90, and source code about 65.
 pub fn prose_share(text: &[u8]) -> usize {
     let (mut prose, mut total) = (0, 0);
     for window in sample(text, 16, 256) {

@@ -1,4 +1,7 @@
 //! Cutting a word into syllables (docs/syllables.md).
+//!
+//! Up to three vowels in a row are the nucleus of a syllable. A [`Cut`] says how the consonants between two nuclei
+//! are shared between them.
 
 use super::chars::{CHAR_KINDS, CharKind, MAX_SYMBOL_CHARS, base_letter};
 use crate::format::choice::{Cut, Language};
@@ -6,7 +9,7 @@ use crate::format::text::case::to_small;
 use crate::format::text::chars::chars;
 use unicode_segmentation::UnicodeSegmentation;
 
-/// A set of byte offsets within one word.
+/// A bit set of byte offsets within one word. Iterating removes them in ascending order.
 #[derive(Clone, Copy, Default, Debug)]
 pub struct Offsets([u64; 4]);
 
@@ -49,7 +52,7 @@ fn is_plain_vowel(letter: char) -> bool {
     }
 }
 
-/// Latin, Greek and Cyrillic.
+/// Whether `letter` is Latin, Greek or Cyrillic. In other scripts, each grapheme cluster is a syllable.
 fn has_known_vowels(letter: char) -> bool {
     matches!(letter, '\0'..='\u{52f}' | '\u{1d00}'..='\u{1fff}' | '\u{fb00}'..='\u{fb06}')
 }
@@ -69,6 +72,7 @@ fn read_sounds(word: &[u8], language: Language, sounds: &mut [Sound]) -> usize {
         }
         start += spelling.len();
     }
+    // Drop the second letter of each digraph, so that no cut falls within one.
     let mut kept = 0;
     let mut previous = '\0';
     for index in 0..count {
@@ -86,6 +90,7 @@ fn read_sounds(word: &[u8], language: Language, sounds: &mut [Sound]) -> usize {
     kept
 }
 
+/// Decides which `r`, `l` and `y` are vowels, by the sounds next to them.
 fn apply_language(sounds: &mut [Sound], language: Language) {
     for index in 0..sounds.len() {
         let after_consonant = index > 0 && !sounds[index - 1].is_vowel;
@@ -105,7 +110,7 @@ fn apply_language(sounds: &mut [Sound], language: Language) {
 pub fn syllable_ends(word: &[u8], language: Language, cut: Cut) -> Offsets {
     let mut ends = Offsets::default();
     let mut known_start = 0;
-    // Scripts with known vowels lie below U+0800 or rarely matter, so most words skip this.
+    // Every character below U+0500 has known vowels and only bytes below 0xd4, so most words skip this.
     if word.iter().any(|&byte| byte >= 0xd4) {
         for (start, cluster) in str::from_utf8(word).unwrap_or_default().grapheme_indices(true) {
             if !cluster.starts_with(has_known_vowels) {
@@ -119,6 +124,7 @@ pub fn syllable_ends(word: &[u8], language: Language, cut: Cut) -> Offsets {
     ends
 }
 
+/// Adds the ends of the syllables of `word` to `ends`, each plus `offset`.
 fn cut_by_vowels(word: &[u8], offset: usize, language: Language, cut: Cut, ends: &mut Offsets) {
     if word.is_empty() {
         return;
@@ -151,7 +157,7 @@ fn cut_by_vowels(word: &[u8], offset: usize, language: Language, cut: Cut, ends:
     ends.insert(offset + word.len());
 }
 
-/// Where to halve a syllable: before its first plain vowel, or behind it if it starts with one.
+/// Where to halve a syllable: before its first vowel, or after that vowel if the syllable starts with it.
 pub fn first_vowel(syllable: &[u8]) -> Option<usize> {
     let mut letters = str::from_utf8(syllable).ok()?.char_indices();
     let (start, vowel) = letters.find(|&(_, letter)| is_plain_vowel(to_small(letter)))?;

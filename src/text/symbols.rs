@@ -1,4 +1,4 @@
-//! A text as the symbols of one unit, by the rules of docs/syllables.md.
+//! Splitting a text into the symbols of one unit: bytes, characters, syllables or words (docs/syllables.md).
 
 use super::chars::{MAX_SYMBOL_BYTES, marked_char_length};
 use super::syllables::{Offsets, syllable_ends};
@@ -13,8 +13,9 @@ pub struct Splitter<'a> {
     pub unit: Unit,
     pub language: Language,
     pub cut: Cut,
-    /// Where the remaining syllables of the current word end, and how much of it is done.
+    /// Where the remaining syllables of the current word end, as offsets in that word.
     ends: Offsets,
+    /// How many bytes of the current word have been returned.
     done: usize,
 }
 
@@ -53,7 +54,8 @@ impl<'a> Iterator for Splitter<'a> {
 }
 
 /// Cuts `document` into text, and into the names and end tags that are one symbol each.
-/// `piece` is told which it is given.
+///
+/// `piece` gets each in order, with `true` for a name or an end tag.
 pub fn split_markup<'a>(document: &'a [u8], mut piece: impl FnMut(&'a [u8], bool)) {
     let (mut scanner, mut done) = (Scanner::new(document), 0);
     let mut whole = |range: std::ops::Range<usize>| {

@@ -4,16 +4,16 @@ use super::chars::{CHAR_KINDS, CharKind, CharKinds, MAX_SYMBOL_BYTES, MAX_SYMBOL
 use crate::format::choice::Class;
 use crate::format::text::chars::first_char;
 
-/// Where a run of characters ends.
-struct Run {
+/// How far a word reaches so far.
+struct Extent {
     end: usize,
     chars: usize,
     /// Where its last character starts.
     last: usize,
 }
 
-impl Run {
-    /// Takes characters of `kind`, and the marks on them if they are letters.
+impl Extent {
+    /// Extends it over characters of `kind`, and over their combining marks unless they are digits.
     #[inline(always)]
     fn extend(&mut self, kinds: &CharKinds, text: &[u8], kind: CharKind) {
         let takes_marks = kind != CharKind::Digit;
@@ -32,10 +32,10 @@ impl Run {
     }
 }
 
-/// The length and class of the word that `text`, which is not empty, starts with.
+/// The length and class of the first word of `text`, which must not be empty.
 #[inline(always)]
 pub fn first_word(text: &[u8]) -> (usize, Class) {
-    // Half of all words are a lone space.
+    // Half of all words are a lone space. Settle that quickly before ASCII, and before common Latin and Cyrillic letters.
     if let [b' ', next, ..] = text
         && (next.is_ascii_alphanumeric() | matches!(next, 0xc4 | 0xc5 | 0xd0 | 0xd1)
             && first_char(&text[1..]).0.is_some())
@@ -44,38 +44,38 @@ pub fn first_word(text: &[u8]) -> (usize, Class) {
     }
     let kinds = &*CHAR_KINDS;
     let (kind, length) = kinds.first(text);
-    let mut run = Run { end: length, chars: 1, last: 0 };
+    let mut word = Extent { end: length, chars: 1, last: 0 };
     let class = match kind {
         CharKind::Lower => {
-            run.extend(kinds, text, CharKind::Lower);
+            word.extend(kinds, text, CharKind::Lower);
             Class::Small
         }
         CharKind::Digit => {
-            run.extend(kinds, text, CharKind::Digit);
+            word.extend(kinds, text, CharKind::Digit);
             Class::Numeric
         }
         CharKind::Mark | CharKind::Other => {
-            run.extend(kinds, text, CharKind::Other);
+            word.extend(kinds, text, CharKind::Other);
             Class::Other
         }
         CharKind::Upper => {
-            run.extend(kinds, text, CharKind::Upper);
-            if run.end == text.len() || kinds.first(&text[run.end..]).0 != CharKind::Lower {
+            word.extend(kinds, text, CharKind::Upper);
+            if word.end == text.len() || kinds.first(&text[word.end..]).0 != CharKind::Lower {
                 Class::Capital
-            } else if run.chars > 1 {
+            } else if word.chars > 1 {
                 // The last capital begins the next word: XML|Parser.
-                run.end = run.last;
+                word.end = word.last;
                 Class::Capital
             } else {
-                run.extend(kinds, text, CharKind::Lower);
+                word.extend(kinds, text, CharKind::Lower);
                 Class::Mixed
             }
         }
     };
-    (run.end, class)
+    (word.end, class)
 }
 
-/// The words of `text`, which joined give it back.
+/// The words of `text`, with their classes. Spaces and punctuation are words too, so together they cover all of it.
 pub fn words(mut text: &[u8]) -> impl Iterator<Item = (&[u8], Class)> {
     std::iter::from_fn(move || {
         if text.is_empty() {
@@ -108,7 +108,7 @@ mod tests {
     }
 
     #[test]
-    fn long_runs_are_cut_alike_composed_or_not() {
+    fn long_words_are_cut_alike_composed_or_not() {
         assert_eq!(cut(&"á".repeat(70))[1].0, "á".repeat(6));
         assert_eq!(cut(&"a\u{301}".repeat(70))[1].0, "a\u{301}".repeat(6));
     }

@@ -1,4 +1,4 @@
-//! Taking apart what is no container: encodings, then languages and word wrap.
+//! Dividing bytes that are not a container into pieces: by encoding, then by markup and language, then undoing word wrap.
 
 use super::groups::{Class, Group, Groups, Scope};
 use super::languages::{Linguist, may_be_prose};
@@ -16,9 +16,10 @@ use crate::text::markup::{is_markup, markup_span};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// Text within binary data is taken out from this length on, or if it is markup or in a known language.
+/// Text within binary data gets its own piece from this length on. A shorter one must be markup, or in a known language.
 const MIN_EMBEDDED: usize = 1 << 16;
 
+/// Sorts pieces into groups. Each method that adds bytes returns the node of the recipe that rebuilds them.
 pub struct Pieces<'a> {
     job: Job<'a>,
     pub groups: Groups<'a>,
@@ -30,12 +31,12 @@ impl<'a> Pieces<'a> {
         Self { job, groups: Groups::default(), linguist: Linguist::new() }
     }
 
-    /// What the nodes so far take from, by their numbers.
+    /// The groups that the returned nodes take their bytes from, in the order of their numbers.
     pub fn into_groups(self) -> Vec<Group<'a>> {
         self.groups.0
     }
 
-    /// Bytes that are no container: text in any encodings, and binary data.
+    /// Adds bytes as they were saved: any mix of binary data and text in any encodings.
     pub fn saved(&mut self, bytes: &'a [u8], scope: Scope) -> Node {
         if bytes.is_empty() {
             return Node::empty();
@@ -53,7 +54,7 @@ impl<'a> Pieces<'a> {
         let binary: usize =
             found.iter().filter(|region| region.encoding == Encoding::Binary).map(|region| region.range.len()).sum();
         encoding::relabel(&found, |_, region, _| {
-            // The names and messages of a program gain nothing from a stream of their own.
+            // Text amid mostly binary data, like the names and messages of a program, gains nothing from its own stream.
             if binary > region.range.len() && !is_worth_taking_out(&bytes[region.range.clone()], region.encoding) {
                 Encoding::Binary
             } else {
@@ -62,6 +63,7 @@ impl<'a> Pieces<'a> {
         })
     }
 
+    /// Adds bytes in one encoding, under the charset layer if they need it.
     fn region(&mut self, bytes: &'a [u8], encoding: Encoding, scope: Scope) -> Node {
         let (text, form) = charset::separate(bytes, encoding);
         let scope = if scope == Scope::Folder { Scope::of_member(text.len()) } else { scope };
@@ -69,12 +71,12 @@ impl<'a> Pieces<'a> {
         let xml = Class::Xml { is_binary };
         let node = match self.markup_span(&text, encoding) {
             Some(span) if span.len() < text.len() => {
-                let [before, document, behind] =
+                let [before, document, after] =
                     [0..span.start, span.clone(), span.end..text.len()].map(|range| part_of(&text, range));
                 Node::join(vec![
                     self.plain(before, scope),
                     self.groups.add(xml, scope, document),
-                    self.plain(behind, scope),
+                    self.plain(after, scope),
                 ])
             }
             Some(_) => self.groups.add(xml, scope, text),
@@ -96,8 +98,9 @@ impl<'a> Pieces<'a> {
         is_markup.then_some(0..text.len())
     }
 
+    /// Adds text without markup.
     fn plain(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
-        // The regions of one file are judged together, however often its encoding changes.
+        // Outside a folder, dividing by language waits until all of a file's text is gathered, whatever its encodings.
         if scope == Scope::Folder && !text.is_empty() {
             self.prose(text, scope)
         } else {
@@ -109,7 +112,7 @@ impl<'a> Pieces<'a> {
         self.groups.add(Class::Binary, scope, bytes)
     }
 
-    /// Text in UTF-8, in any languages.
+    /// Adds UTF-8 text, divided by language if that pays.
     pub fn prose(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
         let options = self.job.options;
         if scope == Scope::Folder && !may_be_prose(&text) && self.job.own_lexicon(false).is_none() {
@@ -130,7 +133,7 @@ impl<'a> Pieces<'a> {
         self.one_language(text, scope)
     }
 
-    /// Text in UTF-8 that is not to be divided.
+    /// Adds UTF-8 text without dividing it.
     pub fn one_language(&mut self, text: Cow<'a, [u8]>, scope: Scope) -> Node {
         let language = match scope {
             Scope::Folder if self.job.own_lexicon(false).is_none() => {
@@ -141,6 +144,7 @@ impl<'a> Pieces<'a> {
         self.unwrapped(text, language, scope)
     }
 
+    /// Adds text in one language, under the wrap layer if it is wrapped.
     fn unwrapped(&mut self, mut text: Cow<'a, [u8]>, language: Option<Language>, scope: Scope) -> Node {
         let may_unwrap = self.job.level.simplifies && self.job.options.implied_method() != Some(Method::Mtf);
         let Some(margin) = may_unwrap.then(|| wrap::find_margin(&text)).flatten() else {

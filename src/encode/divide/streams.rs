@@ -1,4 +1,4 @@
-//! From each group of pieces to its streams: the XML layer, and how much of it gets `model`.
+//! Turning each group of pieces into coded streams: applying the XML layer, and deciding how much text gets `model`.
 
 use super::boundary::line_end_before;
 use super::documents::{code_markup, code_media};
@@ -17,10 +17,12 @@ use crate::format::method::model::Workspace;
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// The short files of a folder are modelled about so many bytes together, so that all cores have work.
+/// The short files of a folder are modelled in parts of about this many bytes, so that all cores have work.
 const SHARE_OF_FOLDER: usize = 1 << 20;
+/// For scheduling: how many sorted bytes one modelled byte counts as.
+const MODEL_WEIGHT: usize = 50;
 
-/// Codes the groups that `root` takes from.
+/// Codes the groups that `root` takes its bytes from, in parallel.
 pub fn code_all(root: Node, groups: Vec<Group>, job: Job, workspace: &mut Workspace) -> Result<Draft> {
     let code = |group, workspace: &mut Workspace| code_group(group, job, workspace);
     let drafts = job.cores.map(groups, |group| group.bytes.len(), workspace, code);
@@ -59,7 +61,7 @@ fn code_group(group: Group, job: Job, workspace: &mut Workspace) -> Result<Draft
     }
 }
 
-/// As one stream; for large text, without its long repeats.
+/// Codes `bytes` as one stream. Large text loses its long repeats first.
 fn code_whole(
     bytes: Cow<[u8]>,
     class: Class,
@@ -83,7 +85,8 @@ fn pays_to_part(scope: Scope, job: Job) -> bool {
 
 type Part = (Range<usize>, Treatment);
 
-/// The start of a text gets `model`, and ever less of it as the whole that it belongs to grows.
+/// Gives `model` the start of a text and sorts the rest. The longer the `span` that the text belongs to, the shorter that
+/// start, so that size and time do not jump at a threshold.
 fn fading_parts(text: &[u8], span: usize) -> Vec<Part> {
     if span <= MAX_DOCUMENT {
         return vec![(0..text.len(), Treatment::Document)];
@@ -95,7 +98,7 @@ fn fading_parts(text: &[u8], span: usize) -> Vec<Part> {
     }
 }
 
-/// Parts of about equal length, which end with a piece unless that is longer than a document.
+/// Cuts a folder's text into parts of about equal length. Each ends with a piece, unless that is longer than a document.
 fn folder_parts(text: &[u8], ends: &[usize]) -> Vec<Part> {
     let target = text.len().div_ceil(text.len().div_ceil(SHARE_OF_FOLDER));
     let (mut parts, mut start) = (Vec::new(), 0);
@@ -112,11 +115,12 @@ fn folder_parts(text: &[u8], ends: &[usize]) -> Vec<Part> {
     parts
 }
 
-/// Codes the parts apart, unless they repeat each other so much that sorting them together is smaller.
+/// Codes the parts separately, unless they have so much in common that sorting them together is smaller.
 fn code_parts(text: &[u8], mut parts: Vec<Part>, class: Class, job: Job, workspace: &mut Workspace) -> Result<Draft> {
     parts.push((0..text.len(), Treatment::Large));
-    let weight =
-        |(range, treatment): &Part| if *treatment == Treatment::Modelled { 50 * range.len() } else { range.len() };
+    let weight = |(range, treatment): &Part| {
+        if *treatment == Treatment::Modelled { MODEL_WEIGHT * range.len() } else { range.len() }
+    };
     let code = |(range, treatment): Part, workspace: &mut Workspace| {
         code_whole(text[range].into(), class, treatment, job, workspace)
     };
@@ -146,7 +150,7 @@ fn code_xml(document: Cow<[u8]>, is_binary: bool, scope: Scope, job: Job, worksp
     let code_text = |text: Cow<[u8]>, workspace: &mut Workspace| {
         if !is_binary {
             let Peeled { text, layers } = Peeled::new(text).links(job);
-            // Dividing the text of a dump would take longer than it is worth.
+            // Dividing the text of a dump by language would take longer than it is worth.
             return Ok(layers.around(code_prose(text, scope, !is_large, job, workspace)?));
         }
         let mut pieces = Pieces::new(job);
@@ -154,7 +158,7 @@ fn code_xml(document: Cow<[u8]>, is_binary: bool, scope: Scope, job: Job, worksp
     };
     let mut header = Vec::new();
     let Some(text) = xml::separate(&document, &mut header)? else { return code_text(document, workspace) };
-    // A short document may not repay learning its structure.
+    // A short document may not pay for learning its structure, so it is also tried as text.
     let tries_both = job.options.markup.is_none() && job.level.models_documents && !is_large && length < MIN_LARGE;
     let document = tries_both.then_some(document);
     let as_xml = code_text(text.into(), workspace)?.under(XML, header, length);

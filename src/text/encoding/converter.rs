@@ -13,7 +13,7 @@ use crate::text::transcode::unit_at;
 /// A byte is judged with this much of the stream on either side of it.
 const CONTEXT: usize = 4096;
 
-/// Whether the bytes on each side of `at` convert alike without those on the other.
+/// Whether the input can be cut at `at`: not within a character or CRLF, nor before an accent or a soft hyphen.
 fn is_seam(raw: &[u8], at: usize, encoding: Encoding) -> bool {
     let unit = unit_at(raw, at, encoding).unwrap_or(0);
     let is_attached = match encoding {
@@ -26,7 +26,7 @@ fn is_seam(raw: &[u8], at: usize, encoding: Encoding) -> bool {
     !is_attached && !is_within_crlf
 }
 
-/// The last good place within `part` to stop converting, from `floor` up to `limit`.
+/// The last place in `part` to cut the input, from `floor` up to `limit`.
 fn last_seam(raw: &[u8], part: &Region, floor: usize, limit: usize) -> usize {
     let (start, width) = (part.range.start, unit_length(part.encoding));
     let last = limit - (limit - start) % width;
@@ -34,6 +34,7 @@ fn last_seam(raw: &[u8], part: &Region, floor: usize, limit: usize) -> usize {
     places.find(|&at| is_seam(raw, at, part.encoding)).unwrap_or(last.max(floor))
 }
 
+/// Converts a stream to plain text, one chunk at a time.
 pub struct Converter {
     /// The caller appends to these bytes. The first `converted` of them stay only as context.
     pub raw: Vec<u8>,
@@ -55,7 +56,7 @@ impl Converter {
         self.given.unwrap_or_else(|| self.tally.prevailing())
     }
 
-    /// Appends the text of the new bytes to `text`. The latest wait for what follows, unless they are the last.
+    /// Appends the plain text of the new bytes to `text`. Unless `is_last`, the final few wait for more context.
     pub fn convert(&mut self, is_last: bool, text: &mut Vec<u8>) {
         let limit = if is_last { self.raw.len() } else { self.raw.len().saturating_sub(CONTEXT) };
         if limit <= self.converted {
@@ -78,12 +79,12 @@ impl Converter {
                 let width = unit_length(part.encoding);
                 self.hint.wide = (width > 1).then_some(part.encoding);
                 context_start = end - (end - part.range.start).min(CONTEXT) / width * width;
-                // A text that starts right here has yet to lose its mark.
+                // If a text starts exactly here, its byte-order mark is still to be removed.
                 self.is_started = end > part.range.start;
                 break;
             }
         }
-        // The first letters that a declaration is about may come much later.
+        // Remember a declared page, since the first high byte may come in a much later chunk.
         self.hint.page = self.hint.page.or_else(|| declared(&self.raw).filter(|&page| upper_half(page).is_some()));
         self.raw.drain(..context_start);
         self.converted -= context_start;

@@ -1,9 +1,9 @@
-//! The encoding that an XML or HTML document says it is in.
+//! Reading the encoding that an XML or HTML document declares.
 
 use crate::format::choice::Encoding;
 use memchr::memmem;
 
-/// Browsers look at 1024 bytes, and many pages declare later.
+/// How far a declaration is sought. Browsers stop at 1024 bytes, but many pages declare later.
 const MAX_HEAD: usize = 4096;
 
 /// The value that follows `name=` in a tag.
@@ -31,7 +31,7 @@ pub fn declared_label(head: &[u8]) -> Option<&[u8]> {
     None
 }
 
-/// What the start of `text` declares: [`Encoding::Binary`] for an encoding that only others know.
+/// The encoding that the start of `text` declares. A standard one that slabik lacks is [`Encoding::Binary`].
 pub fn declared(text: &[u8]) -> Option<Encoding> {
     let head = &text[..text.len().min(MAX_HEAD)];
     let head = head[memchr::memchr(b'<', head)?..].to_ascii_lowercase();

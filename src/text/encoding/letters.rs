@@ -1,8 +1,8 @@
-//! How likely a word is in each of some languages, by the trigram models that `letters.py` writes.
+//! Letter trigram models of 25 languages, which price a word in each. `letters.py` writes them.
 
 use std::ops::Range;
 
-/// Costs are in eighths of a bit.
+/// One bit. Costs are in eighths of a bit.
 pub const BIT: u32 = 8;
 
 // The languages are cs sk pl hu sl sh ro, de, fr es it pt nl ca sv da nb fi is en, ru uk bg mk, and el.
@@ -22,17 +22,20 @@ const OTHER_LETTER: u8 = 1;
 /// The symbol before and after a word.
 pub const BOUNDARY: u8 = 2;
 
+/// The data starts with the symbol of each code point below this.
 const SYMBOL_CODES: usize = 0x500;
+/// A bucket of a hash table has four slots. Each has a bigram or trigram in 24 bits, above its cost in 8.
 const BUCKET_BYTES: usize = 16;
+/// The cost of backing off from a trigram that a model lacks to the bigram.
 const NO_TRIGRAM: u32 = 3 * BIT / 2;
-/// The models leave out few bigrams that a language has.
+/// The cost of backing off to the single letter. It is high, because the models lack few bigrams that really occur.
 const NO_BIGRAM: u32 = 4 * BIT;
 
 const fn bucket_bits(language: usize) -> usize {
     if language <= SLOVAK { 11 } else { 9 }
 }
 
-/// Where each language's model starts, and where the last one ends.
+/// Where each language's model starts, and where the last one ends. A model is 256 costs of single symbols, and buckets.
 const STARTS: [usize; LANGUAGES + 1] = {
     let (mut starts, mut language) = ([SYMBOL_CODES; LANGUAGES + 1], 0);
     while language < LANGUAGES {
@@ -68,6 +71,7 @@ pub fn cost(language: usize, symbols: &[u8]) -> u32 {
         let gram = context << 8 | u32::from(symbol);
         let by_bigram = || find(gram & 0xffff).unwrap_or(NO_BIGRAM + u32::from(alone[usize::from(symbol)]));
         total += if gram > 0xffff { find(gram).unwrap_or_else(|| NO_TRIGRAM + by_bigram()) } else { by_bigram() };
+        // The context is the last two symbols, or only the boundary at the start of a word.
         context = if symbol == BOUNDARY { BOUNDARY.into() } else { gram & 0xffff };
     }
     total

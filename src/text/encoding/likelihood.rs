@@ -1,4 +1,4 @@
-//! How likely some bytes are as text, read in each code page.
+//! Pricing some bytes as text in each code page. A lower cost means a likelier reading.
 
 use super::letters::{self, BIT, CENTRAL, CYRILLIC, CZECH, ENGLISH, GERMAN, GREEK, LANGUAGES, LATIN, SLOVAK, WESTERN};
 use super::word::Word;
@@ -7,10 +7,11 @@ use crate::format::text::charset::upper_half;
 use crate::text::transcode::to_utf8;
 use std::ops::Range;
 
+/// A code page, and the languages that are saved in it.
 pub struct Page {
     pub encoding: Encoding,
     languages: Range<usize>,
-    /// How rare it is, in bits.
+    /// How rare it is, as a cost in bits.
     pub rarity: u32,
 }
 
@@ -18,7 +19,7 @@ const fn page(encoding: Encoding, languages: Range<usize>, rarity: u32) -> Page 
     Page { encoding, languages, rarity }
 }
 
-/// The last stands for any encoding that slabik does not know, and for data that is no text.
+/// The candidates. The last, at [`UNKNOWN`], stands for any encoding that slabik does not know and for binary data.
 pub static PAGES: [Page; UNKNOWN + 1] = [
     page(Encoding::Windows1250, CENTRAL, 0),
     page(Encoding::Latin2, CENTRAL, 2),
@@ -45,15 +46,15 @@ pub const UNKNOWN: usize = 18;
 /// A cost for each of [`PAGES`].
 pub type Costs = [u32; UNKNOWN + 1];
 
-/// A word of English, or of markup, in a text of another language.
+/// The extra cost of a word of English or of markup, in a text of another language.
 const ENGLISH_WORD: u32 = 4 * BIT;
-/// A word of any other language.
+/// The extra cost of any other foreign word in Latin letters.
 const FOREIGN_WORD: u32 = 8 * BIT;
-/// A word of Cyrillic or Greek letters in a text of another language.
+/// The extra cost of a foreign word in Cyrillic or Greek letters.
 const FOREIGN_SCRIPT: u32 = 14 * BIT;
-/// A word that is none in any language. With it, a few bytes of noise say little about the page.
+/// A word costs at most this much more than as unknown bytes, so that a little binary data says little about the page.
 const NO_WORD: u32 = 14 * BIT;
-/// More words of ASCII than this tell no more about a line's language.
+/// This many ASCII words are enough to tell a line's language.
 const MAX_PLAIN_WORDS: usize = 16;
 
 pub fn is_in_word(byte: u8) -> bool {
@@ -64,8 +65,9 @@ fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(|&byte| !is_in_word(byte)).filter(|word| !word.is_empty())
 }
 
-/// The cost of the words of ASCII in each language, which no code page changes.
+/// The cost of the ASCII words of `line` in each language. It is the same in every code page.
 fn plain_costs(line: &[u8]) -> [u32; LANGUAGES] {
+    // Czech and Slovak get a head start.
     let mut totals = [3 * BIT; LANGUAGES];
     (totals[CZECH], totals[SLOVAK]) = (0, 0);
     let mut word = Word::default();
@@ -93,7 +95,7 @@ fn word_costs(symbols: &[u8], languages: Range<usize>) -> [u32; LANGUAGES] {
     costs.map(|cost| cost.min(foreign))
 }
 
-/// Reads a word whose high bytes mean nothing. They come in runs, as in the encodings of East Asia.
+/// Reads a word in an unknown encoding. High bytes are cheaper in a row, as they are in the encodings of East Asia.
 fn read_unknown(word: &mut Word, bytes: &[u8]) {
     word.read(bytes.iter().map(|&byte| if byte.is_ascii() { char::from(byte) } else { ' ' }));
     let bits = |(&byte, &before): (&u8, &u8)| match byte {
@@ -109,11 +111,11 @@ fn read_unknown(word: &mut Word, bytes: &[u8]) {
 pub fn page_costs(line: &[u8]) -> Costs {
     let mut totals = [plain_costs(line); UNKNOWN + 1];
     let mut word = Word::default();
-    // Related pages often read a word alike.
+    // Related pages often read a word alike, so the costs of the last reading are kept.
     let (mut known_symbols, mut known_languages, mut costs) = (Vec::new(), 0..0, [0; LANGUAGES]);
     for bytes in words(line).filter(|bytes| !bytes.is_ascii()) {
         let mut ceilings = [u32::MAX; LANGUAGES];
-        // Backward, as the unknown page sets the ceilings.
+        // In reverse, because the unknown page comes last and sets the ceilings for the others.
         for (page, totals) in PAGES.iter().zip(&mut totals).rev() {
             if let Some(upper) = upper_half(page.encoding) {
                 let decode = |&byte: &u8| byte.checked_sub(128).map_or(byte.into(), |index| upper[usize::from(index)]);
@@ -143,8 +145,8 @@ pub fn text_cost(bytes: &[u8], encoding: Encoding) -> u32 {
     let text = to_utf8(bytes, encoding);
     let mut word = Word::default();
     let mut total = 0;
-    for run in String::from_utf8_lossy(&text).split(|c: char| c.is_ascii_whitespace() || c.is_ascii_punctuation()) {
-        word.read(run.chars());
+    for token in String::from_utf8_lossy(&text).split(|c: char| c.is_ascii_whitespace() || c.is_ascii_punctuation()) {
+        word.read(token.chars());
         let letters = (0..LANGUAGES).map(|language| letters::cost(language, &word.symbols)).fold(u32::MAX, u32::min);
         total += letters + word.spelling_cost + 3 * BIT;
     }

@@ -1,10 +1,10 @@
-//! Parting the lines of an 8-bit text that are UTF-8 from those that are not.
+//! Separating the lines of an 8-bit text that are UTF-8 from those that are not.
 
 use super::likelihood::is_in_word;
 use crate::format::text::chars::is_continuation;
 use std::ops::Range;
 
-/// A line is followed this far to either side of its first invalid byte.
+/// A long line is cut to this many bytes on either side of its first invalid byte.
 const MAX_REACH: usize = 120;
 
 /// Bytes that are not all ASCII: any number of lines of UTF-8, or at most one line of something else.
@@ -24,7 +24,7 @@ fn is_telling(character: char) -> bool {
     matches!(u32::from(character), 0xa0..0x180 | 0x300..0x310 | 0x386..0x492 | 0x2000..0x2800 | 0xfeff | 0x1f000..0x20000)
 }
 
-/// The words of `text` that are not ASCII. It passes quickly over much that is.
+/// The words of `text` that have a high byte. It skips ASCII 64 bytes at a time.
 pub fn high_words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let skipped = 64 * text.as_chunks::<64>().0.iter().take_while(|chunk| chunk.is_ascii()).count();
@@ -35,21 +35,21 @@ pub fn high_words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// Whether a character is of a script that has no business beside a Latin letter.
+/// Whether a character is from a script that hardly ever shares a word with Latin letters.
 fn is_alien(character: char) -> bool {
     matches!(u32::from(character), 0x340..0x370 | 0x492..0x800)
 }
 
-/// Whether a `text` with few high bytes, which is UTF-8 but for its ends, is so only by chance.
+/// Whether `text` is valid UTF-8 only by chance. It must have few high bytes, and be valid except at its ends.
 pub fn is_chance_utf8(text: &[u8]) -> bool {
-    let is_mongrel = |word: &[u8]| {
+    let mixes_scripts = |word: &[u8]| {
         word.iter().any(u8::is_ascii_alphabetic) && word.utf8_chunks().any(|chunk| chunk.valid().contains(is_alien))
     };
     let words = || high_words(text);
-    words().next().is_some() && (words().all(|word| Evidence::of(word).valid == 0) || words().any(is_mongrel))
+    words().next().is_some() && (words().all(|word| Evidence::of(word).valid == 0) || words().any(mixes_scripts))
 }
 
-/// The characters beyond ASCII that some bytes spell as UTF-8, and the faults among them.
+/// The result of reading some bytes as UTF-8: the valid characters beyond ASCII, the telling ones among them, and faults.
 #[derive(Default)]
 struct Evidence {
     valid: usize,
@@ -71,14 +71,15 @@ impl Evidence {
     }
 }
 
-/// Whether some words of a line that is not valid UTF-8 are that all the same.
+/// Whether a line that is not valid UTF-8 still has some words in UTF-8.
 fn has_utf8_words(line: &[u8]) -> bool {
-    // These counts take no branch, and settle nearly every line of a code page.
+    // This branchless pass rules out nearly every line in a code page, before the slower exact count.
     let (mut high, mut telling, mut leads) = (0u16, 0u16, 0u16);
     for (&lead, &trail) in line.iter().zip(&line[1..]) {
         let is_pair = (lead >= 0xc2) & is_continuation(trail);
         high += u16::from(lead >= 0x80);
         leads += u16::from(is_pair);
+        // Roughly the first two bytes of a character that `is_telling`.
         telling += u16::from(is_pair & ((lead <= 0xd2) | ((lead == 0xe2) & (trail < 0xa0)) | (trail == 0x9f)));
     }
     (telling > 0 || leads * 4 > high) && {
@@ -87,7 +88,7 @@ fn has_utf8_words(line: &[u8]) -> bool {
     }
 }
 
-/// The line within `bounds` that holds the byte at `at`, or as many of its words as are within reach.
+/// The line within `bounds` that holds the byte at `at`, or as many of its words as lie within [`MAX_REACH`].
 fn line_around(bytes: &[u8], at: usize, bounds: Range<usize>) -> Range<usize> {
     let (first, last) = (at.saturating_sub(MAX_REACH).max(bounds.start), (at + MAX_REACH).min(bounds.end));
     let (before, after) = (&bytes[first..at], &bytes[at..last]);
@@ -106,7 +107,7 @@ fn line_around(bytes: &[u8], at: usize, bounds: Range<usize>) -> Range<usize> {
     first + start..at + end
 }
 
-/// Adds a stretch. It joins the last one if both are UTF-8, or are words of the line at `line_start`.
+/// Adds a stretch. It joins the last one if both are UTF-8, or if neither is and both lie in the line at `line_start`.
 fn push(stretches: &mut Vec<Stretch>, stretch: Stretch, line_start: usize) {
     match stretches.last_mut() {
         Some(last) if last.is_utf8 == stretch.is_utf8 && (last.is_utf8 || last.range.start >= line_start) => {
@@ -116,6 +117,7 @@ fn push(stretches: &mut Vec<Stretch>, stretch: Stretch, line_start: usize) {
     }
 }
 
+/// Adds the words of a mixed `line`, each judged on its own.
 fn push_words(stretches: &mut Vec<Stretch>, bytes: &[u8], line: Range<usize>) {
     let mut start = line.start;
     for word in bytes[line.clone()].split_inclusive(|&byte| !is_in_word(byte)) {
@@ -128,7 +130,7 @@ fn push_words(stretches: &mut Vec<Stretch>, bytes: &[u8], line: Range<usize>) {
     }
 }
 
-/// Each line of the `text` within `bytes` that is not ASCII, as a stretch that is not UTF-8.
+/// Each line of `bytes[text]` that has a high byte, as a stretch that is not UTF-8.
 pub fn high_lines(bytes: &[u8], text: Range<usize>) -> Vec<Stretch> {
     let (mut stretches, mut at) = (Vec::new(), text.start);
     while let Some(ascii) = bytes[at..text.end].iter().position(|byte| !byte.is_ascii()) {
@@ -139,7 +141,7 @@ pub fn high_lines(bytes: &[u8], text: Range<usize>) -> Vec<Stretch> {
     stretches
 }
 
-/// The stretches of the `text` within `bytes`. What lies between them is ASCII.
+/// The stretches of `bytes[text]`. Whatever lies between them is ASCII.
 pub fn stretches(bytes: &[u8], text: Range<usize>) -> Vec<Stretch> {
     let (mut stretches, mut at) = (Vec::new(), text.start);
     while at < text.end {

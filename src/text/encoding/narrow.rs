@@ -1,4 +1,4 @@
-//! The encodings within an 8-bit text: UTF-8, code pages, or none that slabik knows.
+//! Dividing an 8-bit text into UTF-8, code pages, and parts in no known encoding.
 
 use super::declaration::declared;
 use super::letters::BIT;
@@ -10,16 +10,16 @@ use crate::format::choice::Encoding;
 use crate::format::text::charset::upper_half;
 use std::ops::Range;
 
-/// So much ASCII beside bytes that are no text is a text of its own.
+/// This much ASCII next to binary data is a text of its own.
 const MIN_ASCII: usize = 1024;
 /// A code page can spell this many bytes of UTF-8 by chance.
 const MAX_CHANCE_BYTES: usize = 12;
-/// A run of bytes that no page reads is a blemish in its text if it is no longer.
+/// Up to this many bytes that fit no code page are a blemish, and stay in the text around them.
 const MAX_BLEMISH: usize = 32;
-/// So much of a text beside binary data may be that data, and has no say in the choice of a page.
+/// This many bytes of a text next to binary data may really be that data, so they do not affect the choice of a page.
 const NOISY_EDGE: usize = 24;
 
-/// Gives the page beside them to lines that no page reads, if they are mostly ASCII: names, formulas and the like.
+/// Gives lines that fit no page the page of their neighbours, if they are mostly ASCII, like names and formulas.
 fn forgive_odd_lines(bytes: &[u8], lines: &[Range<usize>], pages: &mut [Encoding]) {
     let mut start = 0;
     while let Some(&page) = pages.get(start) {
@@ -27,8 +27,8 @@ fn forgive_odd_lines(bytes: &[u8], lines: &[Range<usize>], pages: &mut [Encoding
         if page == Encoding::Binary
             && let Some(&beside) = pages[..start].last().or(pages.get(end))
         {
-            let run = &bytes[lines[start].start..lines[end - 1].end];
-            if has_few_high_bytes(run, run.len() / 3) {
+            let odd = &bytes[lines[start].start..lines[end - 1].end];
+            if has_few_high_bytes(odd, odd.len() / 3) {
                 pages[start..end].fill(beside);
             }
         }
@@ -36,7 +36,7 @@ fn forgive_odd_lines(bytes: &[u8], lines: &[Range<usize>], pages: &mut [Encoding
     }
 }
 
-/// Whether all that `page` would make of `text` is one invisible character, apart from any word or number.
+/// Whether the only high byte of `text` would be an invisible character in `page`, outside any word or number.
 fn is_blank_stray(text: &[u8], page: Encoding) -> bool {
     let mut words = high_words(text);
     let (Some(&[byte]), None, Some(upper)) = (words.next(), words.next(), upper_half(page)) else { return false };
@@ -44,7 +44,7 @@ fn is_blank_stray(text: &[u8], page: Encoding) -> bool {
     !is_in_number && matches!(upper[usize::from(byte - 128)], '\u{80}'..='\u{a0}' | '\u{ad}')
 }
 
-/// Whether `text`, which is valid UTF-8, is likelier to be that than a text in `page`.
+/// Whether `text`, which is valid UTF-8, is likelier to be UTF-8 than a text in `page`.
 fn is_really_utf8(text: &[u8], page: Encoding) -> bool {
     let cost = |encoding| high_words(text).map(|word| text_cost(&word[..word.len().min(256)], encoding)).sum::<u32>();
     !has_few_high_bytes(text, MAX_CHANCE_BYTES)
@@ -54,7 +54,7 @@ fn is_really_utf8(text: &[u8], page: Encoding) -> bool {
 /// The regions of `text`, counted from its start, given the `pages` of its stretches that are not UTF-8.
 fn join(bytes: &[u8], text: Range<usize>, stretches: &[Stretch], pages: &[Encoding]) -> Vec<Region> {
     let mut regions: Vec<Region> = Vec::new();
-    // ASCII goes to the text before it, or else to the text behind it.
+    // ASCII joins the text before it, or else the text after it.
     let cover_ascii = |regions: &mut Vec<Region>, end: usize, next: Encoding| {
         let encoding = match regions.last() {
             Some(last) if last.encoding != Encoding::Binary => last.encoding,
@@ -79,7 +79,7 @@ fn join(bytes: &[u8], text: Range<usize>, stretches: &[Stretch], pages: &[Encodi
 
 /// Reads the 8-bit texts of one input in turn.
 pub struct Narrow {
-    /// Made only once a text is not UTF-8.
+    /// Created only when a text turns out not to be UTF-8.
     chooser: Option<Box<Chooser>>,
     /// The latest code page that was found.
     page: Option<Encoding>,
@@ -90,7 +90,7 @@ impl Narrow {
         Self { chooser: None, page }
     }
 
-    /// Adds the regions of the `text` within `bytes`.
+    /// Appends the regions of `bytes[text]`. `precedes_data` says that binary data follows it.
     pub fn read(&mut self, bytes: &[u8], text: Range<usize>, precedes_data: bool, regions: &mut Vec<Region>) {
         let own = &bytes[text.clone()];
         let stretches = if !is_cut_utf8(own) {

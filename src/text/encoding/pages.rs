@@ -1,4 +1,7 @@
-//! Choosing a code page for each line: the Viterbi algorithm, on the lines that may tell something new.
+//! Choosing a code page for each line, by the Viterbi algorithm.
+//!
+//! Scoring a line in every page is slow, so most lines are skipped: those whose bytes the *leader*, the page with the
+//! cheapest path so far, has already read well.
 
 use super::letters::BIT;
 use super::likelihood::{Costs, PAGES, UNKNOWN, page_costs};
@@ -11,24 +14,25 @@ const SWITCH: u32 = 48 * BIT;
 /// The head start of a page that the text declares, and of the page of the text before.
 const DECLARED: u32 = 28 * BIT;
 const AS_BEFORE: u32 = 12 * BIT;
-/// The most that a line can say against a page if it is words in none, such as a list of letters.
+/// The most that a line counts against a page if it is gibberish in all of them, like a list of letters.
 const MAX_GIBBERISH: u32 = 16 * BIT;
-/// The most that a line can say against a page that reads it as the best one does, but is for other languages.
+/// The most that a line counts against a page that decodes it as the best page does, but is for other languages.
 const MAX_ALIKE: u32 = 4 * BIT;
-/// So many lines are scored at the start, and behind each that the leading page does not read best.
+/// This many lines are scored at the start, and after each line that the leader does not read best.
 const LINES_IN_DOUBT: usize = 4;
-/// A line is scored at least this often.
+/// A line is scored at least once in this many bytes.
 const CHECK_EVERY: usize = 128 << 10;
-/// Scoring is slow, so it may take this many bytes and a share of the input.
+/// The budget for scoring: this many bytes, and one more for every [`BUDGET_SHARE`] of the input.
 const FREE_BYTES: usize = 48 << 10;
 const BUDGET_SHARE: usize = 512;
-/// The surprise at a byte that a page has not yet read well. It outweighs all else in a line.
+/// The surprise at a byte that a page has not yet read well. It outweighs the rest of its line.
 const NOVEL: i16 = 1024;
 
 fn cheapest(costs: &Costs) -> usize {
     (0..costs.len()).min_by_key(|&page| costs[page]).unwrap_or(UNKNOWN)
 }
 
+/// Whether two pages decode `line` to the same characters.
 fn reads_alike(line: &[u8], one: usize, other: usize) -> bool {
     let pages = upper_half(PAGES[one].encoding).zip(upper_half(PAGES[other].encoding));
     let mut indexes = line.iter().filter_map(|byte| byte.checked_sub(128)).map(usize::from);
@@ -38,14 +42,14 @@ fn reads_alike(line: &[u8], one: usize, other: usize) -> bool {
 /// A line that was scored.
 struct Step {
     line: usize,
-    /// The cheapest page before it, and the pages that are best reached by a switch from that one.
+    /// Back pointers: the leader before this line, and which pages are best reached by a switch from it.
     leader: usize,
     switched: [bool; UNKNOWN + 1],
 }
 
 /// Chooses the pages of one input, text after text.
 pub struct Chooser {
-    /// For each page, how much a byte suggests that it no longer fits.
+    /// For each page and byte, how strongly that byte suggests that the page no longer fits.
     surprise: [[i16; 256]; UNKNOWN + 1],
     scored_bytes: usize,
 }
@@ -56,11 +60,12 @@ impl Chooser {
         Self { surprise: [surprise; UNKNOWN + 1], scored_bytes: 0 }
     }
 
-    /// How many times the work so far fits into what the input up to `position` allows.
+    /// The budget at `position`, divided by the bytes scored so far. At 0 it is used up.
     fn headroom(&self, position: usize) -> usize {
         (FREE_BYTES + position / BUDGET_SHARE) / self.scored_bytes.max(1)
     }
 
+    /// The cost of `line` in each page, relative to the cheapest.
     fn score(&mut self, line: &[u8]) -> Costs {
         self.scored_bytes += line.len();
         let costs = page_costs(line);
@@ -92,7 +97,7 @@ impl Chooser {
         for (index, range) in lines.iter().enumerate() {
             let line = &bytes[range.clone()];
             let surprise: i32 = line.iter().map(|&byte| i32::from(self.surprise[leader][usize::from(byte)])).sum();
-            // Mere capitals leave most of the budget to better reasons.
+            // Too many capitals are a weak sign, so they may use only half of the budget.
             let is_scored = range.start >= next_check
                 || ((doubt > 0 || surprise > i32::from(NOVEL / 2)) && self.headroom(range.start) >= 1)
                 || (surprise > 3 && self.headroom(range.start) >= 2);
@@ -100,7 +105,7 @@ impl Chooser {
                 continue;
             }
             let by_switch = totals[leader] + SWITCH;
-            // Lines that were passed over suit the leader, so a tentative switch before them is made again behind them.
+            // Skipped lines suit the leader, so a tentative switch from before them is moved to after them.
             let follows_skip = steps.last().is_some_and(|last| last.line + 1 < index);
             let is_stale = |page: usize| follows_skip && has_switched[page] && totals[page] > by_switch - SWITCH / 2;
             let switched = std::array::from_fn(|page| totals[page] >= by_switch || is_stale(page));
@@ -119,7 +124,7 @@ impl Chooser {
         steps
     }
 
-    /// How many of the last `lines` already read better in page `new` than in `old`.
+    /// How many of the last `lines` already read better in the page `new` than in `old`. They may have been skipped.
     fn lines_before_switch(&mut self, bytes: &[u8], lines: &[Range<usize>], old: usize, new: usize) -> usize {
         let (mut gain, mut best_gain, mut best_count) = (0, 0, 0);
         for (count, range) in (1..).zip(lines.iter().rev().take(64)) {
@@ -135,7 +140,9 @@ impl Chooser {
         best_count
     }
 
-    /// The encoding of each of the `lines` of one text, or [`Encoding::Binary`] if no page fits.
+    /// The encoding of each of the `lines` of one text, or [`Encoding::Binary`] where no page fits.
+    ///
+    /// `declared` is the page that the text names, and `before` that of the previous text.
     pub fn choose(
         &mut self,
         bytes: &[u8],
@@ -151,6 +158,7 @@ impl Chooser {
         let steps = self.search(bytes, lines, &mut totals);
         let mut chosen = vec![Encoding::Binary; lines.len()];
         let (mut page, mut end) = (cheapest(&totals), lines.len());
+        // Follow the back pointers from the cheapest end.
         for step in steps.iter().rev() {
             if step.line < end && step.switched[page] {
                 let start = step.line - self.lines_before_switch(bytes, &lines[..step.line], step.leader, page);

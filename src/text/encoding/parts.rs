@@ -1,4 +1,4 @@
-//! Every change of encoding in some bytes, however small.
+//! Finding every change of encoding, however short the part.
 
 use super::narrow::Narrow;
 use super::region::{Region, extend};
@@ -7,16 +7,16 @@ use crate::format::choice::Encoding;
 use crate::format::text::charset::max_text_length;
 use crate::text::conventions::to_plain;
 
-/// What the bytes before some input tell about it.
+/// What earlier input says about the encoding of the bytes that follow it.
 #[derive(Clone, Copy, Default)]
 pub struct Hint {
     /// The latest code page.
     pub page: Option<Encoding>,
-    /// The UTF-16 or UTF-32 that goes on at its first byte.
+    /// The UTF-16 or UTF-32 encoding that continues at the first byte.
     pub wide: Option<Encoding>,
 }
 
-/// Consecutive parts that cover `bytes`, each in the encoding that reads it right, or all in a `given` one.
+/// Consecutive parts that cover `bytes`, each with its likeliest encoding. A `given` encoding makes one part.
 pub fn parts(bytes: &[u8], given: Option<Encoding>, hint: Hint) -> Vec<Region> {
     let mut parts = Vec::new();
     if let Some(encoding) = given {
@@ -35,7 +35,7 @@ pub fn parts(bytes: &[u8], given: Option<Encoding>, hint: Hint) -> Vec<Region> {
     parts
 }
 
-/// The `parts` of `bytes` in the one form of text, joined.
+/// The plain text of all the `parts` of `bytes`, joined.
 pub fn plain_text(bytes: &[u8], parts: &[Region]) -> Vec<u8> {
     let texts = parts.iter().map(|part| to_plain(&bytes[part.range.clone()], part.encoding, true));
     let text = texts.collect::<Vec<_>>().concat();

@@ -1,4 +1,4 @@
-//! Stretches of bytes in one encoding.
+//! Lists of consecutive regions, each in one encoding.
 
 use crate::format::choice::Encoding;
 use std::ops::Range;
@@ -14,7 +14,7 @@ pub fn end_of(regions: &[Region]) -> usize {
     regions.last().map_or(0, |last| last.range.end)
 }
 
-/// Covers the bytes from the last region up to `end`, by that region if it has the same encoding.
+/// Covers the bytes up to `end`: by extending the last region if it has this `encoding`, or else by adding one.
 pub fn extend(regions: &mut Vec<Region>, end: usize, encoding: Encoding) {
     let start = end_of(regions);
     debug_assert!(start <= end);
@@ -25,8 +25,9 @@ pub fn extend(regions: &mut Vec<Region>, end: usize, encoding: Encoding) {
     }
 }
 
-/// Gives each region the encoding that `choose` says, from the new encoding of the one before it,
-/// itself and the one after it. Neighbours that then agree are joined.
+/// Gives each region the encoding that `choose` returns, and joins neighbours that then agree.
+///
+/// `choose` gets the new encoding of the previous region, the region itself, and the next region.
 pub fn relabel(
     regions: &[Region],
     mut choose: impl FnMut(Option<Encoding>, &Region, Option<&Region>) -> Encoding,

@@ -1,6 +1,7 @@
-//! Finding where text lies in any bytes, and how wide its code units are.
+//! Finding where text lies in arbitrary bytes, and how wide its code units are.
 //!
-//! Probes look for a seed that only text has, and a seed grows both ways for as long as text outweighs the rest.
+//! Probes look for a *seed*: some bytes that only text would have. A seed then grows in both directions. Each control
+//! character adds to a *debt* that other bytes pay off, and the text ends at the last point that was free of debt.
 
 use super::lines::is_cut_utf8;
 use super::region::{Region, end_of, extend, relabel};
@@ -9,28 +10,30 @@ use crate::format::choice::Encoding;
 use crate::format::text::charset::unit_length;
 use std::ops::Range;
 
-/// Here it stands for any 8-bit text.
+/// In this module, it stands for any 8-bit text.
 pub const NARROW: Encoding = Encoding::Utf8;
 
+/// The length of a seed of 8-bit text, and the distance between probes.
 const PROBE: usize = 64;
-/// It takes so many other bytes to make up for a control character. In noise one byte in ten is one.
+/// It takes this many other bytes to make up for one control character. In random data, one byte in ten is one.
 const CONTROL_DEBT: usize = 40;
+/// A text stops growing at this debt, or after [`MAX_LOOKAHEAD`] bytes in debt.
 const MAX_DEBT: usize = 8 * CONTROL_DEBT;
 const MAX_LOOKAHEAD: usize = 1024;
 /// A shorter text beside binary data is part of that data.
 const MIN_TEXT: usize = 192;
-/// No more binary data than this is part of the text around it.
+/// Up to this much binary data counts as part of the text around it.
 const MAX_GAP: usize = 32;
-/// How far noise may pass for the start or the end of a text.
+/// How many bytes of binary data may be mistaken for the start or the end of a text.
 const MAX_OVERSHOOT: usize = 96;
 
-/// Text has tabs, line and page ends, and escape sequences.
+/// Whether `byte` is a control character that text does not have. Tabs, line ends, form feeds and ESC do not count.
 #[inline(always)]
 fn is_control(byte: u8) -> bool {
     (byte < 32) & (byte.wrapping_sub(9) > 4) & (byte != 27)
 }
 
-/// Without a branch, so that it compiles to vector code.
+/// It has no branch, so that it compiles to vector code.
 #[inline(always)]
 fn has_control(probe: &[u8; PROBE]) -> bool {
     probe.iter().fold(0, |found, &byte| found | u8::from(is_control(byte))) != 0
@@ -41,32 +44,32 @@ fn bytes_before_control(bytes: &[u8]) -> usize {
     clean + bytes[clean..].iter().take_while(|&&byte| !is_control(byte)).count()
 }
 
-/// How many of `length` bytes are 8-bit text. `run_at` gives the bytes from an offset up to a control character.
-fn reach(length: usize, run_at: impl Fn(usize) -> usize) -> usize {
+/// How many of `length` bytes are 8-bit text. `clean_at` counts the bytes from an offset to the next control character.
+fn reach(length: usize, clean_at: impl Fn(usize) -> usize) -> usize {
     let (mut end, mut at, mut debt) = (0, 0, 0usize);
     while at < length && debt <= MAX_DEBT && at - end <= MAX_LOOKAHEAD {
-        let run = run_at(at);
-        if run >= debt {
-            end = at + run;
+        let clean = clean_at(at);
+        if clean >= debt {
+            end = at + clean;
         }
-        debt = debt.saturating_sub(run) + CONTROL_DEBT;
-        at += run + 1;
+        debt = debt.saturating_sub(clean) + CONTROL_DEBT;
+        at += clean + 1;
     }
     end
 }
 
 /// The 8-bit text around `at` that starts no earlier than `floor`, if there is one.
 fn narrow_around(bytes: &[u8], at: usize, floor: usize) -> Option<Region> {
-    let (behind, ahead) = (&bytes[floor..at], &bytes[at..]);
+    let (before, ahead) = (&bytes[floor..at], &bytes[at..]);
     if has_control(ahead.first_chunk()?) {
         return None;
     }
-    let back = reach(behind.len(), |at| behind.iter().rev().skip(at).take_while(|&&byte| !is_control(byte)).count());
+    let back = reach(before.len(), |at| before.iter().rev().skip(at).take_while(|&&byte| !is_control(byte)).count());
     let forward = reach(ahead.len(), |at| bytes_before_control(&ahead[at..]));
     Some(Region { range: at - back..at + forward, encoding: NARROW })
 }
 
-/// Everything that looks like text, however short, with binary data between.
+/// Everything that looks like text, however short, and the binary data between.
 fn candidates(bytes: &[u8], wide_start: Option<Encoding>) -> Vec<Region> {
     let mut spans = Vec::from_iter(wide_start.and_then(|encoding| wide::continued(bytes, encoding)));
     let mut at = end_of(&spans);
@@ -92,11 +95,12 @@ fn candidates(bytes: &[u8], wide_start: Option<Encoding>) -> Vec<Region> {
     spans
 }
 
-/// Whether `bytes` are 8-bit text that was too short, or too close to a control character, for a seed.
+/// Whether `bytes` are 8-bit text that is too short for a seed, or too close to a control character.
 fn is_short_text(bytes: &[u8]) -> bool {
     let controls = || bytes.iter().filter(|&&byte| is_control(byte)).count();
-    let runs = || bytes.chunk_by(|&a, &b| is_control(a) == is_control(b)).filter(|run| is_control(run[0])).count();
-    bytes.len() <= MAX_LOOKAHEAD && controls() <= bytes.len().div_ceil(4).min(16) && runs() <= 1 + bytes.len() / PROBE
+    let bursts =
+        || bytes.chunk_by(|&a, &b| is_control(a) == is_control(b)).filter(|group| is_control(group[0])).count();
+    bytes.len() <= MAX_LOOKAHEAD && controls() <= bytes.len().div_ceil(4).min(16) && bursts() <= 1 + bytes.len() / PROBE
 }
 
 /// Whether `bytes` are a few lines with many control characters, as in the log of a terminal.
@@ -105,12 +109,12 @@ fn is_mostly_ascii(bytes: &[u8]) -> bool {
     bytes.len() <= 4 * MAX_LOOKAHEAD && plain() * 4 >= bytes.len() * 3
 }
 
-/// The encoding that a `gap` of binary data takes from what is around it.
+/// The encoding to give a `gap` of binary data, from the encodings before and after it.
 fn fill(gap: &[u8], before: Option<Encoding>, after: Option<Encoding>) -> Encoding {
     let around = before.or(after).filter(|&around| after.is_none_or(|after| after == around));
 
     match around {
-        // Part of a unit would put the text behind it out of step.
+        // A partial code unit would misalign the text after it.
         Some(around) if after.is_some() && !gap.len().is_multiple_of(unit_length(around)) && gap.len() <= MAX_GAP => {
             Encoding::Binary
         }
@@ -122,7 +126,7 @@ fn fill(gap: &[u8], before: Option<Encoding>, after: Option<Encoding>) -> Encodi
     }
 }
 
-/// `text` without the noise that passed for its start and its end, where those lie beside binary data.
+/// Trims from `text` the bytes that only passed for text by chance. An end is *loose* if it lies next to binary data.
 fn tighten(bytes: &[u8], text: Range<usize>, is_start_loose: bool, is_end_loose: bool) -> Range<usize> {
     let margin = MAX_OVERSHOOT.min(text.len() / 4);
     let core = text.start + margin..text.end - margin;
@@ -149,7 +153,7 @@ fn tighten(bytes: &[u8], text: Range<usize>, is_start_loose: bool, is_end_loose:
 
 /// Regions of binary data, of [`NARROW`] text, and of UTF-16 and UTF-32.
 ///
-/// `wide_start` is the encoding of a wide text that goes on at the start of `bytes`.
+/// `wide_start` is the encoding of a wide text that continues at the start of `bytes`.
 pub fn spans(bytes: &[u8], wide_start: Option<Encoding>) -> Vec<Region> {
     let filled = relabel(&candidates(bytes, wide_start), |before, span, after| match span.encoding {
         Encoding::Binary => fill(&bytes[span.range.clone()], before, after.map(|after| after.encoding)),

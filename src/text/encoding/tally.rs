@@ -1,9 +1,9 @@
-//! Which encoding most of an input is in.
+//! Counting which encoding most of an input is in.
 
 use crate::format::choice::Encoding;
 use crate::format::text::charset::upper_half;
 
-/// Bytes by their encoding.
+/// The number of bytes in each encoding.
 #[derive(Default)]
 pub struct Tally {
     shown: [u64; Encoding::ALL.len()],
@@ -23,7 +23,7 @@ impl Tally {
 
     /// The encoding of the most bytes. ASCII counts for the commonest encoding that it could be in.
     pub fn prevailing(&self) -> Encoding {
-        // Backward, so that the first wins a tie.
+        // Reversed, because `max_by_key` returns the last of equals and the first should win.
         let all = || Encoding::ALL.iter().copied().rev();
         let narrow =
             all().filter(|&encoding| is_narrow(encoding)).max_by_key(|&encoding| self.shown[encoding as usize]);

@@ -1,4 +1,4 @@
-//! Finding UTF-16 and UTF-32, at any offset.
+//! Finding UTF-16 and UTF-32 at any offset, by seeds that grow, as `spans` does for 8-bit text.
 
 use super::likelihood::text_cost;
 use super::region::Region;
@@ -13,29 +13,30 @@ const ENCODINGS: [Encoding; 4] = [Encoding::Utf32Le, Encoding::Utf32Be, Encoding
 const MARK: u32 = 0xfeff;
 const SEED_UNITS: usize = 16;
 const SAMPLE_UNITS: usize = 128;
-/// A text ends before the units that run up this debt, or that leave any unpaid for so long.
+/// A text ends before the units that run up more than this debt, or that leave any unpaid for [`MAX_LOOKAHEAD`] of them.
 const MAX_DEBT: u32 = 96;
 const MAX_LOOKAHEAD: usize = 4096;
 
-/// Latin, Greek and Cyrillic text and its punctuation, which neither 8-bit text nor noise looks like.
+/// Whether `unit` is Latin, Greek, Cyrillic or punctuation. Neither 8-bit text nor random data has many such units.
 #[inline]
 fn is_usual(unit: u32) -> bool {
     matches!(unit, 9..=13 | 0x20..0x7f | 0xa0..0x180 | 0x300..0x500 | 0x2010..0x2020 | MARK)
 }
 
-/// How much a unit that is not usual speaks against text, or for it if negative.
+/// The debt that an unusual unit adds. It is negative for other scripts, which are evidence of text.
 fn doubt(unit: u32) -> i32 {
     let is_ascii = |byte: u32| matches!(byte, 9 | 10 | 13 | 0x20..0x7f);
     match unit {
+        // Kana, East Asian punctuation and the ideograph for one, although they match the next case too.
         0x3000..0x3100 | 0x4e00 => -2,
-        // Two bytes of 8-bit text, or Latin text that is read a byte out of step.
+        // Two bytes of 8-bit text, or Latin text that is read one byte off.
         _ if is_ascii(unit >> 8) && (is_ascii(unit & 0xff) || unit & 0xff == 0) => 2,
         0x180..0x2800 | 0x4e00..0xa000 | 0xac00..0xe000 | 0xfe00..0xfff0 | 0x1_0000..0x3_0000 => -2,
         _ => 16,
     }
 }
 
-/// How many of `units` are text, and whether all the rest could be so too.
+/// How many of `units` are surely text, and whether all the rest could be text too.
 #[inline]
 fn reach(units: impl Iterator<Item = u32>) -> (usize, bool) {
     let (mut length, mut debt, mut foreign) = (0, 0u32, 0);
@@ -70,11 +71,11 @@ fn grow(bytes: &[u8], at: usize, floor: usize, encoding: Encoding) -> Region {
     let rest = &ahead[count * width..];
     let is_utf8_line = || unit_at(ahead, count.saturating_sub(1) * width, encoding) == Some(10) && is_line(rest);
     let count = if is_open && !is_utf8_line() { ahead.len() / width } else { count };
-    let behind = (1..=(at - floor) / width).filter_map(|back| unit_at(bytes, at - back * width, encoding));
-    // A mark starts a text.
+    let before = (1..=(at - floor) / width).filter_map(|back| unit_at(bytes, at - back * width, encoding));
+    // A byte-order mark starts a text, so grow back no further than one.
     let mut is_marked = unit_at(bytes, at, encoding) == Some(MARK);
-    let behind = behind.take_while(|&unit| !std::mem::replace(&mut is_marked, unit == MARK));
-    Region { range: at - reach(behind).0 * width..at + count * width, encoding }
+    let before = before.take_while(|&unit| !std::mem::replace(&mut is_marked, unit == MARK));
+    Region { range: at - reach(before).0 * width..at + count * width, encoding }
 }
 
 fn is_line(bytes: &[u8]) -> bool {
@@ -85,14 +86,14 @@ fn units(bytes: &[u8], range: Range<usize>, encoding: Encoding) -> impl Iterator
     range.step_by(unit_length(encoding)).map_while(move |at| unit_at(bytes, at, encoding))
 }
 
-/// Whether the units at `at` are nearly all usual. There must be `min_units` of them.
+/// Whether the units at `at` are nearly all usual. There must be at least `min_units` of them.
 fn is_seed(bytes: &[u8], at: usize, min_units: usize, encoding: Encoding) -> bool {
     let count = SEED_UNITS.min(bytes.len().saturating_sub(at) / unit_length(encoding));
     let mut unusual = units(bytes, at..bytes.len(), encoding).take(count).filter(|&unit| !is_usual(unit));
     count >= min_units && unusual.nth(count / 6).is_none()
 }
 
-/// Whether `text` has words, which a table of small numbers has not.
+/// Whether `text` has words, unlike a table of small numbers.
 fn has_words(bytes: &[u8], text: &Region) -> bool {
     let sample = || units(bytes, text.range.clone(), text.encoding).take(4 * SAMPLE_UNITS);
     let share = |test: fn(u32) -> bool| 100 * sample().filter(|&unit| test(unit)).count() / sample().count().max(1);
@@ -102,7 +103,7 @@ fn has_words(bytes: &[u8], text: &Region) -> bool {
         || is_prose()
 }
 
-/// Picks one of the readings of the same bytes: text in one byte order is nearly text in the other, a byte apart.
+/// Picks one of several readings of the same bytes. Text in one byte order is nearly text in the other, one byte off.
 fn likeliest(bytes: &[u8], mut rivals: Vec<Region>, last: Option<&Region>) -> Option<Region> {
     let longest = rivals.iter().map(|rival| rival.range.len()).max()?;
     rivals.retain(|rival| rival.range.len() + 8 >= longest - longest / 4);
@@ -118,6 +119,7 @@ fn likeliest(bytes: &[u8], mut rivals: Vec<Region>, last: Option<&Region>) -> Op
     };
     let costs: Vec<_> = rivals.iter().map(|rival| cost(rival).unwrap_or(0)).collect();
     let least = *costs.iter().min()?;
+    // The criteria, from the strongest to the weakest.
     let rank = |(Region { range, encoding }, cost): &(Region, u32)| {
         let is_marked = unit_at(bytes, range.start, *encoding) == Some(MARK);
         let last_unit = unit_at(bytes, range.end - unit_length(*encoding), *encoding);
@@ -134,9 +136,9 @@ fn likeliest(bytes: &[u8], mut rivals: Vec<Region>, last: Option<&Region>) -> Op
     rivals.into_iter().zip(costs).max_by_key(rank).map(|(rival, _)| rival)
 }
 
-/// The earliest start of a text in `encoding` behind the `last` one.
+/// The earliest start of a text in `encoding` after the `last` one.
 ///
-/// A text of narrower units takes the first bytes of wider ones for its own, and has to give them back.
+/// A text of narrower units may have grown over the first bytes of wider ones, and must then give them back.
 fn floor(last: Option<&Region>, encoding: Encoding) -> usize {
     let Some(Region { range, encoding: last }) = last else { return 0 };
     let taken = match (unit_length(*last), unit_length(encoding)) {
@@ -148,7 +150,7 @@ fn floor(last: Option<&Region>, encoding: Encoding) -> usize {
     range.end - taken.min(range.len() - 1)
 }
 
-/// The text that starts with a byte-order mark, right behind the `last` one.
+/// The text that starts with a byte-order mark directly after the `last` one.
 pub fn marked(bytes: &[u8], last: Option<&Region>) -> Option<Region> {
     let end = last.map_or(0, |last| last.range.end);
     let mut starts =
@@ -158,14 +160,14 @@ pub fn marked(bytes: &[u8], last: Option<&Region>) -> Option<Region> {
     (text.range.end > end + 2 || text.range.len() == bytes.len()).then_some(text)
 }
 
-/// The text at the start of `bytes`, where one in `encoding` is known to go on.
+/// The text at the start of `bytes`, where one in `encoding` is known to continue.
 pub fn continued(bytes: &[u8], encoding: Encoding) -> Option<Region> {
     Some(grow(bytes, 0, 0, encoding)).filter(|text| !text.range.is_empty())
 }
 
-/// The text around `at`, behind the `last` one. A table of small numbers comes out as binary data.
+/// The text around `at`, after the `last` one. A table of small numbers comes out as binary data.
 pub fn around(bytes: &[u8], at: usize, last: Option<&Region>) -> Option<Region> {
-    // Most high bytes of usual units are 0 to 4. That rules out noise at a glance.
+    // The upper byte of most usual units is 0 to 4. Counting those quickly rules out random data, and zeros too.
     let glance = &bytes[at..bytes.len().min(at + 2 * SEED_UNITS)];
     let count = |limit: u8| usize::from(glance.iter().fold(0, |count, &byte| count + u8::from(byte <= limit)));
     if count(4) * 3 < glance.len() || count(0) * 8 > glance.len() * 7 {

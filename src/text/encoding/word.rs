@@ -1,12 +1,15 @@
-//! A run of letters and signs, as symbols for the letter models and the cost of all that they leave out.
+//! Turning a word into symbols for the letter models, and pricing what they leave out: case and signs.
+//!
+//! A *sign* is any character that is not a letter. A wrong code page shows as rare signs, and as capitals within words.
 
 use super::letters::{self, BIT, BOUNDARY};
 
-/// What was just read.
+/// The previous character.
 #[derive(Clone, Copy, PartialEq)]
 enum Last {
     Nothing,
     Small,
+    /// A capital that starts a word.
     Initial,
     Capital,
     Sign(char),
@@ -16,7 +19,7 @@ fn is_box_drawing(sign: char) -> bool {
     matches!(sign, '\u{2500}'..='\u{25a0}')
 }
 
-/// The bits of a character that is no letter.
+/// The cost in bits of a character that is not a letter.
 fn sign_bits(sign: char, last: Last) -> u32 {
     let alone = match sign {
         '\0'..='\x1f' | '\u{80}'..='\u{9f}' | '\u{e000}'..='\u{f8ff}' | '\u{fffd}' => return 48,
@@ -39,7 +42,7 @@ fn sign_bits(sign: char, last: Last) -> u32 {
     alone + after_letter
 }
 
-/// The bits of a letter's case, and of its standing right behind a sign.
+/// The cost in bits of a letter's case, and of its following a sign directly.
 fn letter_bits(is_capital: bool, last: Last, follows_word: bool) -> u32 {
     match (last, is_capital) {
         (Last::Small, true) => 14,
@@ -47,7 +50,7 @@ fn letter_bits(is_capital: bool, last: Last, follows_word: bool) -> u32 {
         (Last::Initial, true) => 3,
         (Last::Nothing, true) => 2,
         (Last::Sign(sign), _) => {
-            let behind_sign = match sign {
+            let after_sign = match sign {
                 '\u{a0}' => 0,
                 '’' if follows_word => 2,
                 '—' | '–' | '´' | '·' | '°' => 3,
@@ -55,7 +58,7 @@ fn letter_bits(is_capital: bool, last: Last, follows_word: bool) -> u32 {
                 '»' | '”' | '…' if !follows_word => 4,
                 _ => 9,
             };
-            behind_sign + 2 * u32::from(is_capital)
+            after_sign + 2 * u32::from(is_capital)
         }
         _ => 0,
     }
@@ -71,7 +74,7 @@ pub struct Word {
 }
 
 impl Word {
-    /// Takes other characters, and keeps the buffer.
+    /// Replaces the word by `characters`, reusing its buffer.
     pub fn read(&mut self, characters: impl Iterator<Item = char>) {
         self.symbols.clear();
         self.is_plain = true;
@@ -80,7 +83,7 @@ impl Word {
             let is_in_word = matches!(last, Last::Small | Last::Initial | Last::Capital);
             if let Some(symbol) = letters::symbol(character) {
                 let is_capital = character.is_uppercase();
-                // ß has no capital in any code page.
+                // No code page has a capital ß, so the small one is normal among capitals.
                 if !(character == 'ß' && last == Last::Capital) {
                     bits += letter_bits(is_capital, last, !self.symbols.is_empty());
                     last = match (is_capital, is_in_word) {

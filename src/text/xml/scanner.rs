@@ -1,6 +1,6 @@
-//! Cutting XML or HTML into tokens that, joined, give it back.
+//! A lossless scanner for XML and HTML: its tokens cover every byte.
 //!
-//! Nothing is refused: what is not markup is text. Time is linear, and entities are not expanded.
+//! It never fails, since whatever is not valid markup is text. It takes linear time, and does not expand entities.
 
 use crate::format::text::xml::names::{is_name_byte, is_name_start};
 use memchr::{memchr, memchr2, memmem};
@@ -51,7 +51,7 @@ pub fn is_void(name: &[u8]) -> bool {
 pub struct Scanner<'a> {
     text: &'a [u8],
     position: usize,
-    /// Those of the last start tag, without any that have no value.
+    /// The attributes of the last start tag, except those without a value.
     pub attributes: Vec<Attribute>,
 }
 
@@ -60,6 +60,7 @@ impl<'a> Scanner<'a> {
         Self { text, position: 0, attributes: Vec::new() }
     }
 
+    /// The first offset from `at` on whose byte fails the test, or the end.
     #[inline]
     fn pass(&self, at: usize, passes: impl Fn(u8) -> bool) -> usize {
         at + self.text[at..].iter().take_while(|&&byte| passes(byte)).count()
@@ -112,7 +113,7 @@ impl<'a> Scanner<'a> {
         (*self.text.get(close)? == b'>').then_some(Token { kind: TokenKind::End, span: start..close + 1, inner })
     }
 
-    /// Runs to the end of the text if `closer` never comes.
+    /// A token from an opening delimiter of `opener` bytes up to `closer`, or to the end of the text if there is none.
     fn delimited(&self, kind: TokenKind, start: usize, opener: usize, closer: &[u8]) -> Token {
         let inner = start + opener;
         match memmem::find(&self.text[inner..], closer) {
@@ -121,9 +122,10 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// A document type declaration with all that it holds, or another `<!NAME ...>`.
+    /// A document type declaration with its internal subset, or another `<!NAME ...>`.
     fn declaration(&self, start: usize) -> Token {
         let (mut at, mut depth) = (start + 2, 1usize);
+        // Count angle brackets, except within comments, instructions and quotes.
         while at < self.text.len() && depth > 0 {
             at = match self.text[at..] {
                 [b'<', b'!', b'-', b'-', ..] => self.delimited(TokenKind::Comment, at, 4, b"-->").span.end,
