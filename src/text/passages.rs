@@ -3,8 +3,10 @@
 //! Each word has a cost in each language, and a change of language has a cost too. The Viterbi algorithm finds the
 //! cheapest sequence of languages, one for each sentence.
 
+use super::interner::Interner;
 use super::language::{MAX_VOTE, votes};
-use crate::format::alphabet::Interner;
+use super::lexicons::first_number_for;
+use super::spelling::word_cost;
 use crate::format::choice::{Class, Language};
 use crate::format::method::model::{Lexicon, built_in};
 use crate::format::text::case::{push_mapped, to_small};
@@ -54,7 +56,7 @@ impl Judge {
     /// A judge that loads only the lexicons of `languages`. It must not be asked about other languages.
     pub fn by_lexicons(languages: &[Language]) -> Self {
         let lexicon = |index: usize| {
-            let number = built_in::first_number_for(LANGUAGES[index]).filter(|_| languages.contains(&LANGUAGES[index]));
+            let number = first_number_for(LANGUAGES[index]).filter(|_| languages.contains(&LANGUAGES[index]));
             built_in::lexicon(number?).ok()
         };
         Self { lexicons: Some(std::array::from_fn(lexicon)), ..Self::by_votes() }
@@ -68,7 +70,8 @@ impl Judge {
             let [czech, slovak, english] = votes(&small).map(|votes| VOTE * (MAX_VOTE - votes));
             return [czech, slovak, english, VOTE * MAX_VOTE - NEUTRAL_VOTE];
         };
-        let [czech, slovak, english] = lexicons.map(|lexicon| lexicon.and_then(|lexicon| lexicon.cost(&small)));
+        let [czech, slovak, english] =
+            lexicons.map(|lexicon| lexicon.and_then(|lexicon| word_cost(lexicon.tokens(), &small)));
         let costs = [czech, slovak, english, Some(NEUTRAL_BYTE * (small.len() as u32 + 1))];
         let least = costs.into_iter().flatten().min().unwrap_or(0);
         costs.map(|cost| cost.map_or(MAX_WORD_COST, |cost| (cost - least).min(MAX_WORD_COST)))

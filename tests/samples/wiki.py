@@ -1,4 +1,4 @@
-"""Prints a made-up dump of a wiki: so many revisions, a page of `links` or of `references`, or many `words`."""
+"""Prints a made-up dump of a wiki: so many revisions, a page of `links`, `references` or `odd-references`, or many `words`."""
 
 import hashlib
 import random
@@ -59,6 +59,12 @@ elif sys.argv[1] == "references":
     texts = (f"{TEXT} <b>'a\xa0&\xa0b'</b> \"🙂\" {refrain}: {refrain}" for refrain in refrains)
     revisions = (revision(number, text, lambda text: escape(text, spellings)) for number, text in enumerate(texts))
     print(f"<mediawiki>\n<page>\n{''.join(revisions)}</page>\n</mediawiki>")
+elif sys.argv[1] == "odd-references":
+    # The format resolves the first three, and leaves the others as they are.
+    spellings = {"A": "&#+65;", "B": "&#x00000042;", "\0": "&#0;"}
+    text = "A B \0 &mdash; &copy; &LT; &#x000000043; &#xd800; &#x110000; &#-1; &#; & &amp "
+    spell = lambda text: "".join(spellings.get(character, character) for character in text)
+    print(f"<mediawiki>\n{''.join(revision(number, text * number, spell) for number in range(1, 9))}</mediawiki>")
 else:
     links = " a ".join(link() for _ in range(500)) + " [[Runa|ƿ]]"
     revisions = [revision(1, links)] if sys.argv[1] == "links" else history(int(sys.argv[1]))

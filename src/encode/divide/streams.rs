@@ -7,13 +7,13 @@ use super::groups::{Class, Group, Scope};
 use super::pieces::Pieces;
 use crate::encode::body::draft::{Draft, Node};
 use crate::encode::code::trials::{self, Treatment};
+use crate::encode::code::workspace::Workspace;
 use crate::encode::job::Job;
 use crate::encode::layers::xml;
 use crate::encode::levels::{LargeModel, MAX_BINARY_DOCUMENT, MAX_DOCUMENT, MAX_TRIFLE, MIN_LARGE, modelled_bytes};
 use crate::error::Result;
 use crate::format::body::layers::XML;
 use crate::format::choice::Language;
-use crate::format::method::model::Workspace;
 use std::borrow::Cow;
 use std::ops::Range;
 

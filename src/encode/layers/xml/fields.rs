@@ -1,9 +1,9 @@
 //! Inferring a field's type from a sample of its values.
 
 use super::pattern::{self, Syntax};
-use crate::format::alphabet::Tally;
 use crate::format::choice::FieldType;
 use crate::format::text::xml::pattern::{BASE36, DATE, DECIMAL, HEX, HEX_CAPITALS, INTEGER, LIST, TIME, TRIMMED};
+use crate::text::interner::Tally;
 
 const MAX_SAMPLES: usize = 1024;
 /// Fewer values do not repay the cost of describing their type.

@@ -3,10 +3,10 @@
 use super::fields::{Finding, Sample};
 use super::pattern;
 use super::steps::StepList;
-use crate::format::alphabet::Interner;
 use crate::format::choice::FieldType;
 use crate::format::text::xml::format::{CHOICE, COPY, COPY_REACH, MAX_FORMS, PATTERN, Recent, TERMINATOR, TEXT};
 use crate::format::wire::{put_size, put_varint, zigzag};
+use crate::text::interner::Interner;
 
 /// A longer value is coded as text, even in a field of choices.
 const MAX_CHOICE_BYTES: usize = 256;

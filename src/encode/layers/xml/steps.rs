@@ -3,8 +3,8 @@
 //! An element whose first attribute has only a few values, as in `<tag k="name" v="...">`, has a *variant* for each.
 //! The attribute then counts as markup, and each variant has fields of its own.
 
-use crate::format::alphabet::Interner;
 use crate::format::text::xml::format::{Chunk, Effect, MAX_CHUNK_BYTES, MAX_CHUNKS, MAX_FIELDS, Path};
+use crate::text::interner::Interner;
 use crate::text::xml::scanner::{Attribute, Scanner, Token, TokenKind, is_void};
 use std::ops::Range;
 
