@@ -1,4 +1,4 @@
-//! Any input comes back, by every method and unit, through every way in and out of the library.
+//! Any input survives a round trip, with every method and unit and through every entry point of the library.
 
 use crate::common::*;
 use fastrand::Rng;

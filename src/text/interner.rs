@@ -2,21 +2,25 @@
 
 use crate::format::alphabet::Strings;
 
-/// Strings up to this long lie whole in their slot, so a look-up is one cache miss.
+/// A string of up to this many bytes is stored in its slot, so a look-up costs one cache miss.
 const INLINE: usize = 11;
+/// The second field of the key of a longer string.
+const HASHED: u32 = u32::MAX;
 
-/// A string's first bytes and its length; for a long string, a hash in place of the first eight.
+/// A short string's bytes, with its length plus one in the last byte; or a long string's hash, and [`HASHED`].
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 struct Key(u64, u32);
 
+/// A [`Key`] and its id, in 16 bytes.
 #[derive(Clone, Copy, Default)]
 struct Slot {
     head: u64,
-    /// Never 0 in a slot that is taken.
+    /// 0 only in a free slot.
     tail: u32,
     id: u32,
 }
 
+/// A hash set of strings with linear probing. Ids count from 0.
 pub struct Interner {
     slots: Vec<Slot>,
     strings: Strings,
@@ -32,7 +36,7 @@ impl Default for Interner {
 }
 
 impl Interner {
-    /// With room for so many strings.
+    /// With room for this many strings.
     pub fn with_capacity(strings: usize) -> Self {
         let hasher = ahash::RandomState::new();
         let seeds = (hasher.hash_one(1u8), hasher.hash_one(2u8) | 1 << 63);
@@ -44,7 +48,7 @@ impl Interner {
     #[inline(always)]
     fn key(&self, text: &[u8], length: usize) -> Key {
         if length > INLINE {
-            return Key(self.hasher.hash_one(&text[..length]), u32::MAX);
+            return Key(self.hasher.hash_one(&text[..length]), HASHED);
         }
         let bits = match text.first_chunk::<16>() {
             Some(window) => u128::from_le_bytes(*window) & ((1 << (8 * length)) - 1),
@@ -53,6 +57,7 @@ impl Interner {
         Key(bits as u64, (bits >> 64) as u32 | (length as u32 + 1) << 24)
     }
 
+    /// The slot where probing for `key` starts: a folded multiplication, then Fibonacci hashing.
     #[inline(always)]
     fn home(&self, key: Key) -> usize {
         let product = u128::from(key.0 ^ self.seeds.0) * u128::from(u64::from(key.1) ^ self.seeds.1);
@@ -66,7 +71,7 @@ impl Interner {
         let mut index = self.home(key);
         loop {
             let slot = self.slots[index];
-            if Key(slot.head, slot.tail) == key && (key.1 != u32::MAX || self.strings.get(slot.id) == string) {
+            if Key(slot.head, slot.tail) == key && (key.1 != HASHED || self.strings.get(slot.id) == string) {
                 return Ok(slot.id);
             } else if slot.tail == 0 {
                 return Err(index);
@@ -75,7 +80,7 @@ impl Interner {
         }
     }
 
-    /// Has the slot of the first `length` bytes of `text` fetched, if they are few.
+    /// Prefetches the slot of the first `length` bytes of `text`. It helps only for a short string.
     #[inline(always)]
     pub fn prepare(&self, text: &[u8], length: usize) {
         crate::system::cpu::prefetch(&self.slots[self.home(self.key(text, length.min(INLINE)))]);
@@ -91,7 +96,7 @@ impl Interner {
         self.intern_prefix(string, string.len())
     }
 
-    /// Interns the first `length` bytes of `text`. The bytes behind them allow one wide load.
+    /// Interns the first `length` bytes of `text`. Passing the bytes after them allows one 16-byte load.
     #[inline(always)]
     pub fn intern_prefix(&mut self, text: &[u8], length: usize) -> u32 {
         let key = self.key(text, length);
@@ -102,6 +107,7 @@ impl Interner {
     fn insert(&mut self, index: usize, key: Key, string: &[u8]) -> u32 {
         let id = self.strings.push(string);
         self.slots[index] = Slot { head: key.0, tail: key.1, id };
+        // The table stays at most half full.
         if self.strings.len() * 2 > self.slots.len() {
             let doubled = vec![Slot::default(); self.slots.len() * 2];
             for slot in std::mem::replace(&mut self.slots, doubled).into_iter().filter(|slot| slot.tail != 0) {
@@ -134,7 +140,7 @@ impl Interner {
     }
 }
 
-/// An interner that also counts.
+/// An interner with a count for each string.
 #[derive(Default)]
 pub struct Tally<Count> {
     pub interner: Interner,

@@ -11,7 +11,7 @@ const SPARE_ENTRIES: usize = 6 * 1024;
 /// The same for an alphabet of over 16 bits, for each of its symbols.
 const SPARE_ENTRIES_PER_SYMBOL: usize = 6;
 
-/// libsais allocates some memory of its own.
+/// libsais allocates some memory of its own, which can fail.
 fn failure(error: LibsaisError) -> Error {
     match error {
         LibsaisError::OutOfMemory => Error::Io(std::io::ErrorKind::OutOfMemory.into()),
@@ -19,7 +19,7 @@ fn failure(error: LibsaisError) -> Error {
     }
 }
 
-/// Sorts symbols of 8 or 16 bits.
+/// Transforms symbols of 8 or 16 bits in place.
 pub fn sort<S: SmallAlphabet>(symbols: &mut [S]) -> Result<Rows> {
     let length = symbols.len();
     if length <= 1 {
@@ -32,10 +32,11 @@ pub fn sort<S: SmallAlphabet>(symbols: &mut [S]) -> Result<Rows> {
         .with_aux_indices(AuxIndicesSamplingRate::from(chain_length(length) as i32))
         .run()
         .map_err(failure)?;
-    Ok(Rows(sorted.aux_indices().iter().take(length.div_ceil(chain_length(length))).map(|&row| row as u32).collect()))
+    let chains = length.div_ceil(chain_length(length));
+    Ok(Rows(sorted.aux_indices().iter().take(chains).map(|&row| row as u32).collect()))
 }
 
-/// Sorts symbols below `alphabet`, which is below 2^31.
+/// Transforms symbols below `alphabet` in place. `alphabet` is below 2^31.
 pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Result<Rows> {
     fn narrowed<S: SmallAlphabet + Into<u32>>(symbols: &mut [u32], narrow: impl Fn(u32) -> S) -> Result<Rows> {
         let mut narrow: Vec<S> = symbols.iter().map(|&symbol| narrow(symbol)).collect();
@@ -49,6 +50,7 @@ pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Result<Rows> {
     } else if alphabet <= 1 << 16 {
         return narrowed(symbols, |symbol| symbol as u16);
     }
+    // For larger alphabets libsais gives only the suffix array.
     let mut suffixes = Scratch::<i32>::zeroed(length + SPARE_ENTRIES_PER_SYMBOL * alphabet as usize);
     SuffixArrayConstruction::for_text_mut(bytemuck::cast_slice_mut::<u32, i32>(symbols))
         .in_borrowed_buffer(&mut suffixes)
@@ -58,6 +60,7 @@ pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Result<Rows> {
 
     let (suffixes, chain) = (&mut suffixes[..length], chain_length(length));
     let mut rows = vec![0; length.div_ceil(chain)];
+    // Note the rows where chains start, and replace each suffix by the symbol before it.
     for (row, suffix) in (1..).zip(suffixes.iter_mut()) {
         let start = *suffix as usize;
         if start & (chain - 1) == 0 {
@@ -65,7 +68,7 @@ pub fn sort_wide(symbols: &mut [u32], alphabet: u32) -> Result<Rows> {
         }
         *suffix = symbols[start.checked_sub(1).unwrap_or(length - 1)] as i32;
     }
-    // The last symbol precedes the empty suffix, which sorts first.
+    // The row of the whole text got the last symbol. That symbol precedes the empty suffix, so it moves to row 0.
     suffixes[..rows[0] as usize].rotate_right(1);
     symbols.copy_from_slice(bytemuck::cast_slice(suffixes));
     Ok(Rows(rows))

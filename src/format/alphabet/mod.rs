@@ -1,4 +1,4 @@
-//! Sets of symbols: numbering them, ordering them and storing them.
+//! Alphabets: the spellings of their symbols, their stored table, and binary trees over them.
 
 mod strings;
 pub mod table;

@@ -15,6 +15,7 @@ impl Default for Strings {
 }
 
 impl Strings {
+    /// Appends `string`, and returns its number.
     #[inline]
     pub fn push(&mut self, string: &[u8]) -> u32 {
         self.bytes.extend_from_slice(string);

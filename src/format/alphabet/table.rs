@@ -1,7 +1,7 @@
 //! The stored table of a block's symbols (docs/format.md, "Alphabet table").
 //!
-//! Each entry is coded as what it does not share with the one before, so sorted entries
-//! cost least.
+//! Entries are sorted and front-coded: each is the length of the prefix that it shares with the previous entry, and
+//! then its other bytes. Context mixing predicts both.
 
 use super::Strings;
 use crate::error::{Result, check};
@@ -12,13 +12,15 @@ use crate::format::entropy::range::{Coder, Decoder, encoded};
 /// No entry is longer.
 pub const MAX_ENTRY_BYTES: usize = 256;
 
+// The kinds of value that the mixer codes.
 const SHARED: usize = 0;
 const FIRST_BYTE: usize = 1;
 const BYTE: usize = 2;
 const END: usize = 3;
 const GRADE: usize = 4;
+const KINDS: usize = 5;
 
-/// The nearest power of two to a count. Finer steps cost more to store than they save.
+/// A count's *grade*: its binary logarithm, rounded. Finer steps cost more to store than they save.
 pub fn grade(count: u32) -> u8 {
     // 181/128 is the square root of 2, which rounds to the nearest step.
     (u64::from(count.max(1)) * 181 / 128).ilog2() as u8
@@ -31,7 +33,7 @@ pub fn grade_weight(grade: u8) -> u64 {
 
 pub const MAX_GRADE: u32 = 32;
 
-struct Model {
+struct TableModel {
     mixer: Mixer<3>,
     previous: Vec<u8>,
     previous_shared: u32,
@@ -43,12 +45,12 @@ fn tail(entry: &[u8]) -> u32 {
     entry[entry.len().saturating_sub(4)..].iter().fold(0, |tail, &byte| tail << 8 | u32::from(byte))
 }
 
-impl Model {
+impl TableModel {
     fn new(entries: usize) -> Self {
-        Self { mixer: Mixer::new(5, entries * 16, 19), previous: Vec::new(), previous_shared: 0, previous_grade: 0 }
+        Self { mixer: Mixer::new(KINDS, entries * 16, 19), previous: Vec::new(), previous_shared: 0, previous_grade: 0 }
     }
 
-    /// Codes `entry`, which is then in `self.previous`.
+    /// Encodes `entry`, or decodes one. Either way it ends up in `self.previous`.
     fn entry(&mut self, coder: &mut impl Coder, entry: &[u8]) -> Result<()> {
         let current = &mut self.previous;
         let (length, last_shared) = (current.len() as u32, self.previous_shared);
@@ -57,8 +59,10 @@ impl Model {
             [last_shared, length << 8 | last_shared, hash(tail(current) & 0xffff, length.wrapping_sub(last_shared))];
         let shared = self.mixer.index(coder, &Contexts::new(SHARED, contexts), shared);
         check(shared <= length, "a table entry shares too much")?;
+        // Entries are sorted, so the first new byte is greater than the one that it replaces. 256 stands for none.
         let mut above = Some(current.get(shared as usize).map_or(256, |&byte| u32::from(byte)));
         current.truncate(shared as usize);
+        // Each byte is followed by a flag that says whether the entry ends.
         loop {
             let (tail, length) = (tail(current), current.len() as u32);
             let contexts = match above.take() {
@@ -76,6 +80,7 @@ impl Model {
         }
     }
 
+    /// Codes the grade of the entry that was just coded.
     fn grade(&mut self, coder: &mut impl Coder, grade: u8) -> Result<u8> {
         let length = self.previous.len() as u32;
         let contexts = [self.previous_grade, length << 8 | u32::from(self.previous[0]), tail(&self.previous)];
@@ -85,10 +90,9 @@ impl Model {
     }
 }
 
-/// Codes entries, none of them empty and each above the one before. `grades` has one for each,
-/// or is empty.
+/// Encodes `entries`, which are sorted, distinct and not empty. `grades` has a grade for each, or is empty.
 pub fn write(entries: &Strings, grades: &[u8]) -> Vec<u8> {
-    let mut model = Model::new(entries.len());
+    let mut model = TableModel::new(entries.len());
     encoded(|encoder| {
         for (index, entry) in entries.iter().enumerate() {
             model.entry(encoder, entry).expect("entries are in order and within the limit");
@@ -101,7 +105,7 @@ pub fn write(entries: &Strings, grades: &[u8]) -> Vec<u8> {
 
 /// Decodes `count` entries of at most `max_bytes` in all.
 pub fn read(coded: &[u8], count: usize, has_grades: bool, max_bytes: usize) -> Result<(Strings, Vec<u8>)> {
-    let (mut model, mut decoder) = (Model::new(count), Decoder::new(coded));
+    let (mut model, mut decoder) = (TableModel::new(count), Decoder::new(coded));
     let (mut entries, mut grades) = (Strings::default(), Vec::new());
     for _ in 0..count {
         model.entry(&mut decoder, &[])?;
@@ -117,8 +121,9 @@ pub fn read(coded: &[u8], count: usize, has_grades: bool, max_bytes: usize) -> R
     Ok((entries, grades))
 }
 
-/// The entries in order, and the new number of each.
+/// The entries in byte order, and the new number of each old one.
 pub fn sorted(entries: &Strings) -> (Strings, Vec<u32>) {
+    // The first eight bytes, as a number, settle most comparisons.
     let head = |entry: &[u8]| u64::from_be_bytes(std::array::from_fn(|i| entry.get(i).copied().unwrap_or(0)));
     let mut order: Vec<(u64, u32)> = entries.iter().map(head).zip(0..).collect();
     order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| entries.get(a.1).cmp(entries.get(b.1))));

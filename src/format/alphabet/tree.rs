@@ -4,10 +4,14 @@ use crate::error::{Result, check};
 
 /// Marks a link as leading to a symbol rather than to a node.
 pub const LEAF: u32 = 1 << 31;
+/// How far a node's probability stays from certainty, in 65,536ths.
+const MARGIN: u128 = 64;
 /// No tree in a file is deeper.
 pub const MAX_DEPTH: usize = 64;
 
-/// Node `k` parts the symbols up to `k` from those above it.
+/// Node `k` has the symbols up to `k` on its left, and the higher ones on its right.
+///
+/// A *link* is the number of a node, or a symbol plus [`LEAF`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tree {
     pub root: u32,
@@ -27,12 +31,15 @@ impl Tree {
         Self { root, children }
     }
 
+    /// Builds the subtree of the symbols `start..end`, and returns its link. `sums` are the cumulative weights.
+    ///
     /// The weight falls by a constant factor every two levels, which bounds the recursion.
     fn split(sums: &[u64], start: usize, end: usize, children: &mut [[u32; 2]]) -> u32 {
         if end - start <= 1 {
             return LEAF | start as u32;
         }
         let twice_middle = sums[start] + sums[end];
+        // Take the first cut at or after the middle of the weight, or the one before if that is nearer.
         let mut cut = start + 1 + sums[start + 1..end - 1].partition_point(|&sum| 2 * sum < twice_middle);
         if cut > start + 1 && sums[cut - 1] + sums[cut] > twice_middle {
             cut -= 1;
@@ -59,6 +66,7 @@ impl Tree {
         Ok(Self { root: waiting[0].0, children })
     }
 
+    /// The depth of each leaf.
     pub fn depths(&self) -> Vec<u8> {
         (0..=self.children.len() as u32).map(|symbol| self.path(symbol).count() as u8).collect()
     }
@@ -67,6 +75,7 @@ impl Tree {
     pub fn path(&self, symbol: u32) -> impl Iterator<Item = (usize, bool)> {
         let mut link = self.root;
         std::iter::from_fn(move || {
+            // A link to a leaf is past all nodes, which ends the path.
             let (node, goes_right) = (link as usize, symbol > link);
             link = self.children.get(node)?[usize::from(goes_right)];
             Some((node, goes_right))
@@ -82,11 +91,13 @@ impl Tree {
 
     /// For each node, the probability of going right, in 16 bits.
     pub fn probabilities(&self, weights: &[u64]) -> Vec<u16> {
-        let probability =
-            |[left, right]: [u64; 2]| ((u128::from(right) << 16) / u128::from(left + right)).clamp(64, 65_471) as u16;
+        let probability = |[left, right]: [u64; 2]| {
+            ((u128::from(right) << 16) / u128::from(left + right)).clamp(MARGIN, 65_535 - MARGIN) as u16
+        };
         self.side_weights(weights).into_iter().map(probability).collect()
     }
 
+    /// Fills in `sides` for the subtree at `link`, and returns its weight.
     fn weigh(&self, link: u32, weights: &[u64], sides: &mut [[u64; 2]]) -> u64 {
         let Some(children) = self.children.get(link as usize) else {
             return weights.get((link & !LEAF) as usize).copied().unwrap_or(0);

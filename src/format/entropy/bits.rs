@@ -1,4 +1,4 @@
-//! Plain bits, the highest first.
+//! Reading and writing plain bits, most significant first.
 
 use crate::error::{Result, check};
 
@@ -10,7 +10,7 @@ pub struct BitWriter {
 }
 
 impl BitWriter {
-    /// Writes `value`, which fits in `count` bits, at most 56.
+    /// Writes `value` in `count` bits. It must fit them, and `count` is at most 56.
     #[inline]
     pub fn put(&mut self, value: u64, count: u32) {
         self.pending = self.pending << count | value;
@@ -21,7 +21,7 @@ impl BitWriter {
         }
     }
 
-    /// The bytes, the last one filled with zeros.
+    /// The bytes, with the last one padded with zeros.
     pub fn finish(mut self) -> Vec<u8> {
         self.put(0, 7);
         self.bytes
@@ -46,6 +46,7 @@ impl<'a> BitReader<'a> {
         Ok(bit)
     }
 
+    /// Reads a number of `count` bits.
     pub fn take(&mut self, count: u32) -> Result<u64> {
         (0..count).try_fold(0, |value, _| Ok(value << 1 | u64::from(self.bit()?)))
     }

@@ -1,4 +1,4 @@
-//! Counts with their running sums, each operation in logarithmic time.
+//! A Fenwick tree: counts whose cumulative sums are read, searched and updated in logarithmic time.
 
 pub struct Fenwick {
     /// Entry `i` sums the `i & -i` counts that end at index `i - 1`.
@@ -28,6 +28,7 @@ impl Fenwick {
     /// Appends a count.
     pub fn push(&mut self, count: u32) {
         let entry = self.sums.len();
+        // The new entry also sums some of the counts before its own.
         let covered = self.before(entry - 1) - self.before(entry & (entry - 1));
         self.sums.push(covered + count);
     }
@@ -42,9 +43,10 @@ impl Fenwick {
         sum
     }
 
-    /// The index whose count covers `point` of the running sum, if the total is above it.
+    /// The first index whose cumulative sum exceeds `point`, if there is one.
     pub fn find(&self, mut point: u32) -> Option<usize> {
         let mut index = 0;
+        // Fix the index bit by bit from the top. `u32::MAX` stands for an entry past the end.
         for shift in (0..=self.sums.len().ilog2()).rev() {
             let sum = self.sums.get(index + (1 << shift)).copied().unwrap_or(u32::MAX);
             let passes = sum <= point && sum != u32::MAX;
@@ -63,16 +65,16 @@ mod tests {
     fn agrees_with_plain_sums() {
         let mut random = fastrand::Rng::with_seed(5);
         let mut counts = vec![3, 0, 2];
-        let mut tree = Fenwick::new(counts.clone());
+        let mut sums = Fenwick::new(counts.clone());
         for _ in 0..300 {
             counts.push(random.u32(..3));
-            tree.push(counts[counts.len() - 1]);
+            sums.push(counts[counts.len() - 1]);
             let index = random.usize(..counts.len());
             counts[index] += 1;
-            tree.add(index, 1);
+            sums.add(index, 1);
             let before = counts[..index].iter().sum();
-            assert_eq!((tree.before(index), tree.find(before)), (before, Some(index)));
-            assert_eq!(tree.find(counts.iter().sum()), None);
+            assert_eq!((sums.before(index), sums.find(before)), (before, Some(index)));
+            assert_eq!(sums.find(counts.iter().sum()), None);
         }
     }
 }

@@ -1,10 +1,12 @@
-//! Probabilities in 16 bits and their logits in 256ths (docs/format.md, "Logits").
+//! The logistic function and its inverse in fixed point (docs/format.md, "Logits").
+//!
+//! Probabilities are in 65,536ths, and logits in 256ths. As in PAQ, the two functions are *squash* and *stretch*.
 
 const MAX_LOGIT: i32 = 3071;
 
 /// `65536 / (1 + e^(-x / 256))` for `x` from `-MAX_LOGIT` on.
 const SQUASH_TABLE: [u16; 2 * MAX_LOGIT as usize + 1] = {
-    // e^(-1/256) in 32 bits.
+    // e^(-1/256) in units of 2^-32. Integers make the table the same on every machine.
     const DECAY: u64 = 4_278_222_805;
     let mut table = [0; 2 * MAX_LOGIT as usize + 1];
     let (mut x, mut power) = (0, 1u64 << 32);
@@ -38,18 +40,19 @@ pub fn clamp_logit(logit: i32) -> i32 {
     logit.clamp(-MAX_LOGIT, MAX_LOGIT)
 }
 
-/// A probability from 1 to 65,535.
+/// The probability of a logit, from 1 to 65,535.
 #[inline(always)]
 pub fn squash(logit: i32) -> u32 {
     SQUASH[(clamp_logit(logit) + MAX_LOGIT) as usize].into()
 }
 
+/// The logit of a probability.
 #[inline(always)]
 pub fn stretch(p: u16) -> i32 {
     STRETCH[usize::from(p >> 4)].into()
 }
 
-/// How far `p` fell short of `bit`.
+/// The outcome minus its predicted probability, in 65,536ths.
 #[inline(always)]
 pub fn prediction_error(bit: bool, p: u32) -> i32 {
     (i32::from(bit) << 16) - p as i32

@@ -1,4 +1,4 @@
-//! Turning predictions into bits.
+//! Entropy coding: the range coder, context mixing, and plain bits.
 
 pub mod bits;
 pub mod fenwick;

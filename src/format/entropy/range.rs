@@ -1,4 +1,6 @@
-//! The range coder under every adaptive model (docs/format.md, "Range coder").
+//! The range coder that every adaptive model uses (docs/format.md, "Range coder").
+//!
+//! The range has 64 bits, and is renormalized by 32 bits at a time, so it never stays below 2^32.
 
 use crate::error::{Result, check};
 
@@ -9,19 +11,19 @@ use crate::error::{Result, check};
 pub trait Coder {
     const DECODES: bool;
 
-    /// One bit, which is set with probability `p / 65536`. `p` is from 1 to 65,535.
+    /// Codes one bit, which is set with probability `p / 65536`. `p` is from 1 to 65,535.
     fn bit(&mut self, bit: bool, p: u32) -> bool;
 
-    /// Where a decoder stands among `total` equal parts, to be followed by [`Coder::narrow`].
+    /// Which of `total` equal parts of the range holds the coded value; 0 for an encoder. [`Coder::narrow`] follows.
     fn peek(&self, total: u32) -> u32;
 
-    /// Takes `size` of `total` equal parts, from `start` on.
+    /// Codes a symbol with cumulative frequency `start` and frequency `size`, out of `total`.
     fn narrow(&mut self, start: u32, size: u32, total: u32);
 
     /// Fails once a decoder has run out of bytes. Loops check it so that damage ends them early.
     fn check(&self) -> Result<()>;
 
-    /// The low `count` bits of `value`, without a model.
+    /// Codes the low `count` bits of `value`, without a model.
     fn raw(&mut self, value: u64, mut count: u32) -> u64 {
         let mut coded = 0;
         while count > 0 {
@@ -36,6 +38,7 @@ pub trait Coder {
 }
 
 pub struct Encoder<'a> {
+    /// The start of the range, without the bytes already written.
     low: u64,
     range: u64,
     /// `low` overflowed into the bytes already written.
@@ -43,7 +46,7 @@ pub struct Encoder<'a> {
     out: &'a mut Vec<u8>,
 }
 
-/// Returns what `write` codes.
+/// Runs `write` with a new encoder, and returns the bytes.
 pub fn encoded(write: impl FnOnce(&mut Encoder)) -> Vec<u8> {
     let mut out = Vec::new();
     let mut encoder = Encoder::new(&mut out);
@@ -52,6 +55,7 @@ pub fn encoded(write: impl FnOnce(&mut Encoder)) -> Vec<u8> {
     out
 }
 
+/// Adds a `carry` to the bytes in `out`, and appends `bytes`.
 #[inline(never)]
 fn emit(out: &mut Vec<u8>, carry: bool, bytes: &[u8]) {
     if carry {
@@ -77,6 +81,7 @@ impl<'a> Encoder<'a> {
         (self.low, self.range) = (low, range);
         self.carry |= carry;
         if self.range >> 32 == 0 {
+            // Only a carry can still change the high half of `low`, so it is written out.
             emit(self.out, self.carry, &((self.low >> 32) as u32).to_be_bytes());
             (self.low, self.range, self.carry) = (self.low << 32, self.range << 32, false);
         }
@@ -85,6 +90,7 @@ impl<'a> Encoder<'a> {
     /// Writes the fewest bytes that, followed by zeros, lie in the final range.
     #[inline]
     pub fn finish(self) {
+        // What must be added to `low` to make all its bytes after the first `length` zero.
         let padding = |length: usize| self.low.wrapping_neg() & (u64::MAX >> (8 * length));
         let length = (0..4).find(|&length| padding(length) < self.range).unwrap_or(4);
         let (value, carry) = self.low.overflowing_add(padding(length));
@@ -98,6 +104,7 @@ impl Coder for Encoder<'_> {
     #[inline(always)]
     fn bit(&mut self, bit: bool, p: u32) -> bool {
         let bound = (self.range >> 16) * u64::from(p);
+        // A 1 takes the lower part of the range. Coded bits are hard to predict, so this must not be a branch.
         let pick = |set, clear| std::hint::select_unpredictable(bit, set, clear);
         self.advance(pick(0, bound), pick(bound, self.range - bound));
         bit
@@ -118,14 +125,18 @@ impl Coder for Encoder<'_> {
     }
 }
 
+/// A decoder reads this many bytes ahead, and an encoder leaves out the zeros at the end.
+const MAX_IMPLIED_ZEROS: usize = 8;
+
 pub struct Decoder<'a> {
-    /// The coded value, less the start of the range.
+    /// The coded value, minus the start of the range.
     offset: u64,
     range: u64,
     input: &'a [u8],
     position: usize,
 }
 
+/// The four bytes at `position`, big-endian. Bytes past the end are 0.
 #[inline(always)]
 fn word_at(input: &[u8], position: usize) -> u64 {
     let rest = input.get(position..).unwrap_or_default();
@@ -164,6 +175,7 @@ impl Coder for Decoder<'_> {
 
     #[inline(always)]
     fn peek(&self, total: u32) -> u32 {
+        // The division leaves a remainder of the range unused. Only damaged input points there.
         (self.offset / (self.range / u64::from(total))).min(u64::from(total) - 1) as u32
     }
 
@@ -175,7 +187,7 @@ impl Coder for Decoder<'_> {
 
     #[inline(always)]
     fn check(&self) -> Result<()> {
-        check(self.position <= self.input.len() + 8, "coded data ends early")
+        check(self.position <= self.input.len() + MAX_IMPLIED_ZEROS, "coded data ends early")
     }
 }
 

@@ -16,7 +16,7 @@ pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
     let shape = Shape { length: input.size(length)?, ..Sequence::new(Vec::new(), count as u32).shape() };
     check((1..=shape.length).contains(&count), "an alphabet does not fit its block")?;
     if count == 1 {
-        // Whatever the stages say, they can only give this.
+        // With one symbol there is only one possible text, so the stages are not run.
         let spelling = spellings.get(0);
         check(spelling.len() as u64 * shape.length as u64 == length as u64, "a block is not as long as it says")?;
         return Ok(spelling.repeat(shape.length));

@@ -6,6 +6,7 @@ use super::{Code, Output, Sequence, Shape, Work};
 use crate::error::{Result, check};
 use crate::format::wire::Reader;
 
+/// No stage has more side streams.
 const MAX_SIDES: usize = 3;
 
 /// The longest that any sequence may be in a pipeline whose input has `length` symbols.
@@ -13,12 +14,13 @@ pub fn max_length(length: usize) -> usize {
     3 * length + 1024
 }
 
-/// Whether `step` needs the symbols that occur to be renumbered from 0.
+/// Whether the alphabet is so sparse that the symbols that occur are renumbered from 0 before `step`.
 pub fn needs_packing(step: &Step, shape: Shape) -> bool {
     // The second limit leaves room for a stage to double any alphabet.
     shape.alphabet as usize > shape.length + 256 && (!step.stage.takes_sparse || shape.alphabet >= 1 << 30)
 }
 
+/// The original number of each symbol of a packed sequence.
 fn read_packing(input: &mut Reader, length: usize) -> Result<Vec<u32>> {
     let shape = Shape::read(input, length)?;
     check(shape.length > 0, "an alphabet is empty")?;
@@ -30,12 +32,12 @@ fn read_packing(input: &mut Reader, length: usize) -> Result<Vec<u32>> {
     Ok(Arith.decode(input.section()?, shape, &[])?.into_iter().map(sum).collect())
 }
 
-/// Reads back a sequence of that `shape`.
+/// Decodes a sequence of this `shape`.
 pub fn decode(steps: &[Step], shape: Shape, input: &mut Reader) -> Result<Sequence> {
     decode_within(steps, shape, max_length(shape.length), input)
 }
 
-/// Moves past a side, and returns its shape and where the rest of it starts.
+/// Skips a side stream. Returns its shape, and a reader that stands just after the shape.
 fn skip_side<'a>(coder: &Step, limit: usize, input: &mut Reader<'a>) -> Result<(Shape, Reader<'a>)> {
     let (shape, start) = (Shape::read(input, limit)?, input.clone());
     if shape.length > 0 {

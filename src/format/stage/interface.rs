@@ -1,4 +1,4 @@
-//! What a stage is.
+//! The traits that a stage implements, and its entry in the table of stages.
 
 use super::sequence::{Output, Sequence, Shape};
 use crate::error::Result;
@@ -8,7 +8,7 @@ pub trait Transform: Sync {
     /// `settings` has a value for each of the stage's [`Parameter`]s. `input` is not empty.
     fn forward(&self, input: Sequence, settings: &[u32]) -> Output;
 
-    /// Gives back the symbols of an input of that `shape`.
+    /// Restores the symbols of an input of this `shape`.
     ///
     /// `output` comes from a file. Each of its symbols is below its own sequence's alphabet,
     /// and nothing else is certain. The caller checks the result against `shape`.
@@ -59,9 +59,9 @@ pub struct Stage {
     pub name: &'static str,
     pub work: Work,
     pub parameters: &'static [Parameter],
-    /// It keeps nothing for each symbol of the alphabet. Other stages are given an alphabet
-    /// that is not much larger than their input.
+    /// Its memory does not grow with the alphabet. Other stages are given an alphabet that is not much larger than
+    /// their input.
     pub takes_sparse: bool,
-    /// It codes the contexts of a sorted block, and so nothing but what `bwt` makes.
+    /// It can code only the output of the Burrows-Wheeler transform.
     pub needs_sorted: bool,
 }

@@ -1,4 +1,6 @@
-//! The classic stages over large alphabets (docs/stages.md).
+//! The classic stages of text compression, for alphabets of any size (docs/stages.md).
+//!
+//! Most stages have both directions here. Suffix sorting and match finding are in `encode::code::classic`.
 
 pub mod chain;
 pub mod coder;

@@ -7,6 +7,7 @@ use std::fmt;
 
 const MAX_STAGES: usize = 8;
 
+/// One stage of a pipeline, with its settings.
 #[derive(Clone)]
 pub struct Step {
     pub stage: &'static Stage,
@@ -47,7 +48,7 @@ impl Parameter {
 }
 
 impl Step {
-    /// The coder of the side streams in a pipeline that ends with this one. They are no sorted blocks.
+    /// The coder of the side streams in a pipeline that ends with this one. `m03` cannot code them, so `arith` does.
     pub fn for_sides(&self) -> Self {
         if self.stage.needs_sorted { Self::parse("arith").expect("this stage exists") } else { self.clone() }
     }
@@ -82,13 +83,14 @@ impl Pipeline {
         STAGES.iter().map(|stage| stage.name)
     }
 
+    /// Whether the last stage, and no other, is a coder.
     fn is_in_order(steps: &[Step]) -> bool {
         steps
             .split_last()
             .is_some_and(|(last, rest)| is_coder(last.stage) && !rest.iter().any(|step| is_coder(step.stage)))
     }
 
-    /// The stage that lacks the `bwt` before it, if one does.
+    /// The coder, if it needs `bwt` right before it and lacks that.
     fn unsorted(steps: &[Step]) -> Option<&'static Stage> {
         let (last, rest) = steps.split_last()?;
         Some(last.stage).filter(|last| last.needs_sorted && rest.last().is_none_or(|step| step.stage.name != "bwt"))

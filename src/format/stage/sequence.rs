@@ -1,4 +1,4 @@
-//! What passes from stage to stage.
+//! The sequences of symbols that pass from stage to stage.
 
 use crate::error::{Error, Result, check};
 use crate::format::wire::{Reader, put_size, put_varint};
@@ -6,7 +6,7 @@ use crate::format::wire::{Reader, put_size, put_varint};
 /// No alphabet is larger, so that a stage can always double one.
 pub const MAX_ALPHABET: u32 = (1 << 31) - 1;
 
-/// How symbols were put together, which the next stage may make use of.
+/// The structure of a sequence's symbols, which the next stage may exploit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
     Plain,
@@ -16,18 +16,18 @@ pub enum Layout {
     Multiples(u32),
     /// The first symbol is below this number, and the limit grows by one with each.
     Growing(u32),
-    /// The same, and the limit starts again after the highest of those first symbols.
+    /// Like `Growing`, but the limit starts again after each symbol that is this number minus one.
     Restarting(u32),
 }
 
 impl Layout {
-    /// A limit that depends on places does not outlast a stage that moves or drops symbols.
+    /// The layout that a transform is given. It may move or drop symbols, so limits that depend on position are lost.
     pub fn for_transform(self) -> Self {
         if matches!(self, Self::Growing(_) | Self::Restarting(_)) { Self::Plain } else { self }
     }
 }
 
-/// All about a sequence but its symbols.
+/// Everything about a sequence except its symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub length: usize,
@@ -44,11 +44,11 @@ pub struct Sequence {
     pub alphabet: u32,
     pub layout: Layout,
     pub are_amounts: bool,
-    /// Right behind `bwt`, for an encoder: the row that it has left out, which is that of the whole text.
+    /// Only in an encoder, right after `bwt`: the row of the whole text, which the transform leaves out.
     pub whole_row: Option<u32>,
 }
 
-/// What a transform makes: a sequence for the next stage, and any that go straight to the coder.
+/// What a transform makes: a sequence for the next stage, and *side streams*, which go straight to the coder.
 pub struct Output {
     pub main: Sequence,
     pub sides: Vec<Sequence>,
@@ -59,7 +59,7 @@ impl Shape {
         Sequence { layout: self.layout, are_amounts: self.are_amounts, ..Sequence::new(symbols, self.alphabet) }
     }
 
-    /// Fills it with symbols that were decoded, if they fit it.
+    /// The sequence of decoded `symbols`, or an error if they do not fit this shape.
     pub fn checked(self, symbols: Vec<u32>) -> Result<Sequence> {
         let fits = symbols.len() == self.length && symbols.iter().max().is_none_or(|&most| most < self.alphabet);
         check(fits, "a stage gave back the wrong symbols")?;

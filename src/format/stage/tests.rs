@@ -72,7 +72,7 @@ pub fn assert_round_trip(pipeline: &str, input: &Sequence) -> Vec<u8> {
     coded
 }
 
-/// Noise, runs and repeats over an alphabet of any size.
+/// Noise, runs and matches over an alphabet of any size.
 fn arbitrary(random: &mut Rng) -> Sequence {
     let alphabet = [1, 2, 5, 300, 3000, 1_000_000][random.usize(..6)];
     let (length, mut symbols) = (random.usize(..3000) >> random.u32(..10), Vec::new());

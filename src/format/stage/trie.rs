@@ -2,7 +2,7 @@
 
 use ahash::AHashMap;
 
-/// Nodes are numbered as they are made, after the roots.
+/// The roots are the first nodes. The others are numbered in the order of their creation.
 pub struct Trie {
     children: AHashMap<(u32, u32), u32>,
     roots: u32,
@@ -18,7 +18,7 @@ impl Trie {
         self.children.get(&(node, symbol)).copied()
     }
 
-    /// The child, and whether it had to be made.
+    /// The child, which is created if need be, and whether it is new.
     #[inline]
     pub fn grow(&mut self, node: u32, symbol: u32) -> (u32, bool) {
         let next = self.roots + self.grown();

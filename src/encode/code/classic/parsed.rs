@@ -12,7 +12,7 @@ use crate::text::symbols::Splitter;
 
 /// A text as numbered symbols.
 pub struct Parsed {
-    /// Their spellings, in order.
+    /// The spellings of the alphabet, in byte order.
     pub entries: Strings,
     pub sequence: Sequence,
 }
@@ -22,12 +22,14 @@ impl Parsed {
         let (mut interner, mut symbols) = (Interner::default(), Vec::new());
         let pieces = |text, unit| Splitter::new(text, unit, language, cut);
         let mut at = 0;
+        // Syllables are found in two passes, so that each distinct word is cut only once.
         for piece in pieces(text, if unit == Unit::Syllable { Unit::Word } else { unit }) {
             symbols.push(interner.intern_prefix(&text[at..], piece.len()));
             at += piece.len();
         }
         if unit == Unit::Syllable {
             let words = std::mem::take(&mut interner).into_strings();
+            // Word `w` has the syllables from `ends[w]` to `ends[w + 1]`.
             let (mut syllables, mut ends) = (Vec::new(), vec![0]);
             for word in words.iter() {
                 syllables.extend(Splitter::new(word, unit, language, cut).map(|syllable| interner.intern(syllable)));

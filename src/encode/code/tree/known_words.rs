@@ -7,7 +7,8 @@ use crate::format::method::tree::known_words::{FLAGS, WordPredictor, dictionary_
 use crate::format::text::case::{push_mapped, to_small};
 use crate::text::interner::Interner;
 
-/// A hash that can be put together from those of the parts of a word: a sum, and what it multiplies an earlier one by.
+/// A polynomial hash, and the factor by which `bytes` multiply the hash of what precedes them. A word's hash can
+/// therefore be computed from those of its tokens.
 fn rolling_hash(bytes: &[u8]) -> [u32; 2] {
     const FACTOR: u32 = 0x9e37_79b1;
     let step =
@@ -15,12 +16,12 @@ fn rolling_hash(bytes: &[u8]) -> [u32; 2] {
     bytes.iter().fold([0, 1], step)
 }
 
-/// The whole words of an alphabet, in small letters.
+/// The whole words of an alphabet, in lower case.
 struct Words {
     words: Interner,
-    /// For each, the entry of each form that has not been coded.
+    /// For each word, the entries of its lower-case and capitalized forms, until they are coded.
     entries: Vec<[Option<u16>; 2]>,
-    /// By the high bits of a hash, whether some word has it. That rules out most of a dictionary without spelling it.
+    /// A bit set of the words' hashes, by their high bits. It rules out most of a dictionary without spelling it.
     hashes: Vec<u64>,
 }
 
@@ -57,7 +58,7 @@ impl Words {
     }
 }
 
-/// Codes those of `entries` that `lexicon` knows, and returns for each entry whether it is one.
+/// Encodes those of `entries` that `lexicon` knows. Returns the bytes, and whether each entry is known.
 pub fn write(lexicon: u8, entries: &Strings, grades: &[u8]) -> Result<(Vec<u8>, Vec<bool>)> {
     let (model, mut words, mut predictor) = (dictionary_of(lexicon)?, Words::of(entries), WordPredictor::new());
     let hashes = Vec::from_iter((0..model.tokens.len() as u32).map(|token| rolling_hash(model.tokens.get(token).1)));

@@ -3,16 +3,16 @@
 use crate::format::alphabet::tree::{LEAF, Tree};
 use crate::format::vectors::{Unsigned, WIDTH};
 
-/// The branches of one fork. Those that it lacks have no weight, and stand for its last symbol.
+/// The branches of one *fork*: a node with up to 16 children. Unused branches have weight 0, and its last symbol.
 pub struct Branches {
-    /// The last symbol of each.
+    /// The last symbol of each branch.
     pub lasts: Unsigned,
-    /// The fork that each leads to, or 0 if it is one symbol.
+    /// The fork that each branch leads to, or 0 for a leaf.
     pub links: Unsigned,
     pub weights: [u64; WIDTH],
 }
 
-/// A subtree, and its symbols.
+/// A subtree of the binary tree, with its range of symbols.
 #[derive(Clone, Copy)]
 struct Subtree {
     link: u32,
@@ -21,15 +21,16 @@ struct Subtree {
     weight: u64,
 }
 
-/// The forks of symbols with these `weights`: the root, then its children, and so on.
+/// The forks of symbols with these `weights`: in breadth-first order.
 ///
-/// Each opens the heaviest of its branches until it has 16.
+/// A fork starts as one subtree, and replaces its heaviest branch by that branch's two children until it has 16.
 pub fn cut(weights: &[u64]) -> Vec<Branches> {
     let (tree, mut sums) = (Tree::balanced(weights.iter().copied()), vec![0]);
     weights.iter().for_each(|weight| sums.push(sums[sums.len() - 1] + weight));
     let subtree = |link, first, last: usize| Subtree { link, first, last, weight: sums[last + 1] - sums[first] };
 
     let (mut forks, mut roots, mut open) = (Vec::new(), vec![subtree(tree.root, 0, weights.len() - 1)], Vec::new());
+    // `roots` is the queue: it has the subtree of each fork that has been numbered.
     while let Some(&root) = roots.get(forks.len()) {
         open.splice(.., [root]);
         while open.len() < WIDTH

@@ -1,6 +1,6 @@
 //! The words of an alphabet that a built-in lexicon can spell (docs/format-tree.md, "Known words").
 //!
-//! They cost a decision for each word of its dictionary, of which most are all but certain.
+//! One flag for each word of the lexicon's dictionary says whether the alphabet has it. Most flags are almost certain.
 
 use crate::error::{Error, Result, check};
 use crate::format::alphabet::Strings;
@@ -13,25 +13,26 @@ use crate::format::method::model::built_in;
 use crate::format::method::model::v2::model::Model;
 use crate::format::text::case::capitalize;
 
-/// The flags of a whole word in small letters, and of one with a capital.
+/// The flags of an entry that is a whole word: in lower case, and capitalized.
 pub const FLAGS: [u8; 2] = {
     let small = STARTS_WORD | ENDS_WORD | IS_BACKWARD;
     [small, small | 1 << CLASS_SHIFT]
 };
 
-/// The grade of a word in small letters and that with a capital, where the alphabet has them.
+/// The grades of a word's lower-case and capitalized forms, for those that the alphabet has.
 type Forms = [Option<u8>; 2];
 
 pub struct WordPredictor {
-    /// Logits of a word being there, in 2,048ths.
+    /// This and the next two are logits that the alphabet has a word, in 2,048ths.
     bias: i32,
     by_frequency: [i32; 64],
+    /// By the length in tokens, the state of the stem, and four bits of `history`.
     by_kin: [[[i32; 16]; 3]; 4],
     mixer: Mixer<3>,
-    /// Whether the last words were there, the latest lowest.
+    /// Whether the alphabet has each of the last words, the latest lowest.
     history: usize,
-    /// By its length in tokens, what is known of the words that start with each prefix of this one:
-    /// that there was none, that none was there, or that some were.
+    /// For each prefix of this word, by its length in tokens: 0 if no word with that prefix has been coded, 1 if the
+    /// alphabet has none of those, and 2 if it has some.
     stems: [u8; 4],
     last_grade: u32,
 }
@@ -51,12 +52,13 @@ impl WordPredictor {
         }
     }
 
-    /// Starts on a prefix of so many tokens.
+    /// Starts on a prefix of this many tokens.
     #[inline(always)]
     pub fn enter(&mut self, tokens: usize) {
         self.stems[tokens.min(3)] = 0;
     }
 
+    /// Codes the forms of the dictionary's next word, which has this many `tokens` and this `frequency` grade there.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, tokens: usize, frequency: u8, given: Forms) -> Forms {
         let depth = tokens.min(3);
@@ -74,8 +76,10 @@ impl WordPredictor {
         if is_there { self.code_forms(coder, frequency.into(), given) } else { [None; 2] }
     }
 
+    /// Codes which forms of a word the alphabet has, and their grades.
     #[inline(never)]
     fn code_forms(&mut self, coder: &mut impl Coder, frequency: u32, given: Forms) -> Forms {
+        // The previous word's grade is a context only if the alphabet has that word.
         let near = (self.history as u32 >> 1 & 1) * (1 + self.last_grade);
         let contexts = [0, frequency / 4, near];
         let has_capital = self.mixer.decide(coder, &Contexts::new(0, contexts), 0, 0, given[1].is_some());
@@ -85,6 +89,7 @@ impl WordPredictor {
             let contexts =
                 Contexts::new(1, [frequency, near << 8 | (frequency / 4), 0].map(|it| it << 1 | form as u32));
             let (mut grade, given) = (0, given[form].map_or(0, u32::from));
+            // In unary.
             while grade < MAX_GRADE && self.mixer.decide(coder, &contexts, grade, 0, given > grade) {
                 grade += 1;
             }
@@ -98,17 +103,19 @@ pub fn dictionary_of(lexicon: u8) -> Result<Model<'static>> {
     built_in::lexicon(lexicon)?.version_2().ok_or(Error::Damaged("a lexicon has no dictionary"))
 }
 
+/// Replaces `word` by the spelling of `tokens`.
 pub fn spell(model: &Model, tokens: &[u16], word: &mut Vec<u8>) {
     word.clear();
     tokens.iter().for_each(|&token| word.extend_from_slice(model.tokens.get(token.into()).1));
 }
 
-/// Adds the words that are `coded` to `entries` and their `grades`, until there are more than `limit`.
+/// Decodes the known words, and appends them to `entries` and `grades`. Fails if that makes more than `limit`.
 pub fn read(lexicon: u8, coded: &[u8], entries: &mut Strings, grades: &mut Vec<u8>, limit: usize) -> Result<()> {
     let (model, mut predictor, mut decoder) = (dictionary_of(lexicon)?, WordPredictor::new(), Decoder::new(coded));
     let mut word = Vec::new();
     model.dictionary.for_each_prefix(model.tokens.len(), |tokens, frequency| {
         predictor.enter(tokens.len());
+        // A frequency of 0 marks a prefix that is not a word itself.
         if frequency == 0 || grades.len() > limit {
             return;
         }
@@ -118,6 +125,7 @@ pub fn read(lexicon: u8, coded: &[u8], entries: &mut Strings, grades: &mut Vec<u
             if form == 1 {
                 capitalize(&mut word);
             }
+            // An entry is its flags, then its spelling backward.
             word.push(FLAGS[form]);
             word.reverse();
             entries.push(&word);

@@ -31,8 +31,6 @@ pub use header::Header;
 pub use symbol::Symbol;
 use walk::Walker;
 
-pub use crate::encode::code::tree::encode; // FORWARD
-
 /// From this many symbols on, the two halves are coded separately, so that two cores can share the work.
 const MIN_HALVED: usize = 1 << 20;
 
@@ -45,7 +43,7 @@ fn decode_part<S: Symbol, const EFFORT: u8>(coded: &[u8], symbols: &mut [S], wei
     )
 }
 
-/// Runs `work` on the two halves, or on all the symbols if they are few.
+/// Calls `work` with the index and the symbols of each half, or once with all symbols if they are few.
 pub fn on_parts<S: Symbol, T: Send>(
     symbols: &mut [S],
     cores: Cores,
@@ -83,19 +81,23 @@ fn decode_symbols<S: Symbol>(mut input: Reader, header: &Header, length: usize, 
         on_parts(&mut symbols, cores, |index, part| decode_part(parts[index], part, &weights))
     };
     outcomes.into_iter().collect::<Result<()>>()?;
-    rows.iter().for_each(|rows| invert(&mut symbols, alphabet.len(), rows, cores));
+    if let Some(rows) = &rows {
+        invert(&mut symbols, alphabet.len(), rows, cores);
+    }
     alphabet.spell(&symbols, length)
 }
 
-/// The bytes that undoing the sort of a stream of `length` bytes takes, by the counts at its start.
+/// The memory that inverting the transform takes for a stream of `length` bytes, going by its header.
 pub fn sorted_bytes(mut input: Reader, length: usize) -> Result<u64> {
-    let is_narrow = Header::read(&mut input, length)?.symbol_count() <= 256;
-    Ok(input.varint()?.min(u32::MAX.into()) * if is_narrow { 6 } else { 8 })
+    let width = if Header::read(&mut input, length)?.is_narrow() { 1 } else { 2 };
+    // Each symbol is held twice: in place, and in its link after a row of 4 bytes.
+    Ok(input.varint()?.min(u32::MAX.into()) * (2 * width + 4))
 }
 
+/// Decodes a stream of `length` bytes.
 pub fn decode(mut input: Reader, length: usize, cores: Cores) -> Result<Vec<u8>> {
     let header = Header::read(&mut input, length)?;
-    if header.symbol_count() <= 256 {
+    if header.is_narrow() {
         decode_symbols::<u8>(input, &header, length, cores)
     } else {
         decode_symbols::<u16>(input, &header, length, cores)

@@ -7,18 +7,21 @@ use crate::format::entropy::range::Coder;
 
 const BRANCHES: usize = 16;
 const TOTAL: u32 = 1 << 15;
-/// Each branch has one part of the total for good, and they share the rest.
+/// Each branch always has one part of the total, so that it can be coded. This is the rest, which adapts.
 const SHARED: i16 = (TOTAL as usize - BRANCHES) as i16;
+/// The two rates of adaptation, as shifts.
+const SLOW: i32 = 7;
+const FAST: i32 = 3;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Fork {
-    /// The shares of the branches up to each one, learned at two rates.
+    /// Cumulative frequencies of the branches, learned at two rates. Their mean is used.
     slow: [i16; BRANCHES],
     fast: [i16; BRANCHES],
     /// The last symbol of each branch.
     lasts: [u16; BRANCHES],
-    /// The fork that each leads to, or 0 if it is one symbol.
+    /// The fork that each branch leads to, or 0 for a leaf.
     links: [u16; BRANCHES],
 }
 
@@ -33,12 +36,15 @@ impl Forks {
         Self { forks: forks::cut(weights).iter().map(Fork::new).collect(), has_avx2: crate::system::cpu::has_avx2() }
     }
 
+    /// Encodes `symbol` or decodes one, and returns it.
     #[inline(always)]
     #[allow(unsafe_code, reason = "calls the vector twin, which makes decoding a sixth faster")]
     pub fn walk<C: Coder>(&mut self, coder: &mut C, symbol: u32) -> u32 {
         let mut link = 0;
         loop {
             let fork = &mut self.forks[link];
+            // A decoder searches the cumulative frequencies, and an encoder the last symbols. Both take the first
+            // branch whose limit reaches `point`.
             let point = if C::DECODES { coder.peek(TOTAL) as u16 + 1 } else { symbol as u16 };
             let (taken, start, end) = match self.has_avx2 {
                 // SAFETY: `new` asked the processor.
@@ -65,22 +71,24 @@ impl Fork {
         Self { slow: shares, fast: shares, lasts, links }
     }
 
-    /// Learns the branch that an encoder's symbol or a decoder's `point` lies in, and returns it
-    /// with the share that it had.
+    /// Finds the branch that holds `point`, and adapts to it. Returns the branch, and where its part of the total
+    /// started and ended before that.
     #[inline(always)]
     fn take<C: Coder>(&mut self, point: u16) -> (usize, u16, u16) {
         let ends: [u16; BRANCHES] =
             std::array::from_fn(|at| ((self.slow[at] as u16 + self.fast[at] as u16) >> 1) + at as u16 + 1);
         let limits = if C::DECODES { &ends } else { &self.lasts };
         let taken = limits.iter().filter(|&&limit| limit < point).count().min(BRANCHES - 1);
+        // Move toward the distribution in which the taken branch has everything.
         for at in 0..BRANCHES {
             let target = if at >= taken { SHARED } else { 0 };
-            self.slow[at] += (target - self.slow[at]) >> 7;
-            self.fast[at] += (target - self.fast[at]) >> 3;
+            self.slow[at] += (target - self.slow[at]) >> SLOW;
+            self.fast[at] += (target - self.fast[at]) >> FAST;
         }
         (taken, taken.checked_sub(1).map_or(0, |before| ends[before]), ends[taken])
     }
 
+    /// The same as `take`, to the bit.
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
     #[inline]
@@ -91,10 +99,10 @@ impl Fork {
         let floors = _mm256_setr_epi16(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);
         let ends = _mm256_add_epi16(_mm256_srli_epi16::<1>(_mm256_add_epi16(slow, fast)), floors);
         let limits = if C::DECODES { ends } else { cast(self.lasts) };
-        // Limits rise, and the last one reaches any point.
+        // An unsigned `limit >= point`. Limits rise and the last one reaches any point, so the first set lane is taken.
         let reaches = _mm256_cmpeq_epi16(_mm256_max_epu16(limits, _mm256_set1_epi16(point as i16)), limits);
         let taken = _mm256_movemask_epi8(reaches).trailing_zeros() as usize / 2 % BRANCHES;
-        // Plain loads of the old shares are quicker than taking lanes out of `ends`.
+        // Scalar loads of the old frequencies are faster than taking lanes out of `ends`.
         let end = |at: usize| {
             ((self.slow[at % BRANCHES] as u16 + self.fast[at % BRANCHES] as u16) >> 1)
                 .wrapping_add(at as u16)
@@ -102,8 +110,8 @@ impl Fork {
         };
         let share = (taken, std::hint::select_unpredictable(taken == 0, 0, end(taken.wrapping_sub(1))), end(taken));
         let targets = _mm256_and_si256(reaches, _mm256_set1_epi16(SHARED));
-        self.slow = cast(_mm256_add_epi16(slow, _mm256_srai_epi16::<7>(_mm256_sub_epi16(targets, slow))));
-        self.fast = cast(_mm256_add_epi16(fast, _mm256_srai_epi16::<3>(_mm256_sub_epi16(targets, fast))));
+        self.slow = cast(_mm256_add_epi16(slow, _mm256_srai_epi16::<SLOW>(_mm256_sub_epi16(targets, slow))));
+        self.fast = cast(_mm256_add_epi16(fast, _mm256_srai_epi16::<FAST>(_mm256_sub_epi16(targets, fast))));
         share
     }
 }

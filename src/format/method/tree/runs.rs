@@ -1,25 +1,30 @@
-//! How often a sorted symbol comes in a row, at effort 5 (docs/format-tree.md, "Runs").
+//! The lengths of runs at effort 5 (docs/format-tree.md, "Runs").
+//!
+//! A length is coded in unary: after each symbol, a flag says whether the next one is the same.
 
 use super::symbol::Symbol;
 use crate::format::entropy::logistic::{adapt, prediction_error, squash};
 use crate::format::entropy::range::Coder;
 
-/// Within a longer run, its length is all that is asked.
+/// From this length on, a run is predicted from its length alone.
 const LONG_RUN: usize = 32;
+/// How many flags at the start of a run update the state of its symbol.
+const OWN_FLAGS: usize = 3;
 /// Logits here are in 2,048ths.
 const FINE: u32 = 3;
 
-/// By the repeats so far.
+/// By how many times the symbol has already come again.
 const LENGTH_CLASSES: [u8; LONG_RUN] =
     [0, 1, 2, 3, 3, 4, 4, 4, 4, 4, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6];
 
 #[derive(Clone, Copy, Default)]
 struct OfSymbol {
     logit: i16,
-    /// The first three decisions of its latest runs.
+    /// The first [`OWN_FLAGS`] flags of each of its latest runs, the latest lowest.
     history: u8,
 }
 
+/// Logits that are summed to predict a flag, and the probabilities for long runs.
 struct Tables {
     by_length: [i16; 8],
     by_flags: [i16; 4096],
@@ -28,14 +33,14 @@ struct Tables {
     long_runs: [u16; 64],
 }
 
-pub struct Repeats {
+pub struct RunModel {
     symbols: Vec<OfSymbol>,
     tables: Box<Tables>,
-    /// The latest decisions, the latest lowest.
+    /// The latest flags, the latest lowest.
     flags: usize,
 }
 
-impl Repeats {
+impl RunModel {
     pub fn new(symbol_count: usize) -> Self {
         let tables = Tables {
             by_length: [0; _],
@@ -47,27 +52,29 @@ impl Repeats {
         Self { symbols: vec![OfSymbol::default(); symbol_count], tables: Box::new(tables), flags: 0 }
     }
 
-    /// Codes the run of `symbol` that `rest` starts with, or fills it in. Returns its length.
+    /// Encodes the run of `symbol` at the start of `rest`, or decodes it into there. Returns its length.
     ///
-    /// The walk found the symbol to be so `old`, with such a `gap` before that.
+    /// `age` and `gap` are those of the last branch of the symbol's walk.
     #[inline(always)]
     pub fn code_run<C: Coder, S: Symbol>(
         &mut self,
         coder: &mut C,
         symbol: u16,
-        [old, gap]: [i16; 2],
+        [age, gap]: [i16; 2],
         rest: &mut [S],
     ) -> usize {
         let (tables, own) = (&mut *self.tables, &mut self.symbols[usize::from(symbol)]);
-        let ages = usize::from(((old >> 11) as u8) << 4 | (old.max(gap) >> 11) as u8 & 15);
-        let mut repeats = 0;
+        // The whole part of each logarithm, in four bits.
+        let ages = usize::from(((age >> 11) as u8) << 4 | (age.max(gap) >> 11) as u8 & 15);
+        let mut extra = 0;
         loop {
             if C::DECODES {
-                rest[repeats] = S::of(symbol);
+                rest[extra] = S::of(symbol);
             }
-            let Some(&next) = rest.get(repeats + 1) else { return repeats + 1 };
-            let mut is_repeat = next.into() == symbol.into();
-            if let Some(&class) = LENGTH_CLASSES.get(repeats) {
+            // A run that reaches the end needs no flag to end it.
+            let Some(&next) = rest.get(extra + 1) else { return extra + 1 };
+            let mut is_same = next.into() == symbol.into();
+            if let Some(&class) = LENGTH_CLASSES.get(extra) {
                 let class = usize::from(class) % 8;
                 let logits = [
                     &mut tables.by_length[class],
@@ -76,21 +83,21 @@ impl Repeats {
                     &mut tables.by_ages[class][ages],
                 ];
                 let p = squash(logits.iter().fold(i32::from(own.logit), |sum, logit| sum + i32::from(**logit)) >> FINE);
-                is_repeat = coder.bit(is_repeat, p);
-                let step = ((prediction_error(is_repeat, p) + 1024) >> 11) as i16;
+                is_same = coder.bit(is_same, p);
+                let step = ((prediction_error(is_same, p) + 1024) >> 11) as i16;
                 logits.into_iter().for_each(|logit| *logit = logit.wrapping_add(step));
-                if repeats < 3 {
+                if extra < OWN_FLAGS {
                     own.logit = own.logit.wrapping_add(4 * step);
-                    own.history = own.history << 1 | u8::from(is_repeat);
+                    own.history = own.history << 1 | u8::from(is_same);
                 }
             } else {
-                let probability = &mut tables.long_runs[repeats.ilog2() as usize];
-                is_repeat = coder.bit(is_repeat, u32::from(*probability) | 1);
-                adapt(probability, is_repeat, 7);
+                let probability = &mut tables.long_runs[extra.ilog2() as usize];
+                is_same = coder.bit(is_same, u32::from(*probability) | 1);
+                adapt(probability, is_same, 7);
             }
-            (self.flags, repeats) = (self.flags << 1 | usize::from(is_repeat), repeats + 1);
-            if !is_repeat {
-                return repeats;
+            (self.flags, extra) = (self.flags << 1 | usize::from(is_same), extra + 1);
+            if !is_same {
+                return extra;
             }
         }
     }

@@ -1,7 +1,8 @@
-//! One step of a walk at effort 5: it weighs 16 branches at once (docs/format-tree.md, "Steps").
+//! One step of a walk at effort 5: a softmax over 16 branches (docs/format-tree.md, "Steps").
 //!
-//! A branch's logit is a bias, plus two weights times how recently it was taken: the last time, and the
-//! last two. Logits are binary and in 2,048ths, and weights in 32,768ths.
+//! A branch's *age* is the logarithm of how many walks ago it was last taken, and its *gap* is the age that it had
+//! then. Its logit is a bias plus a weighted sum of two inputs: the age, and the greater of age and gap. Biases and
+//! weights learn by gradient descent. Logits and ages are in 2,048ths of a bit, and weights in 32,768ths.
 
 use super::forks::Branches;
 use crate::format::entropy::range::Coder;
@@ -9,21 +10,25 @@ use crate::format::vectors::{Unsigned, Vector, Vectors, WIDTH};
 use bytemuck::{Pod, Zeroable};
 use std::num::NonZero;
 
-/// So many steps are taken side by side: one at the root, one at a child of that, and one further down.
+/// This many steps are taken side by side: one at the root, one at a child of the root, and one further down.
 pub const TIERS: usize = 3;
 
 const ONE: i16 = 2048;
 /// The usual age in each tier. Ages count from there, so that a weight does not act as a bias too.
 const CENTRES: [i16; TIERS] = [3 * ONE, 6 * ONE, 9 * ONE];
+/// Negative, since a branch that has not been taken for long is less likely.
 const FIRST_WEIGHT: i16 = -8500;
-/// The coder divides its range into so many parts.
+/// The coder divides its range into this many parts.
 const PARTS: u32 = 1 << 16;
 /// The error of a branch that had no chance and was taken, which sets how fast weights learn.
 const FULL_ERROR: i16 = 1024;
 /// The share of its error that a bias moves by, in 32,768ths.
 const BIAS_RATE: i16 = 2800;
 const SUCCESSOR_RATE: i16 = 1400;
+/// In 128ths of a bit. The likeliest branch gets a size of nearly 2^12, so 16 sizes fit 16 bits, and none is below 1.
+const MIN_EXPONENT: i16 = -1535;
 
+/// The one-hot target for each branch.
 static TAKEN_ERRORS: [Vector; WIDTH] = {
     let (mut errors, mut taken) = ([[0; WIDTH]; WIDTH], 0);
     while taken < WIDTH {
@@ -33,8 +38,8 @@ static TAKEN_ERRORS: [Vector; WIDTH] = {
     errors
 };
 
-/// What turns a size into its share of the full error, in 32,768ths.
-/// It is looked up by a 64th of the sum of the sizes, which is at least 63.
+/// Reciprocals that turn a branch's size into its share of the full error, in 32,768ths.
+/// The index is a 64th of the sum of the sizes, and is at least 63.
 static ERROR_SCALES: [i16; 1024] = {
     let (mut scales, mut sum) = ([0; 1024], 63);
     while sum < 1024 {
@@ -55,17 +60,17 @@ pub struct Fork {
     weights: [Vector; 2],
     links: Unsigned,
     lasts: Unsigned,
-    /// Forks lie a power of two apart.
+    /// Makes the size a power of two.
     padding: Unsigned,
 }
 
-/// Room for any number that a link may have, so that none has to be checked.
+/// An entry for every possible link, so that indexing needs no bounds check.
 pub type Forks = [Fork; 1 << 16];
 
 /// The fork of a tier that has nothing to do. Its first branch is all but certain, and leads nowhere.
 pub const IDLE: u16 = u16::MAX;
 
-/// In 2,048ths, along straight lines between the powers of two.
+/// The binary logarithm in 2,048ths, interpolated linearly between powers of two.
 fn log2(weight: u64) -> i32 {
     (weight.ilog2() as i32 - 1) * i32::from(ONE) + (weight << 11 >> weight.ilog2()) as i32
 }
@@ -92,9 +97,9 @@ pub struct Step {
     pub fork: u16,
     /// The number of its walk.
     pub now: u16,
-    /// The branch that the walk before it took at the root.
+    /// The branch that the previous walk took at the root.
     pub last_branch: u8,
-    /// The symbol that an encoder is after.
+    /// The symbol to encode.
     pub given: u16,
 }
 
@@ -102,23 +107,23 @@ pub struct Step {
 #[derive(Clone, Copy, Default)]
 pub struct Taken {
     pub branch: usize,
-    /// The next fork; or 0, and the symbol.
+    /// The next fork, or 0 if the walk has ended at `symbol`.
     pub link: u16,
     pub symbol: u16,
     /// The branch's age and its gap, before it was taken.
     pub ages: [i16; 2],
 }
 
-pub struct Model<'a> {
+pub struct StepModel<'a> {
     forks: &'a mut Forks,
     /// Two for each tier.
     shared_weights: [i16; 8],
-    /// More biases for the first two tiers: by the fork, and the branch that the walk before took at the root.
+    /// More biases for the first two tiers: by the fork, and the branch that the previous walk took at the root.
     successors: [[Vector; WIDTH]; 2 * WIDTH],
 }
 
-/// Makes an array of the value for each tier. Each operation is done for all of them before the next,
-/// so that the processor always has three that do not wait for each other.
+/// Evaluates an expression for each tier, as an array. Doing each operation for all tiers before the next one gives
+/// the processor three independent chains of instructions.
 macro_rules! each {
     ($tier:ident => $value:expr) => {
         [
@@ -138,7 +143,7 @@ macro_rules! each {
     };
 }
 
-impl<'a> Model<'a> {
+impl<'a> StepModel<'a> {
     pub fn new(shape: &[Branches], forks: &'a mut Forks) -> Self {
         let whole = shape[0].weights.iter().sum();
         forks.iter_mut().zip(shape).for_each(|(fork, branches)| *fork = Fork::new(branches, whole));
@@ -154,7 +159,7 @@ impl<'a> Model<'a> {
         (0..size_of::<Fork>() / 64).for_each(|line| crate::system::cpu::prefetch(start.wrapping_add(line)));
     }
 
-    /// Takes a step with each coder: one in each tier, or else all in the last.
+    /// Takes a step with each coder: one in each tier, or with `ARE_ALL_DEEP` all in the last tier.
     #[inline(always)]
     pub fn step<C: Coder, const ARE_ALL_DEEP: bool>(
         &mut self,
@@ -167,6 +172,7 @@ impl<'a> Model<'a> {
         let tiers = each!(t => if ARE_ALL_DEEP { TIERS - 1 } else { t });
         let points = each!(t => coders[t].peek(PARTS));
 
+        // Predict: from ages to logits.
         let latest = each!(t => v.log_ages(forks[at[t]].times, steps[t].now));
         let ages = each!(t => [latest[t], v.max(latest[t], forks[at[t]].gaps)]);
         let inputs =
@@ -179,20 +185,23 @@ impl<'a> Model<'a> {
                 let weights = v.add([self.shared_weights[2 * tiers[t] + input]; WIDTH], fork.weights[input]);
                 logits = v.add(logits, v.times(weights, centred_ages));
             }
-            // A leaf that the last walk took is ruled out, or this would be a repeat.
+            // Rule out the leaf of the previous walk, whose run has ended. It has an age of `-ONE` and a link of 0.
             v.rule_out(logits, bytemuck::cast(v.add(latest[t], bytemuck::cast(fork.links))), -ONE as u16)
         });
+        // The softmax, not normalized: a branch's size is 2 to the power of its logit minus the greatest.
         let greatest = each!(t => v.greatest(logits[t]));
-        let exponents = each!(t => v.max(v.shift_right::<4>(v.sub(logits[t], greatest[t])), [-1535; WIDTH]));
+        let exponents = each!(t => v.max(v.shift_right::<4>(v.sub(logits[t], greatest[t])), [MIN_EXPONENT; WIDTH]));
         let sizes = each!(t => v.powers(exponents[t]));
         let ends = each!(t => v.running_sums(sizes[t]));
         let totals = each!(t => NonZero::new(u32::from(ends[t][WIDTH - 1])).unwrap_or(NonZero::<u32>::MIN));
+        // A decoder searches the cumulative sizes for its point, and an encoder the last symbols for its symbol.
         let branches = each!(t => if C::DECODES {
             v.first_reaching(ends[t], (points[t] * totals[t].get() / PARTS) as u16 + 1)
         } else {
             v.first_reaching(forks[at[t]].lasts, steps[t].given)
         });
 
+        // Learn: the gradient for each logit is the one-hot target minus the predicted probability.
         let expected = each!(t => v.times(sizes[t], [ERROR_SCALES[totals[t].get() as usize / 64]; WIDTH]));
         let errors = each!(t => v.sub(TAKEN_ERRORS[branches[t]], expected[t]));
         let slopes = each!(t => [v.times(errors[t], inputs[t][0]), v.times(errors[t], inputs[t][1])]);
@@ -205,7 +214,7 @@ impl<'a> Model<'a> {
         self.shared_weights = v.add_totals(self.shared_weights, bytemuck::cast(by_tier));
         let taken = each!(t => {
             let (fork, branch, errors) = (&mut forks[at[t]], branches[t], errors[t]);
-            // Only the differences of logits matter, so they are also drawn toward 0, lest they drift.
+            // Only the differences of logits matter, so the greatest is pulled toward 0 to keep them from drifting.
             let drift = v.shift_right::<10>(greatest[t]);
             fork.biases = v.add(fork.biases, v.times(v.sub(errors, drift), [BIAS_RATE; WIDTH]));
             if tiers[t] < 2 {
@@ -218,7 +227,7 @@ impl<'a> Model<'a> {
             Taken { branch, link: fork.links[branch], symbol: fork.lasts[branch], ages }
         });
         each!(t => {
-            // Rounded up, these hold just the points that lead to the branch.
+            // Scale the branch's interval to `PARTS`. Rounding up gives exactly the points that decode to this branch.
             let part = |sum: u32| (sum * PARTS + totals[t].get() - 1) / totals[t];
             let end = u32::from(ends[t][branches[t]]);
             let start = part(end - sizes[t][branches[t]] as u32);

@@ -1,9 +1,9 @@
-//! The two widths that symbols are sorted in.
+//! The two widths of a symbol: 8 and 16 bits.
 
 use bytemuck::Pod;
 
 pub trait Symbol: Pod + Into<u32> + TryFrom<u32> + Send + Sync {
-    /// `number` is of an alphabet that fits this width.
+    /// The symbol with this `number`, which must fit the width.
     fn of(number: u16) -> Self;
 }
 

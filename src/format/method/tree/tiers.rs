@@ -1,23 +1,25 @@
-//! Effort 5: several walks are under way at once (docs/format-tree.md, "Rounds").
+//! Effort 5: several walks are interleaved (docs/format-tree.md, "Rounds").
 //!
-//! Each step waits for the one before it, but not for the steps of other walks at other depths. So
-//! while one walk is at the root, earlier ones take their later steps.
+//! A step depends on the previous step of its walk, but not on other walks' steps at other depths. So the walks are
+//! pipelined: while one is at the root, earlier ones take their later steps. Each of the three *tiers* of the pipeline
+//! has its own range coder, and a *round* is one step in each.
 
 use super::forks::Branches;
-use super::runs::Repeats;
+use super::runs::RunModel;
 pub use super::softmax::TIERS;
-use super::softmax::{Fork, IDLE, Model, Step};
+use super::softmax::{Fork, IDLE, Step, StepModel};
 use super::symbol::Symbol;
 use crate::error::{Result, check};
 use crate::format::entropy::range::{Coder, Decoder};
-use crate::format::vectors::{Vectors, Work, run_fastest};
+use crate::format::vectors::{Vectors, WIDTH, Work, run_fastest};
 use crate::format::wire::Reader;
 use crate::system::scratch::Scratch;
 use std::hint::select_unpredictable;
 
-/// So many walks are finished before their runs are coded.
+/// This many walks are finished before their runs are coded.
 const BATCH: usize = 1024;
-/// Arrays have room for a walk behind those, which an idle tier takes its steps for.
+/// The length of the arrays. It leaves room for the dummy walk of an idle tier, at index `BATCH`, and is a power of
+/// two, so that a mask replaces the bounds check.
 const RING: usize = 2 * BATCH;
 
 /// A walk that has come to a fork. It is one number, so that it is written and read in one move.
@@ -37,7 +39,7 @@ impl Arrival {
         self.0 as u16
     }
 
-    /// That of the walk in its batch.
+    /// The index of the walk in its batch.
     #[inline(always)]
     fn place(self) -> usize {
         (self.0 >> 16) as usize % RING
@@ -47,17 +49,17 @@ impl Arrival {
 #[derive(Clone, Copy, Default)]
 struct Walk {
     symbol: u16,
-    /// Those of its last step.
+    /// The age and gap of the branch of its last step.
     ages: [i16; 2],
-    /// The branch that the walk before it took at the root.
+    /// The branch that the previous walk took at the root.
     last_branch: u8,
 }
 
 struct Batch {
     walks: [Walk; RING],
-    /// The symbols that an encoder is after.
+    /// The symbols to encode.
     given: [u16; RING],
-    /// For the second tier and for the third.
+    /// The walks that wait for the second tier, and for the third.
     queues: [[Arrival; RING]; 2],
     last_branch: u8,
     /// The number of its first walk.
@@ -65,7 +67,7 @@ struct Batch {
 }
 
 impl Batch {
-    /// Notes the first `count` runs of `symbols`.
+    /// Fills `given` with the symbols of the first `count` runs of `symbols`.
     #[inline(always)]
     fn give(&mut self, symbols: &[impl Symbol], count: usize) {
         let (mut found, mut last) = (0, u32::MAX);
@@ -78,13 +80,13 @@ impl Batch {
         }
     }
 
-    /// Takes a step for each of `arrivals`, and queues those that go on. Returns the branch that the first took.
+    /// Takes a step for each of `arrivals`, and queues the walks that go on. Returns the first coder's branch.
     #[inline(always)]
     fn round<C: Coder, const ARE_ALL_DEEP: bool>(
         &mut self,
         v: impl Vectors,
         coders: &mut [C; TIERS],
-        model: &mut Model,
+        model: &mut StepModel,
         arrivals: [Arrival; TIERS],
         queued: &mut [usize; 2],
     ) -> u8 {
@@ -97,6 +99,7 @@ impl Batch {
         for tier in 0..TIERS {
             let (walk, queue) = (&mut self.walks[places[tier]], usize::from(ARE_ALL_DEEP || tier > 0));
             (walk.symbol, walk.ages) = (taken[tier].symbol, taken[tier].ages);
+            // The entry is always written, but counts only if the walk goes on. That avoids a branch.
             self.queues[queue][queued[queue] % RING] = Arrival::new(taken[tier].link, places[tier]);
             queued[queue] += usize::from(taken[tier].link != 0);
             if queue > 0 {
@@ -108,9 +111,10 @@ impl Batch {
 
     /// Codes the symbols of `count` walks.
     #[inline(always)]
-    fn code<C: Coder>(&mut self, v: impl Vectors, coders: &mut [C; TIERS], model: &mut Model, count: usize) {
+    fn code<C: Coder>(&mut self, v: impl Vectors, coders: &mut [C; TIERS], model: &mut StepModel, count: usize) {
         let (mut started, mut last_branch) = (0, self.last_branch);
-        // How many arrivals each queue has given out, and has had; and had a round ago, whose forks are in the cache by now.
+        // For each queue: how many arrivals have left it, how many have entered it, and how many had entered a round
+        // ago. Only those are served, so that their forks have had time to reach the cache.
         let (mut served, mut queued, mut ready) = ([0; 2], [0; 2], [0; 2]);
         while started < count || served[0] < queued[0] {
             let mut arrivals = [if started < count { Arrival::new(0, started) } else { Arrival::NONE }; TIERS];
@@ -125,7 +129,8 @@ impl Batch {
                 (last_branch, started) = (branch, started + 1);
             }
         }
-        // A large alphabet leaves the last tier behind. Now all coders work for it, but never two at one fork.
+        // With a large alphabet the last tier has a backlog. All coders now work on it, but never two at one fork,
+        // since the steps of a round all predict before any of them learns.
         while served[1] < queued[1] {
             let (mut arrivals, mut goes_on) = ([Arrival::NONE; TIERS], true);
             for tier in 0..TIERS {
@@ -140,7 +145,7 @@ impl Batch {
     }
 }
 
-/// Some `symbols` that make so many `runs`, to be coded or filled in.
+/// The work of encoding `symbols`, or decoding into them. They make this many `runs`.
 pub struct Part<'a, C, S> {
     pub step_coders: &'a mut [C; TIERS],
     pub run_coder: &'a mut C,
@@ -156,8 +161,8 @@ impl<C: Coder, S: Symbol> Work for Part<'_, C, S> {
     fn run(self, v: impl Vectors) -> Result<()> {
         let Self { step_coders, run_coder, shape, symbols, runs } = self;
         let mut forks = Scratch::<Fork>::untouched(1 << 16);
-        let mut model = Model::new(shape, forks.first_chunk_mut().expect("it has so many"));
-        let (mut repeats, mut at) = (Repeats::new(usize::from(shape[0].lasts[15]) + 1), 0);
+        let mut model = StepModel::new(shape, forks.first_chunk_mut().expect("it has that length"));
+        let (mut run_model, mut at) = (RunModel::new(usize::from(shape[0].lasts[WIDTH - 1]) + 1), 0);
         let mut batch = Batch {
             walks: [Walk::default(); _],
             given: [0; _],
@@ -173,7 +178,7 @@ impl<C: Coder, S: Symbol> Work for Part<'_, C, S> {
             batch.code(v, step_coders, &mut model, count);
             for walk in &batch.walks[..count] {
                 check(at < symbols.len(), "a block has too many runs")?;
-                at += repeats.code_run(run_coder, walk.symbol, walk.ages, &mut symbols[at..]);
+                at += run_model.code_run(run_coder, walk.symbol, walk.ages, &mut symbols[at..]);
             }
             step_coders.iter().try_for_each(C::check).and(run_coder.check())?;
         }
@@ -181,6 +186,7 @@ impl<C: Coder, S: Symbol> Work for Part<'_, C, S> {
     }
 }
 
+/// Decodes one section into `symbols`.
 pub fn decode<S: Symbol>(coded: &[u8], shape: &[Branches], symbols: &mut [S]) -> Result<()> {
     let mut input = Reader::new(coded);
     let runs = input.size(symbols.len())?;

@@ -1,7 +1,7 @@
 //! Efforts 0 to 4: one walk down the alphabet's tree after another (docs/format-tree.md, "Efforts 0 to 4").
 //!
-//! Each symbol is first "the same as the last", or not. `EFFORT` says how much goes into each
-//! decision: each step from 1 on adds to a sum of logits.
+//! A flag first says whether a symbol is the same as the last one. If not, a walk from the root finds it. From effort 1
+//! on, each binary decision is predicted by a sum of learned logits, and a higher `EFFORT` adds more terms.
 
 use super::multiway::Forks;
 use crate::error::Result;
@@ -12,6 +12,10 @@ use std::hint::select_unpredictable;
 
 /// Logits here are in 2,048ths: fine enough to take small steps, and within 16 bits.
 const FINE: u32 = 3;
+/// From this length on, a run is predicted by one adaptive probability.
+const LONG_RUN: u16 = 32;
+/// A decoder checks that it still has input after this many symbols.
+const CHECK_EVERY: usize = 4096;
 
 #[derive(Clone, Copy)]
 #[repr(align(16))]
@@ -20,43 +24,51 @@ struct Node {
     children: [u16; 2],
     /// When each side was last taken, in walks.
     taken: [u16; 2],
-    /// Logits of going right, of which the second fades.
+    /// Two logits of going right. `fast` decays toward 0.
     slow: i16,
     fast: i16,
     /// The last sides taken, the latest lowest.
     history: u8,
-    /// Up to 15.
+    /// Capped at 15.
     depth: u8,
 }
 
-/// How one symbol tends to repeat.
+/// How likely one symbol is to come again right after itself.
 #[derive(Clone, Copy)]
-struct Repeats {
+struct RunState {
     probability: u16,
     history: u8,
 }
 
-/// What all nodes learn together. An age is how many walks ago a side was last taken.
+/// The tables that all nodes and symbols share. A side's *age* is the `scale` of how many walks ago it was last taken.
 struct Shared {
+    /// By depth and both ages.
     by_ages: [[[i16; 16]; 16]; 16],
+    /// By the lesser age and the history.
     by_history: [[i16; 256]; 16],
+    /// By six bits of history and both ages.
     by_pattern: [[[i16; 16]; 16]; 64],
+    /// A correction, by the lesser age, two bits of history, and the sum of the other logits.
     by_level: [[[i16; 32]; 4]; 16],
-    repeat_probabilities: [u16; 128],
-    repeat_by_history: [i16; 4096],
-    repeat_by_symbol: [[i16; 256]; 16],
+    /// By the run's length and the three flags before it.
+    same_probabilities: [u16; 128],
+    /// By the last 12 flags.
+    same_by_history: [i16; 4096],
+    /// By the run's length and its symbol's history.
+    same_by_symbol: [[i16; 256]; 16],
 }
 
 pub struct Walker {
     root: u16,
-    /// For effort 0, and for the others.
+    /// Only for effort 0.
     forks: Forks,
+    /// Only for the other efforts.
     nodes: Vec<Node>,
-    repeats: Vec<Repeats>,
+    symbol_runs: Vec<RunState>,
     shared: Box<Shared>,
 }
 
-/// The bit length of a count, less one; 0 for 0.
+/// The binary logarithm of a count, rounded down; 0 for 0.
 #[inline(always)]
 fn scale(count: u16) -> usize {
     (u32::from(count) | 1).ilog2() as usize
@@ -107,32 +119,34 @@ impl Walker {
             by_history: [[0; 256]; 16],
             by_pattern: [[[0; 16]; 16]; 64],
             by_level: [[[0; 32]; 4]; 16],
-            repeat_probabilities: [0x6000; 128],
-            repeat_by_history: [0; 4096],
-            repeat_by_symbol: [[0; 256]; 16],
+            same_probabilities: [0x6000; 128],
+            same_by_history: [0; 4096],
+            same_by_symbol: [[0; 256]; 16],
         });
-        let repeats = vec![Repeats { probability: 0x4000, history: 0 }; weights.len()];
-        Self { root, forks, nodes, repeats, shared }
+        let symbol_runs = vec![RunState { probability: 0x4000, history: 0 }; weights.len()];
+        Self { root, forks, nodes, symbol_runs, shared }
     }
 
-    /// Codes `symbols`, or fills them in.
+    /// Encodes `symbols`, or decodes into them.
     #[inline(always)]
     pub fn code<C: Coder, S: Copy + Into<u32> + TryFrom<u32>, const EFFORT: u8>(
         &mut self,
         coder: &mut C,
         symbols: &mut [S],
     ) -> Result<()> {
-        if self.repeats.len() == 1 {
+        if self.symbol_runs.len() == 1 {
             return Ok(());
         }
-        let (nodes, repeats, shared) = (&mut self.nodes[..], &mut self.repeats[..], &mut *self.shared);
+        let (nodes, symbol_runs, shared) = (&mut self.nodes[..], &mut self.symbol_runs[..], &mut *self.shared);
+        // `flags` has the latest "same" flags, the latest lowest. `now` counts walks.
         let (mut last, mut run, mut flags, mut now) = (0, 0u16, 0u32, 0u16);
-        for chunk in symbols.chunks_mut(4096) {
+        for chunk in symbols.chunks_mut(CHECK_EVERY) {
             for slot in chunk {
                 let symbol = (*slot).into();
-                let is_repeat = shared.repeat::<EFFORT>(coder, &mut repeats[last as usize], run, flags, symbol == last);
-                flags = flags << 1 | u32::from(is_repeat);
-                if is_repeat {
+                let is_same =
+                    shared.code_same::<EFFORT>(coder, &mut symbol_runs[last as usize], run, flags, symbol == last);
+                flags = flags << 1 | u32::from(is_same);
+                if is_same {
                     run = run.saturating_add(1);
                 } else {
                     (run, now) = (0, now.wrapping_add(1));
@@ -155,24 +169,27 @@ impl Walker {
 }
 
 impl Shared {
+    /// Codes whether the next symbol is the same as the last, which has already come again `run` times.
     #[inline(always)]
-    fn repeat<const EFFORT: u8>(
+    fn code_same<const EFFORT: u8>(
         &mut self,
         coder: &mut impl Coder,
-        own: &mut Repeats,
+        own: &mut RunState,
         run: u16,
         flags: u32,
         bit: bool,
     ) -> bool {
+        // The factor gives the shortest runs a class each.
         let length = scale(((u32::from(run) + 1) * u32::from(run.min(3))).min(65_535) as u16);
+        // The flags before this run: its own ones and the zero that began it say nothing new.
         let recent = (flags >> run.min(16) >> 1) as usize;
-        let common = &mut self.repeat_probabilities[length << 3 | recent & 7];
-        let bit = if EFFORT == 0 || run >= 32 {
+        let common = &mut self.same_probabilities[length << 3 | recent & 7];
+        let bit = if EFFORT == 0 || run >= LONG_RUN {
             let p = (u32::from(*common) + u32::from(select_unpredictable(run == 0, own.probability, *common))) >> 1;
             coder.bit(bit, p | 1)
         } else {
-            let by_history = &mut self.repeat_by_history[flags as usize & 4095];
-            let by_symbol = &mut self.repeat_by_symbol[length][usize::from(own.history)];
+            let by_history = &mut self.same_by_history[flags as usize & 4095];
+            let by_symbol = &mut self.same_by_symbol[length][usize::from(own.history)];
             let p = squash(
                 (stretch(*common) * 4 + stretch(own.probability) * 3 + i32::from(*by_history) + i32::from(*by_symbol))
                     >> FINE,
@@ -184,7 +201,7 @@ impl Shared {
             bit
         };
         adapt(common, bit, 7);
-        // Runs end at random, so these are chosen without a branch.
+        // Where a run ends is unpredictable, so these updates avoid branches.
         if EFFORT > 0 {
             own.history = select_unpredictable(run < 3, own.history << 1 | u8::from(bit), own.history);
         }
@@ -194,6 +211,7 @@ impl Shared {
         bit
     }
 
+    /// Walks from the node `link` to a leaf, and returns its symbol, which is not `last`.
     #[inline(always)]
     fn walk<const EFFORT: u8>(
         &mut self,
@@ -206,9 +224,10 @@ impl Shared {
     ) -> u32 {
         loop {
             let node = &mut nodes[usize::from(link)];
+            // Leaves right below node `k` can only be the symbols `k` and `k + 1`.
             let (children, last_side) = (node.children, last.wrapping_sub(link.into()));
             let right = if last_side < 2 && children[last_side as usize] == link {
-                // The last symbol is ruled out, which leaves the other side.
+                // One child is the last symbol, which the flag has ruled out. The other side needs no decision.
                 last_side == 0
             } else {
                 self.decide::<EFFORT>(coder, node, now, symbol > link.into())
@@ -222,6 +241,7 @@ impl Shared {
         }
     }
 
+    /// Codes which side of `node` the walk takes, and learns from it.
     #[inline(always)]
     fn decide<const EFFORT: u8>(&mut self, coder: &mut impl Coder, node: &mut Node, now: u16, right: bool) -> bool {
         let ages = [scale(now.wrapping_sub(node.taken[0])), scale(now.wrapping_sub(node.taken[1]))];
@@ -247,6 +267,7 @@ impl Shared {
         let p = squash(logit >> FINE);
         let right = coder.bit(right, p);
         let error = prediction_error(right, p);
+        // Gradient descent: each term moves by a share of the error.
         nudge(by_ages, share(error, 10));
         nudge(&mut node.slow, share(error, if EFFORT == 1 { 8 } else { 9 }));
         if EFFORT >= 2 {

@@ -13,19 +13,22 @@ use crate::format::wire::bit_length;
 
 pub struct Arith;
 
-/// From so many symbols on, the tree of bit lengths is fitted to them, to save decisions.
+/// From this many symbols on, the tree of bit lengths is fitted to their counts, which saves decisions.
 const MIN_FITTED: usize = 1 << 15;
 
-struct Model {
+struct ArithModel {
     shape: Shape,
     /// A symbol is a value below this, plus a multiple of it.
     period: u32,
+    /// Its leaves are the bit lengths.
     tree: Tree,
     lengths: Mixer<4>,
     low_bits: Mixer<2>,
-    /// The latest bit lengths, a byte each; whether the last symbol had a multiple; its value.
+    /// The latest bit lengths, a byte each.
     history: u32,
+    /// Whether the last symbol had a multiple, which is how `rle1` to `rle3` mark a run.
     was_run: bool,
+    /// The value of the last symbol.
     last: u32,
     /// Running means of the bit length, in 256ths.
     fast: u32,
@@ -36,7 +39,7 @@ fn period(shape: Shape) -> u32 {
     if let Layout::Multiples(period) = shape.layout { period.min(shape.alphabet) } else { shape.alphabet }
 }
 
-impl Model {
+impl ArithModel {
     /// `symbols` are empty for a decoder.
     fn new(coder: &mut impl Coder, shape: Shape, symbols: &[u32]) -> Self {
         let period = period(shape);
@@ -45,6 +48,7 @@ impl Model {
             symbols.iter().for_each(|symbol| counts[bit_length((symbol % period).into()) as usize] += 1);
             Tree::balanced(counts.iter().map(|&count| grade_weight(coder.raw(grade(count).into(), 5) as u8)))
         } else {
+            // Each length is half as likely as the one before, which gives a unary code.
             Tree::balanced((0..counts.len()).rev().map(|rest| 1 << rest))
         };
         let (lengths, low_bits) = (
@@ -69,6 +73,7 @@ impl Model {
             recent.min(2),
         ];
 
+        // First the bit length, as a walk down the tree.
         let (wanted, mut link) = (bit_length(value.into()), self.tree.root);
         let (for_length, mut depth) = (Contexts::new(0, contexts), 0);
         while link & LEAF == 0 {
@@ -76,6 +81,7 @@ impl Model {
             (link, depth) = (self.tree.children[link as usize][usize::from(right)], depth + 1);
         }
         let length = link & !LEAF;
+        // Then the lower bits: the top three of an amount are predicted, and up to 16 of any other symbol.
         let (context, modelled) =
             if self.shape.are_amounts { (if length > 8 { 0 } else { self.slow >> 7 }, 3) } else { (self.last, 16) };
         let value =
@@ -97,14 +103,14 @@ impl Model {
 impl Code for Arith {
     fn encode(&self, input: &Sequence, _: &[u32]) -> Vec<u8> {
         encoded(|encoder| {
-            let mut model = Model::new(encoder, input.shape(), &input.symbols);
+            let mut model = ArithModel::new(encoder, input.shape(), &input.symbols);
             input.symbols.iter().for_each(|&symbol| _ = model.code(encoder, symbol));
         })
     }
 
     fn decode(&self, coded: &[u8], shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
         let mut decoder = Decoder::new(coded);
-        let mut model = Model::new(&mut decoder, shape, &[]);
+        let mut model = ArithModel::new(&mut decoder, shape, &[]);
         collect(shape.length, || decoder.check().map(|()| model.code(&mut decoder, 0)))
     }
 }

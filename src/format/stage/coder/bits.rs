@@ -8,6 +8,7 @@ use crate::format::wire::bit_length;
 
 pub struct Bits;
 
+/// How many bits the next symbol takes.
 struct Width {
     shape: Shape,
     /// Symbols since the dictionary was last empty.

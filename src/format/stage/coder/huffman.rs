@@ -6,7 +6,7 @@ pub struct Huffman;
 
 impl Lengths for Huffman {
     fn lengths(&self, counts: &[u64]) -> Vec<u32> {
-        // Leaves are taken from the last one down, and joined nodes in the order they were made.
+        // Two queues replace a heap: the leaves from the rarest up, and the joined nodes from the oldest on.
         let (mut weights, mut parents) = (counts.to_vec(), vec![0; 2 * counts.len() - 1]);
         let (mut leaves_left, mut next_joined) = (counts.len(), counts.len());
         for parent in counts.len()..parents.len() {

@@ -18,8 +18,8 @@ enum Content {
     Children(u32),
 }
 
-/// Places are in order of falling weight, with the root first and the escape last.
-struct Tree {
+/// The nodes in order of falling weight, with the root first and the escape last: the sibling property.
+struct AdaptiveCode {
     weights: Vec<u32>,
     contents: Vec<Content>,
     parents: Vec<u32>,
@@ -27,7 +27,7 @@ struct Tree {
     places: Vec<u32>,
 }
 
-impl Tree {
+impl AdaptiveCode {
     fn new(alphabet: u32) -> Self {
         Self { weights: vec![0], contents: vec![Content::Escape], parents: vec![0], places: vec![0; alphabet as usize] }
     }
@@ -44,6 +44,7 @@ impl Tree {
     /// Counts one more of `symbol`.
     fn count(&mut self, symbol: u32) {
         let mut place = self.places[symbol as usize] as usize;
+        // The escape becomes the parent of the new symbol and of a new escape.
         if place == 0 {
             place = self.weights.len();
             self.weights.extend([0; 2]);
@@ -54,7 +55,8 @@ impl Tree {
         }
         while place > 0 {
             let weight = self.weights[place];
-            // The escape's sibling weighs as much as its own parent, which it must not replace.
+            // To keep the order, the node first swaps with the first node of its weight. The escape's sibling weighs
+            // as much as its own parent, which it must not replace.
             if self.weights[place - 1] == weight {
                 let parent = self.parents[place] as usize;
                 let mut first = self.weights[..place].partition_point(|&other| other > weight);
@@ -65,7 +67,7 @@ impl Tree {
                 self.put(first, mine);
                 self.put(place, theirs);
                 if first == parent + 1 && first != place && self.weights[parent] == weight {
-                    // Away from its parent now, it can change places with it after all.
+                    // The node now has another parent, so it can swap with the old one after all.
                     place = first;
                     continue;
                 }
@@ -80,29 +82,29 @@ impl Tree {
 
 impl Code for AdaptiveHuffman {
     fn encode(&self, input: &Sequence, _: &[u32]) -> Vec<u8> {
-        let (mut tree, mut bits, mut path) = (Tree::new(input.alphabet), BitWriter::default(), Vec::new());
+        let (mut code, mut bits, mut path) = (AdaptiveCode::new(input.alphabet), BitWriter::default(), Vec::new());
         for &symbol in &input.symbols {
-            let known = tree.places[symbol as usize] as usize;
-            let mut place = if known == 0 { tree.weights.len() - 1 } else { known };
+            let known = code.places[symbol as usize] as usize;
+            let mut place = if known == 0 { code.weights.len() - 1 } else { known };
             while place > 0 {
                 path.push(place % 2 == 0);
-                place = tree.parents[place] as usize;
+                place = code.parents[place] as usize;
             }
             path.drain(..).rev().for_each(|bit| bits.put(bit.into(), 1));
             if known == 0 {
                 bits.put(symbol.into(), bit_length((input.alphabet - 1).into()));
             }
-            tree.count(symbol);
+            code.count(symbol);
         }
         bits.finish()
     }
 
     fn decode(&self, coded: &[u8], shape: Shape, _: &[u32]) -> Result<Vec<u32>> {
-        let (mut tree, mut bits) = (Tree::new(shape.alphabet), BitReader::new(coded));
+        let (mut code, mut bits) = (AdaptiveCode::new(shape.alphabet), BitReader::new(coded));
         collect(shape.length, || {
-            let mut content = tree.contents[0];
+            let mut content = code.contents[0];
             while let Content::Children(first) = content {
-                content = tree.contents[first as usize + usize::from(bits.bit()?)];
+                content = code.contents[first as usize + usize::from(bits.bit()?)];
             }
             let symbol = if let Content::Symbol(symbol) = content {
                 symbol
@@ -110,7 +112,7 @@ impl Code for AdaptiveHuffman {
                 bits.take(bit_length((shape.alphabet - 1).into()))? as u32
             };
             check(symbol < shape.alphabet, "a symbol is outside the alphabet")?;
-            tree.count(symbol);
+            code.count(symbol);
             Ok(symbol)
         })
     }
@@ -119,10 +121,10 @@ impl Code for AdaptiveHuffman {
 #[test]
 fn stays_sorted_and_close_to_the_static_code() {
     let input = crate::format::stage::tests::skewed(20_000, 200);
-    let mut tree = Tree::new(input.alphabet);
+    let mut code = AdaptiveCode::new(input.alphabet);
     for &symbol in &input.symbols {
-        tree.count(symbol);
-        assert!(tree.weights.is_sorted_by(|a, b| a >= b));
+        code.count(symbol);
+        assert!(code.weights.is_sorted_by(|a, b| a >= b));
     }
     assert!(AdaptiveHuffman.encode(&input, &[]).len() < super::huffman::Huffman.encode(&input, &[]).len() + 300);
 }

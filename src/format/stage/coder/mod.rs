@@ -1,4 +1,4 @@
-//! Stages that end a pipeline.
+//! The entropy coders, one of which ends each pipeline.
 
 pub mod arith;
 pub mod arith_static;
@@ -15,7 +15,7 @@ use crate::format::entropy::mixer::{Contexts, Mixer};
 use crate::format::entropy::range::Coder;
 use crate::format::wire::bit_length;
 
-/// Codes a number for each symbol of an alphabet, or fills them in.
+/// Encodes `table`, which has a number for each symbol of an alphabet, or decodes into it.
 fn code_table(coder: &mut impl Coder, table: &mut [u32]) -> Result<()> {
     let (mut mixer, mut sizes) = (Mixer::<2>::new(1, table.len(), 18), 0);
     for entry in table {
@@ -27,7 +27,7 @@ fn code_table(coder: &mut impl Coder, table: &mut [u32]) -> Result<()> {
     Ok(())
 }
 
-/// The `length` symbols that `next` decodes. Memory grows only as they come.
+/// The `length` symbols that `next` decodes. Memory grows as they come, since `length` is from a file.
 fn collect(length: usize, mut next: impl FnMut() -> Result<u32>) -> Result<Vec<u32>> {
     (0..length).map(|_| next()).collect()
 }

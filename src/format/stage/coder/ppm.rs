@@ -15,18 +15,22 @@ pub struct Ppm;
 /// `auto` suits the order to the alphabet.
 pub const PARAMETERS: &[Parameter] = &[Parameter {
     name: "order",
-    default: 9,
-    range: 0..=9,
+    default: AUTO,
+    range: 0..=AUTO,
     words: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "auto"],
 }];
 
-/// The model starts afresh at so many contexts.
+/// The value of `order` that stands for `auto`.
+const AUTO: u32 = 9;
+/// A larger alphabet gets a lower order and fewer exclusions.
+const MAX_SMALL_ALPHABET: u32 = 512;
+/// The model starts afresh when it has this many contexts.
 const MAX_CONTEXTS: u32 = 1 << 22;
 
 /// What has followed a context.
 struct Followers {
     symbols: Vec<u32>,
-    /// Twice each symbol's count, less one.
+    /// Twice each symbol's count, minus one.
     weights: Fenwick,
 }
 
@@ -38,7 +42,7 @@ struct Node {
     place: u32,
 }
 
-struct Model {
+struct PpmModel {
     alphabet: u32,
     order: usize,
     max_excluded: usize,
@@ -56,14 +60,14 @@ impl Followers {
     }
 }
 
-impl Model {
+impl PpmModel {
     fn new(alphabet: u32, order: u32) -> Self {
         let order = match (order, alphabet) {
-            (..9, _) => order as usize,
-            (_, ..=512) => 4,
+            (..AUTO, _) => order as usize,
+            (_, ..=MAX_SMALL_ALPHABET) => 4,
             _ => 2,
         };
-        let max_excluded = if alphabet <= 512 { 32 } else { 4 };
+        let max_excluded = if alphabet <= MAX_SMALL_ALPHABET { 32 } else { 4 };
         Self {
             alphabet,
             order,
@@ -79,11 +83,12 @@ impl Model {
         self.trie.child(context, symbol).map(|node| self.nodes[node as usize].place as usize)
     }
 
-    /// Codes `symbol` or an escape in the context of `order`.
+    /// Codes `symbol` or an escape in the context of `order`. Returns `None` for an escape or an unseen context.
     fn attempt<C: Coder>(&mut self, coder: &mut C, order: usize, symbol: u32) -> Option<u32> {
         let context = self.contexts[order];
         let mut followers = self.nodes[context as usize].followers.take()?;
         let longer = self.contexts.get(order + 1).and_then(|&longer| self.nodes[longer as usize].followers.as_ref());
+        // The longer context escaped, so its followers cannot be the symbol. Their weights are removed for now.
         self.excluded.clear();
         for &escaped in
             longer.iter().map(|longer| &longer.symbols).filter(|symbols| symbols.len() <= self.max_excluded).flatten()
@@ -94,6 +99,7 @@ impl Model {
         }
         self.excluded.iter().for_each(|&(place, weight)| followers.weights.add(place, -weight));
 
+        // Method D: the escape weighs one for each distinct follower.
         let (known, escape) = (followers.weights.before(followers.symbols.len()), followers.symbols.len() as u32);
         let place =
             if C::DECODES { followers.weights.find(coder.peek(known + escape)) } else { self.place(context, symbol) };
@@ -117,6 +123,7 @@ impl Model {
                 coder.narrow(symbol, 1, self.alphabet);
                 symbol
             });
+        // Add the symbol to each context that lacks it, and extend each context by it.
         for context in &mut self.contexts {
             let (longer, is_new) = self.trie.grow(*context, symbol);
             if is_new {
@@ -140,12 +147,12 @@ impl Model {
 
 impl Code for Ppm {
     fn encode(&self, input: &Sequence, settings: &[u32]) -> Vec<u8> {
-        let mut model = Model::new(input.alphabet, settings[0]);
+        let mut model = PpmModel::new(input.alphabet, settings[0]);
         encoded(|encoder| input.symbols.iter().for_each(|&symbol| _ = model.code(encoder, symbol)))
     }
 
     fn decode(&self, coded: &[u8], shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
-        let (mut model, mut decoder) = (Model::new(shape.alphabet, settings[0]), Decoder::new(coded));
+        let (mut model, mut decoder) = (PpmModel::new(shape.alphabet, settings[0]), Decoder::new(coded));
         collect(shape.length, || decoder.check().map(|()| model.code(&mut decoder, 0)))
     }
 }

@@ -7,7 +7,7 @@ use crate::format::entropy::range::{Decoder, encoded};
 use crate::format::stage::{Code, Sequence, Shape};
 use crate::format::wire::{Reader, put_section};
 
-/// Counts below 2^32 need no longer codes, by either way.
+/// Neither Huffman nor Shannon-Fano coding gives longer codes for counts below 2^32.
 const MAX_LENGTH: usize = 56;
 
 /// A way to choose code lengths.

@@ -1,5 +1,6 @@
 //! `lz78`: pairs of a phrase and the next symbol. Phrases go to a side stream; 0 is the empty one.
 
+use super::clears_when_full;
 use crate::error::{Error, Result, check};
 use crate::format::stage::trie::Trie;
 use crate::format::stage::{Layout, Output, Sequence, Shape, Transform};
@@ -10,13 +11,14 @@ impl Transform for Lz78 {
     fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
         let (mut trie, mut phrase, mut phrases, mut nexts) = (Trie::new(1), 0, Vec::new(), Vec::new());
         for (at, &symbol) in input.symbols.iter().enumerate() {
+            // Every pair ends in a symbol, so the last symbol never extends a phrase.
             if let Some(longer) = trie.child(phrase, symbol).filter(|_| at + 1 < input.symbols.len()) {
                 phrase = longer;
                 continue;
             }
             if trie.grown() < settings[0] {
                 trie.grow(phrase, symbol);
-            } else if settings[1] == 1 {
+            } else if clears_when_full(settings) {
                 trie.clear();
             }
             phrases.push(std::mem::take(&mut phrase));
@@ -29,6 +31,7 @@ impl Transform for Lz78 {
     fn inverse(&self, output: Output, shape: Shape, settings: &[u32]) -> Result<Vec<u32>> {
         let (nexts, [mut phrases]) = output.into_parts()?;
         let (mut symbols, mut known) = (Vec::new(), Vec::new());
+        // Each phrase is a range of the text so far.
         known.push(0..0);
         for next in nexts {
             let (start, phrase) =
@@ -38,7 +41,7 @@ impl Transform for Lz78 {
             check(symbols.len() <= shape.length, "a phrase is too long")?;
             if known.len() <= settings[0] as usize {
                 known.push(start..symbols.len());
-            } else if settings[1] == 1 {
+            } else if clears_when_full(settings) {
                 known.truncate(1);
             }
         }

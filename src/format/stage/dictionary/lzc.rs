@@ -10,25 +10,26 @@ pub struct Lzc;
 
 pub const PARAMETERS: &[Parameter] = &[Parameter { name: "size", default: 1 << 16, range: 1..=1 << 24, words: &[] }];
 
-/// The ratio is looked at after each so many symbols.
+/// How many symbols pass between checks of the ratio. A decoder only obeys the codes that clear.
 const CHECK_EVERY: usize = 10_000;
 
 impl Transform for Lzc {
     fn forward(&self, input: Sequence, settings: &[u32]) -> Output {
         let (mut phrases, mut codes, mut at) = (Phrases::new(input.alphabet + 1, settings[0]), Vec::new(), 0);
         // Where the dictionary was last cleared, in symbols and in codes.
-        let (mut cleared, mut checked, mut best_ratio) = ((0, 0), 0, 0);
+        let (mut cleared, mut checked, mut last_ratio) = ((0, 0), 0, 0);
         while at < input.symbols.len() {
             let (code, found) = phrases.longest(&input.symbols, at);
             codes.push(code);
             at = found.span.end;
             if phrases.is_full() && at >= checked + CHECK_EVERY {
+                // Symbols per code since the last clearing, in 1,024ths.
                 let ratio = 1024 * (at - cleared.0) as u64 / (codes.len() - cleared.1) as u64;
                 checked = at;
-                if ratio < std::mem::replace(&mut best_ratio, ratio) {
+                if ratio < std::mem::replace(&mut last_ratio, ratio) {
                     codes.push(input.alphabet);
                     phrases.clear();
-                    (cleared, best_ratio) = ((at, codes.len()), 0);
+                    (cleared, last_ratio) = ((at, codes.len()), 0);
                 }
             } else if at < input.symbols.len() {
                 phrases.add_extended(&found, &input.symbols);

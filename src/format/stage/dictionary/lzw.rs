@@ -1,12 +1,13 @@
 //! `lzw`: each match and the symbol after it become a phrase.
 
+use super::clears_when_full;
 use super::phrases::{Found, Phrases, as_sequence};
 use crate::error::Result;
 use crate::format::stage::{Layout, Output, Sequence, Shape, Transform};
 
 pub struct Lzw;
 
-/// Appends the phrase of `code`, and adds the one that `previous` was waiting to become.
+/// Appends the phrase of `code`. Its first symbol completes the new phrase that `previous` began.
 pub(super) fn read_code(
     phrases: &mut Phrases,
     code: u32,
@@ -29,7 +30,7 @@ pub(super) fn read_code(
 
 /// Empties a full dictionary if the settings say so. Otherwise `found` waits for the next symbol.
 fn waiting(phrases: &mut Phrases, found: Found, settings: &[u32]) -> Option<Found> {
-    if phrases.is_full() && settings[1] == 1 {
+    if phrases.is_full() && clears_when_full(settings) {
         phrases.clear();
         return None;
     }

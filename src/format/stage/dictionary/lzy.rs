@@ -1,5 +1,5 @@
-//! `lzy`: each symbol extends a running phrase; while that is unknown, it is added and loses its
-//! first symbol.
+//! `lzy`: each symbol extends a running phrase. As long as the dictionary lacks that phrase, it is added and then
+//! loses its first symbol.
 
 use super::phrases::{Found, Growth, PhraseStage, Phrases};
 
@@ -9,7 +9,7 @@ pub const LZY: PhraseStage<Running> = PhraseStage::NEW;
 pub struct Running {
     /// The node of the running phrase, and its length.
     phrase: Option<(u32, usize)>,
-    /// For each phrase that was added, the node of the same without its first symbol.
+    /// For each phrase that was added, the node of that phrase without its first symbol: its suffix link.
     shortened: Vec<u32>,
 }
 
@@ -28,7 +28,7 @@ impl Growth for Running {
                 if !phrases.add(longer, at - length..at + 1) {
                     break (longer, length + 1);
                 }
-                // Right unless it is the last one added: nodes are numbered as they are made.
+                // Its suffix link is the next node to be created. That of the last one added is corrected below.
                 self.shortened.push(longer + 1);
                 self.phrase =
                     node.checked_sub(phrases.first_code).map(|index| (self.shortened[index as usize], length - 1));

@@ -1,5 +1,6 @@
 //! A dictionary that starts as the alphabet, and the parse that the LZW family shares.
 
+use super::clears_when_full;
 use crate::error::{Error, Result, check};
 use crate::format::stage::trie::Trie;
 use crate::format::stage::{Layout, Output, Sequence, Shape, Transform};
@@ -17,14 +18,14 @@ pub struct Found {
     pub span: Range<usize>,
 }
 
-/// The first nodes and the first codes are the symbols themselves.
+/// Phrases in a trie. Nodes and codes below `first_code` are the symbols themselves.
 pub struct Phrases {
     trie: Trie,
     pub first_code: u32,
     size: usize,
-    /// For each node after the first ones, its code if it is a whole phrase.
+    /// For each node from `first_code` on, its code if it is a whole phrase.
     codes: Vec<u32>,
-    /// For each code after the first ones.
+    /// For each code from `first_code` on, an occurrence of its phrase.
     added: Vec<Found>,
 }
 
@@ -55,7 +56,7 @@ impl Phrases {
         child
     }
 
-    /// Makes a node that `descend` gave a phrase, unless it is one or there is no room.
+    /// Gives a code to a node from `descend`, unless it has one or the dictionary is full. Returns whether it did.
     #[inline]
     pub fn add(&mut self, node: u32, span: Range<usize>) -> bool {
         let index = (node - self.first_code) as usize;
@@ -76,7 +77,7 @@ impl Phrases {
         }
     }
 
-    /// The code of the longest phrase at `at`. Nodes that are no phrases make it backtrack.
+    /// The code of the longest phrase at `at`. The search may pass through nodes that have no code.
     #[inline]
     pub fn longest(&self, text: &[u32], at: usize) -> (u32, Found) {
         let (mut node, mut best) = (text[at], (text[at], Found { node: text[at], span: at..at + 1 }));
@@ -110,7 +111,7 @@ impl Phrases {
 
 /// How a dictionary grows once a match is known.
 pub trait Growth: Default {
-    /// Whether it never gains more than a phrase a match.
+    /// Whether each match adds at most one phrase.
     const IS_STEADY: bool;
 
     /// `text` is known up to the end of `found`.
@@ -129,7 +130,7 @@ fn advance<G: Growth>(
     if !phrases.is_full() {
         growth.learn(phrases, text, previous.as_ref(), &found);
         *previous = Some(found);
-    } else if settings[1] == 1 {
+    } else if clears_when_full(settings) {
         phrases.clear();
         (*growth, *previous) = (G::default(), None);
     }

@@ -1,6 +1,6 @@
-//! `dc`: how far it is to each symbol's next occurrence, counting only places still unknown.
+//! `dc`: distance coding. It stores how far each symbol's next occurrence is, counting only places still unknown.
 //!
-//! A run costs nothing: an unknown place just behind a known one must hold the same symbol.
+//! A run costs nothing: an unknown place just after a known one must hold the same symbol.
 
 use crate::error::{Error, Result, check};
 use crate::format::entropy::fenwick::Fenwick;
@@ -16,6 +16,7 @@ impl Transform for Distance {
         for (place, &symbol) in input.symbols.iter().enumerate().rev() {
             nexts[place] = std::mem::replace(&mut firsts[symbol as usize], place as u32);
         }
+        // A 1 for each place that the decoder does not know yet.
         let mut unknown = Fenwick::new(input.symbols.iter().map(|_| 1));
         let mut announce = |from: usize, to: u32| {
             if to == NONE {
@@ -25,6 +26,7 @@ impl Transform for Distance {
             unknown.before(to as usize) - unknown.before(from) + 1
         };
         let firsts = firsts.into_iter().map(|first| announce(0, first)).collect();
+        // Only the last symbol of a run announces its next occurrence. 0 says that there is none.
         let run_ends = (1..).zip(nexts).filter(|&(after, next)| next as usize != after && after < input.symbols.len());
         Sequence::of_amounts(run_ends.map(|(after, next)| announce(after, next)).collect())
             .with_sides([Sequence::of_amounts(firsts)])

@@ -1,4 +1,4 @@
-//! `ifc`: symbols are ordered by counters, which grow faster while the mean rank falls.
+//! `ifc`: incremental frequency count. Symbols are ordered by counters, which grow faster while the mean rank falls.
 
 use super::leaders::{Leaders, ONE};
 use super::{List, Ranking};
@@ -12,10 +12,10 @@ pub const PARAMETERS: &[Parameter] = &[
     Parameter { name: "scale", default: 128, range: 1..=65_536, words: &[] },
 ];
 
-/// The mean rank is kept in these parts of one.
+/// The mean rank is in fixed point, and this is 1.
 const MEAN_UNIT: i64 = 256;
 const FIRST_INCREMENT: i64 = 256;
-/// All counters are halved when one passes this, or when so many symbols have one.
+/// All counters are halved when one passes this, or when `MAX_COUNTED` symbols have one.
 const MAX_COUNTER: u64 = 1024;
 const MAX_COUNTED: usize = 2048;
 
@@ -46,7 +46,7 @@ impl List for Counted {
         self.increment -= self.increment * change / (scale * MEAN_UNIT);
         self.increment = self.increment.clamp(FIRST_INCREMENT / 2, FIRST_INCREMENT * 2);
 
-        // A full list is halved until it has room for long, so that halving stays rare.
+        // A full list is halved until it is half empty, so that halving stays rare.
         let room = if self.list.scored_count() >= MAX_COUNTED { MAX_COUNTED / 2 } else { MAX_COUNTED };
         let mut is_due = counter > MAX_COUNTER;
         while std::mem::take(&mut is_due) || self.list.scored_count() > room {

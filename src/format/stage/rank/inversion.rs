@@ -1,4 +1,6 @@
-//! `if` and `sif`: for each symbol in turn, how many later symbols lie between its occurrences.
+//! `if` and `sif`: inversion frequencies, plain and sorted.
+//!
+//! Symbols take turns. For each one, the output is how many symbols with later turns lie between its occurrences.
 
 use crate::error::{Error, Result, check};
 use crate::format::entropy::fenwick::Fenwick;
@@ -26,6 +28,7 @@ impl Transform for Inversion {
         let counts = input.counts();
         let mut places: Vec<Vec<u32>> = counts.iter().map(|&count| Vec::with_capacity(count as usize)).collect();
         input.symbols.iter().zip(0..).for_each(|(&symbol, place)| places[symbol as usize].push(place));
+        // A 1 for each place that no symbol has taken yet.
         let mut left = Fenwick::new(input.symbols.iter().map(|_| 1));
         let mut gaps = Vec::with_capacity(input.symbols.len());
         for symbol in self.turns(&counts).0 {

@@ -48,6 +48,7 @@ impl Leaders {
             return count as u32 + self.rest.take(symbol);
         }
         let from = self.place(old);
+        // Shift the entries between the old place and the new one by one.
         let mut to = from;
         if from > 0 && self.scored[from - 1].0 > score {
             to = self.place(score);
@@ -80,5 +81,6 @@ impl Leaders {
     }
 }
 
-/// Scores are an amount in the high half, and the time of the latest request in the low one.
+/// An amount of 1. A score's high half is its amount.
+/// Its low half is the time of the latest request, which breaks ties.
 pub const ONE: u64 = 1 << 32;

@@ -1,4 +1,4 @@
-//! Stages that turn recent or frequent symbols into small numbers.
+//! Move-to-front and related stages, which turn recent or frequent symbols into small numbers.
 
 pub mod distance;
 pub mod ifc;

@@ -1,4 +1,4 @@
-//! `mtf`, `mtf1` and `mtf2`: move to the front, at once or in two steps.
+//! `mtf`, `mtf1` and `mtf2`: move-to-front, at once or in two steps.
 
 use super::splay::Splay;
 use super::{List, Ranking};
@@ -12,7 +12,7 @@ pub enum MoveToFront {
     FromSecondAfterMiss,
 }
 
-/// So many ranks lie in an array before the tree, where most requests find their symbol.
+/// The first ranks, where most requests find their symbol, are in an array of this length. The rest are a splay tree.
 const FRONT: u32 = 256;
 
 struct Recency {
@@ -30,7 +30,7 @@ impl Ranking for MoveToFront {
 }
 
 impl Recency {
-    /// Moves `symbol`, which is at `rank` and not in the tree.
+    /// Moves `symbol`, which is at `rank` and not in the splay tree.
     #[inline]
     fn promote(&mut self, symbol: u32, rank: u32) {
         let target = match (self.rule, rank) {
@@ -39,6 +39,7 @@ impl Recency {
             _ => 1,
         };
         self.last_rank = rank;
+        // A symbol from beyond the array pushes the array's last symbol out.
         let freed = (rank as usize).min(self.front.len() - 1);
         if freed < rank as usize {
             self.rest.push_front(self.front[freed]);

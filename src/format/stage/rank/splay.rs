@@ -24,20 +24,21 @@ impl<const KEYED: bool> Splay<KEYED> {
     /// The symbols from `first` up to `alphabet`, in order. Lower ones may be put in later.
     pub fn new(first: u32, alphabet: u32) -> Self {
         let count = alphabet as usize + 1;
-        let mut tree =
+        let mut splay =
             Self { nodes: vec![Node::default(); count], root: NIL, keys: vec![(0, 0); if KEYED { count } else { 1 }] };
-        tree.keys[NIL].1 = u32::MAX;
+        splay.keys[NIL].1 = u32::MAX;
+        // Build it balanced. Symbol `s` is node `s + 1`.
         let mut pending = vec![(first as usize + 1, count, NIL, 0)];
         while let Some((start, end, parent, side)) = pending.pop() {
             if start < end {
                 let middle = start.midpoint(end);
-                tree.nodes[middle].size = (end - start) as u32;
-                tree.attach(parent, side, middle);
+                splay.nodes[middle].size = (end - start) as u32;
+                splay.attach(parent, side, middle);
                 pending.extend([(start, middle, middle, 0), (middle + 1, end, middle, 1)]);
             }
         }
-        tree.root = std::mem::take(&mut tree.nodes[NIL].children[0]) as usize;
-        tree
+        splay.root = std::mem::take(&mut splay.nodes[NIL].children[0]) as usize;
+        splay
     }
 
     #[inline(always)]
@@ -67,7 +68,7 @@ impl<const KEYED: bool> Splay<KEYED> {
         }
     }
 
-    /// Brings `node` to the top of its tree, and returns its two subtrees without linking them.
+    /// Splays `node` to the top, and returns its left and right subtrees without linking them to it.
     #[inline(always)]
     fn split(&mut self, node: usize) -> [usize; 2] {
         let mut parts = self.nodes[node].children.map(|child| child as usize);
@@ -76,7 +77,7 @@ impl<const KEYED: bool> Splay<KEYED> {
             let side = usize::from(self.child(parent, 1) == below);
             let (grandparent, sibling) = (self.nodes[parent].parent as usize, self.child(parent, 1 - side));
             if grandparent != NIL && self.child(grandparent, side) == parent {
-                // Two steps the same way: the rotation that halves the depth of the path.
+                // Zig-zig: the rotation that halves the depth of the path.
                 let above = self.nodes[grandparent].parent as usize;
                 self.adopt(grandparent, side, sibling, self.child(grandparent, 1 - side));
                 self.adopt(parent, side, parts[1 - side], grandparent);
@@ -89,6 +90,7 @@ impl<const KEYED: bool> Splay<KEYED> {
         parts
     }
 
+    /// Makes `node` the root, with these subtrees.
     #[inline(always)]
     fn crown(&mut self, node: usize, left: usize, right: usize) {
         self.adopt(node, 0, left, right);
@@ -125,6 +127,7 @@ impl<const KEYED: bool> Splay<KEYED> {
             self.nodes[left].parent = NIL as u32;
             self.root = left;
         } else {
+            // The next symbol of the list becomes the root that joins the two subtrees.
             let mut first = right;
             while self.child(first, 0) != NIL {
                 first = self.child(first, 0);
@@ -154,6 +157,7 @@ impl Splay<true> {
         let (mut node, mut passed, mut next, mut deepest) = (self.root, 0, NIL, NIL);
         while node != NIL {
             let here = passed + self.left_size(node);
+            // Go left if this node, or any in its left subtree, is one that the symbol must precede.
             let goes_before = here >= rank || self.keys[node].0 < limit || self.keys[self.child(node, 0)].1 < limit;
             if goes_before {
                 (next, rank) = (node, rank.min(here))
@@ -178,12 +182,12 @@ impl Splay<true> {
 fn agrees_with_a_plain_list() {
     let mut random = fastrand::Rng::with_seed(14);
     for alphabet in [1, 2, 3, 10, 1000] {
-        let (mut tree, mut list) = (Splay::<false>::new(0, alphabet), Vec::from_iter(0..alphabet));
+        let (mut splay, mut list) = (Splay::<false>::new(0, alphabet), Vec::from_iter(0..alphabet));
         for _ in 0..5000 {
             let rank = random.u32(..alphabet) >> random.u32(..8);
             let symbol = list.remove(rank as usize);
-            assert_eq!((tree.at(rank), tree.take(symbol), tree.contains(symbol)), (symbol, rank, false));
-            tree.push_front(symbol);
+            assert_eq!((splay.at(rank), splay.take(symbol), splay.contains(symbol)), (symbol, rank, false));
+            splay.push_front(symbol);
             list.insert(0, symbol);
         }
     }

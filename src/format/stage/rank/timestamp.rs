@@ -7,7 +7,7 @@ use super::{List, Ranking};
 pub struct Timestamp;
 
 struct Stamped {
-    /// Keyed by the time of each symbol's second latest request. Time 0 is never.
+    /// Keyed by the time of each symbol's second latest request. Time 0 stands for never.
     list: Splay<true>,
     latest: Vec<u32>,
     now: u32,

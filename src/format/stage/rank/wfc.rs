@@ -1,4 +1,4 @@
-//! `wfc`: symbols are ordered by their occurrences in a window, the nearer ones weighing more.
+//! `wfc`: weighted frequency count. Symbols are ordered by their occurrences in a window, where nearer ones weigh more.
 
 use super::leaders::{Leaders, ONE};
 use super::{List, Ranking};

@@ -1,4 +1,4 @@
-//! Stages that shorten runs of one symbol.
+//! Stages of run-length encoding.
 
 pub mod rle0;
 pub mod rle1;

@@ -11,6 +11,7 @@ impl Transform for Rle0 {
         let mut symbols = Vec::new();
         for (symbol, length) in input.runs() {
             if symbol == 0 {
+                // The bijective digits of a number are the bits of that number plus one, without the top bit.
                 symbols.extend((0..(length + 1).ilog2()).map(|digit| ((length + 1) >> digit) as u32 & 1));
             } else {
                 symbols.extend(std::iter::repeat_n(symbol + 1, length));

@@ -6,10 +6,15 @@ use crate::format::stage::{Layout, Output, Sequence, Shape, Transform};
 
 pub struct Rle3;
 
+/// A longer run takes several symbols.
+const MAX_RUN: u32 = 999;
+/// The limit on the alphabet times the longest run.
+const MAX_PRODUCT: u32 = 1 << 30;
+
 impl Transform for Rle3 {
     fn forward(&self, input: Sequence, _: &[u32]) -> Output {
         // Beyond a million symbols, runs are cut shorter so that the product fits.
-        let longest = ((1 << 30) / input.alphabet).clamp(1, 999);
+        let longest = (MAX_PRODUCT / input.alphabet).clamp(1, MAX_RUN);
         let mut symbols = Vec::new();
         for (symbol, length) in input.runs() {
             let parts = (0..length as u32).step_by(longest as usize).map(|done| (length as u32 - done).min(longest));

@@ -22,11 +22,12 @@ impl Transform for RleExp {
         let mut symbols = Vec::new();
         for run in coded.chunk_by(|a, b| a == b) {
             check(run.len() <= 32, "a run is too long")?;
-            let mut repeats = usize::from(run.len() > 1);
+            // The second copy stands for the top bit of the length minus one, and each further copy for a side bit.
+            let mut extra = usize::from(run.len() > 1);
             for _ in 2..run.len() {
-                repeats = repeats << 1 | bits.take()? as usize & 1;
+                extra = extra << 1 | bits.take()? as usize & 1;
             }
-            push_run(&mut symbols, run[0], 1 + repeats, shape)?;
+            push_run(&mut symbols, run[0], 1 + extra, shape)?;
         }
         Ok(symbols)
     }

@@ -1,4 +1,4 @@
-//! `bwt`: the Burrows-Wheeler transform, in its suffix-sorted form.
+//! `bwt`: the Burrows-Wheeler transform, by sorted suffixes. The rows where its chains start are a side stream.
 
 use crate::error::Result;
 use crate::format::bwt::{Rows, invert};

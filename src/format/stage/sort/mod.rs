@@ -1,4 +1,4 @@
-//! Stages that bring symbols with like contexts together.
+//! Stages that sort symbols by their contexts: the Burrows-Wheeler and Schindler transforms.
 
 pub mod bwt;
 pub mod schindler;

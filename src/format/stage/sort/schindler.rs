@@ -1,21 +1,20 @@
-//! `st1` to `st8`: a stable sort of the rotations by their first few symbols.
+//! `st1` to `st8`: Schindler's transform, a stable sort of the rotations by their first few symbols.
 
 use crate::error::{Result, check};
+use crate::format::bwt::counts_to_first_rows;
 use crate::format::stage::{Output, Sequence, Shape, Transform};
 
+/// Sorts by this many symbols of context.
 pub struct Schindler(pub usize);
 
-/// Where each symbol's rows start.
+/// The first row that starts with each symbol.
 fn first_rows(sequence: &Sequence) -> Vec<u32> {
-    let mut next = 0;
-    let start = |count| {
-        next += count;
-        next - count
-    };
-    sequence.counts().into_iter().map(start).collect()
+    let mut rows = sequence.counts();
+    counts_to_first_rows(&mut rows, 0);
+    rows
 }
 
-/// Puts `items` in the order of their symbols, keeping the order of equals.
+/// A stable counting sort of `items`, each of which comes with its symbol.
 fn distribute(first_rows: &[u32], items: impl Iterator<Item = (u32, u32)>, sorted: &mut [u32]) {
     let mut next_rows = first_rows.to_vec();
     for (symbol, item) in items {
@@ -29,6 +28,7 @@ impl Transform for Schindler {
         let (length, first_rows) = (input.symbols.len() as u32, first_rows(&input));
         let (mut starts, mut sorted) = (Vec::from_iter(0..length), vec![0; length as usize]);
         let symbol_at = |start: u32, offset: u32| input.symbols[((start + offset) % length) as usize];
+        // A radix sort, from the last symbol of the context to the first.
         for offset in (0..self.0 as u32).rev() {
             let keys: Vec<u32> = starts.iter().map(|&start| symbol_at(start, offset)).collect();
             distribute(&first_rows, keys.into_iter().zip(starts.iter().copied()), &mut sorted);
@@ -47,7 +47,8 @@ impl Transform for Schindler {
         distribute(&first_rows(&last), last.symbols.iter().copied().zip(0..), &mut shorter);
         let first: Vec<u32> = shorter.iter().map(|&row| last.symbols[row as usize]).collect();
 
-        // Each row's group is the last row with the same context, which grows by a symbol a round.
+        // Rows with the same context form a group, named by its last row. Each round makes the contexts a symbol
+        // longer: two rows agree if their first symbols do, and the rest of their contexts were in one group.
         let mut groups = vec![0; shape.length];
         for _ in 0..self.0 {
             let mut longer: Vec<u32> = shorter.iter().map(|&row| groups[row as usize]).collect();
@@ -61,6 +62,7 @@ impl Transform for Schindler {
             }
             groups = longer;
         }
+        // For each row, the group of the rotation that starts one symbol earlier.
         let mut group_before = first;
         shorter.iter().zip(&groups).for_each(|(&row, &group)| group_before[row as usize] = group);
 

@@ -1,4 +1,8 @@
-//! `m03`: Maniscalco's coder of a sorted block, by its contexts of every order (docs/format-stages.md, "`m03`").
+//! `m03`: Maniscalco's context-based coder for the Burrows-Wheeler transform (docs/format-stages.md, "`m03`").
+//!
+//! The rows whose suffixes start with the same `k` symbols form an *interval* of order `k`. M03 codes the symbol counts
+//! of the whole block, and then, order by order, how each interval's counts divide among the intervals within it. The
+//! counts coded so far tell a decoder where those lie. It ends when each row is an interval, and so has one symbol.
 
 mod model;
 mod parse;
@@ -18,7 +22,7 @@ fn with_sentinel(counts: &[u32]) -> impl Iterator<Item = u32> {
     [1].into_iter().chain(counts.iter().copied())
 }
 
-/// For each row, the one whose symbol leads to it: that of the suffix one shorter.
+/// The inverse of the LF mapping: for each row, the row of the suffix that is one symbol shorter.
 fn sources(sorted: &[u32], whole_row: u32, counts: &[u32]) -> Vec<u32> {
     let mut targets = counts.to_vec();
     counts_to_first_rows(&mut targets, 1);
@@ -37,7 +41,7 @@ impl Code for M03 {
         encoded(|encoder| {
             let coded = code_table(encoder, &mut counts);
             coded
-                .and_then(|()| Parse::new(encoder, with_sentinel(&counts), &sources).run())
+                .and_then(|()| Parse::new(encoder, with_sentinel(&counts), &sources).code())
                 .expect("the block is that of a text");
         })
     }
@@ -47,8 +51,8 @@ impl Code for M03 {
         code_table(&mut decoder, &mut counts)?;
         let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
         check(total == shape.length as u64, "the counts are not those of the block")?;
-        let rows = Parse::new(&mut decoder, with_sentinel(&counts), &[]).run()?;
-        // A row has the symbol that its target starts with. The sentinel's target is row 0.
+        let rows = Parse::new(&mut decoder, with_sentinel(&counts), &[]).code()?;
+        // A row's symbol is the first symbol of its target's suffix. The sentinel's target is row 0, and it is dropped.
         let first_symbols =
             Vec::from_iter((0..).zip(counts).flat_map(|(symbol, count)| std::iter::repeat_n(symbol, count as usize)));
         Ok(rows.iter().filter_map(|row| Some(first_symbols[row.target.checked_sub(1)? as usize])).collect())
@@ -70,7 +74,7 @@ mod tests {
     }
 
     #[test]
-    fn a_repeat_costs_next_to_nothing() {
+    fn a_second_copy_costs_next_to_nothing() {
         let once = skewed(20_000, 3000);
         let twice = Sequence::new(once.symbols.repeat(2), once.alphabet);
         let [once, twice] = [once, twice].map(|input| assert_round_trip("bwt,m03", &input).len());

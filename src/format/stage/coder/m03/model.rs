@@ -1,6 +1,7 @@
 //! Predicting how a share divides between the sides of a split.
 //!
-//! A decision starts from the odds that the sides' room gives it. Each context adds a logit that it has learned.
+//! A binary decision starts from prior odds, which follow from the room left on each side. Each of seven hashed
+//! contexts adds a learned logit.
 
 use super::share::{Share, Split};
 use crate::format::entropy::logistic::{hash, prediction_error, squash};
@@ -9,7 +10,7 @@ use crate::format::entropy::range::Coder;
 const SLOT_BITS: u32 = 18;
 const CONTEXTS: usize = 7;
 
-/// A slot learns fast at first.
+/// A slot's learning rate, which falls with its uses.
 static RATES: [i32; 256] = {
     let (mut rates, mut uses) = ([0; 256], 0);
     while uses < 256 {
@@ -23,16 +24,19 @@ static RATES: [i32; 256] = {
 #[inline]
 fn log(value: u32) -> i32 {
     let fraction = (value << value.leading_zeros() >> 23 & 255) as i32;
+    // Linear between powers of two, plus a parabola that corrects most of the error.
     value.ilog2() as i32 * 256 + fraction + ((fraction * (256 - fraction) * 89) >> 16)
 }
 
-/// The contexts of a share, as seen from the narrow side. Each is the place of its first slot.
+/// The contexts of a share, as seen from the side with less room. Each is the index of its first slot.
 #[inline]
 fn contexts(split: &Split, share: &Share) -> [u32; CONTEXTS] {
     let (side, count) = (split.narrow_side(), share.count);
     let (narrow, wide) = (split.room[side], split.room[1 - side]);
+    // Which sides are too small to take the whole share.
     let bounds = 2 * u32::from(count > wide) + u32::from(count > narrow);
     let (rough, fine) = (4 * count.min(3) + bounds, 4 * (count + 1).ilog2() + bounds);
+    // How many intervals of the next order a side has, and their mean size.
     let spread = |side: usize| {
         let (rows, contexts) = (split.rows[side], split.contexts[side]);
         8 * contexts.ilog2().min(4) + ((log(rows) - log(contexts)) >> 8).min(5) as u32
@@ -40,8 +44,10 @@ fn contexts(split: &Split, share: &Share) -> [u32; CONTEXTS] {
     let neighbours = u32::from(share.neighbours >> side & 1 | (share.neighbours >> (1 - side) & 1) << 1);
     let last_side = split.last_side.map_or(2, |last| (last ^ side) as u32);
     let rarity = log(narrow + wide) - log(count);
+    // The logarithm of the count that the narrow side would get in proportion to its room.
     let expected = ((log(narrow) - rarity + 4096).max(0) >> 7) as u32;
     let order = (split.order + 1).ilog2();
+    // Each context is four fields of a byte.
     let fields = [
         [count.min(8), narrow.min(8), wide.min(12), split.unplaced.min(5)],
         [rough, spread(side), spread(1 - side), 0],
@@ -56,12 +62,12 @@ fn contexts(split: &Split, share: &Share) -> [u32; CONTEXTS] {
     })
 }
 
-pub struct Model {
-    /// A logit in 2^27ths above the low 8 bits, which count its uses.
+pub struct ShareModel {
+    /// Each is a logit in units of 2^-27, whose low 8 bits count its uses instead.
     slots: Vec<i32>,
 }
 
-impl Model {
+impl ShareModel {
     pub fn new() -> Self {
         Self { slots: vec![0; 1 << SLOT_BITS] }
     }
@@ -71,6 +77,7 @@ impl Model {
     fn decide(&mut self, coder: &mut impl Coder, contexts: &[u32; CONTEXTS], node: u32, odds: i32, bit: bool) -> bool {
         let places = contexts.map(|first| (first + node) as usize % (1 << SLOT_BITS));
         let learned: i32 = places.iter().map(|&place| self.slots[place] >> 16).sum();
+        // Two thirds is about ln 2, which turns a binary logarithm into a logit.
         let p = squash(odds * 2 / 3 + (learned >> 3));
         let bit = coder.bit(bit, p);
         for place in places {
@@ -81,17 +88,18 @@ impl Model {
         bit
     }
 
-    /// Codes how many of `share` go to the first side of `split`. The room that is left bounds that.
+    /// Codes and returns `left`: how many of the share's occurrences go to the first side of `split`.
     #[inline]
     pub fn code(&mut self, coder: &mut impl Coder, split: &Split, share: &Share, left: u32) -> u32 {
         let (side, count) = (split.narrow_side(), share.count);
         let (narrow, wide) = (split.room[side], split.room[1 - side]);
         let mirrored = |part: u32| if side == 0 { part } else { count - part };
+        // `part` is the narrow side's count, which the room on both sides bounds.
         let (mut least, mut most, part) = (count.saturating_sub(wide), count.min(narrow), mirrored(left));
         if least == most {
             return mirrored(least);
         }
-        // Longer contexts mostly keep a symbol together, so the two ends come first.
+        // A symbol's occurrences mostly stay together, so the two extremes are tried first.
         let contexts = contexts(split, share);
         if self.decide(coder, &contexts, 0, log(wide) - log(narrow) - log(count) / 2, part == least) {
             return mirrored(least);
@@ -101,6 +109,7 @@ impl Model {
             return mirrored(most);
         }
         most -= 1;
+        // Then a binary search, which cuts first at the proportional count and later at geometric means.
         let (mut cut, mut path) = ((u64::from(count) * u64::from(narrow) / u64::from(narrow + wide)) as u32, 1);
         while least < most {
             cut = cut.clamp(least, most - 1);

@@ -1,6 +1,6 @@
-//! Parting the rows of a sorted block into ever longer contexts, until each row stands alone.
+//! Splitting the rows of the Burrows-Wheeler transform into intervals of ever higher order, down to single rows.
 
-use super::model::Model;
+use super::model::ShareModel;
 use super::share::{Share, Split};
 use crate::error::{Result, check};
 use crate::format::entropy::range::Coder;
@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 
 pub struct Parse<'a, C> {
     coder: &'a mut C,
-    model: Model,
-    /// For an encoder: the row that leads to each row. Those of one symbol rise.
+    model: ShareModel,
+    /// Only for an encoder: the inverse of the LF mapping. It rises within the rows that start with one symbol.
     sources: &'a [u32],
     /// An interval keeps its shares in its own first rows, since it has no more symbols than rows.
     shares: Vec<Share>,
@@ -31,13 +31,14 @@ impl<'a, C: Coder> Parse<'a, C> {
         }
         let boundaries = shares[1..].iter().map(|share| share.target).collect();
         shares.resize(rows as usize, Share::default());
-        let (model, intervals) = (Model::new(), vec![(0, rows)]);
+        let (model, intervals) = (ShareModel::new(), vec![(0, rows)]);
         Self { coder, model, sources, shares, parent: Vec::new(), order: 0, boundaries, intervals }
     }
 
     /// Codes the block, and returns the one share of each row.
-    pub fn run(mut self) -> Result<Vec<Share>> {
+    pub fn code(mut self) -> Result<Vec<Share>> {
         let (mut boundaries, mut intervals, mut parted) = (Vec::new(), Vec::new(), 1);
+        // Each pass handles one order, and collects the boundaries and intervals of the next.
         while !self.boundaries.is_empty() {
             boundaries.clear();
             std::mem::swap(&mut boundaries, &mut self.boundaries);
@@ -56,11 +57,13 @@ impl<'a, C: Coder> Parse<'a, C> {
             parted += boundaries.len();
             self.order += 1;
         }
+        // In the transform of a real text all suffixes differ, so every row ends up alone.
         check(parted == self.shares.len(), "a sorted block is that of no text")?;
         Ok(self.shares)
     }
 
-    /// The rows that a share leads to are an interval of the next order. Returns the number of shares.
+    /// Notes the rows that each share of an interval leads to, which form an interval of the next order. Returns the
+    /// number of shares.
     fn note_targets(&mut self, start: u32, end: u32) -> usize {
         let (mut symbols, mut rows) = (0, 0);
         while rows < end - start {
@@ -88,6 +91,7 @@ impl<'a, C: Coder> Parse<'a, C> {
         let mut split = Split::new(self.order, [cut - start, end - cut], contexts, symbols as u32);
         let mut ends = [start, cut].map(|row| row as usize);
         for share in &self.parent {
+            // An encoder counts the occurrences before the cut by a binary search among the share's sources.
             let known =
                 || self.sources[share.target as usize..][..share.count as usize].partition_point(|&row| row < cut);
             let left = self.model.code(self.coder, &split, share, if C::DECODES { 0 } else { known() as u32 });
@@ -96,6 +100,7 @@ impl<'a, C: Coder> Parse<'a, C> {
                 self.shares[*end] = part;
                 *end += 1;
             }
+            // Contexts that differ still differ with this symbol in front, so a divided share gives a new boundary.
             self.boundaries.extend((0 < left && left < share.count).then_some(share.target + left));
         }
         self.coder.check()?;

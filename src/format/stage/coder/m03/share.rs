@@ -1,16 +1,16 @@
-//! A symbol's part in an interval, and an interval that is being split in two.
+//! A symbol's occurrences in an interval, and the state of an interval that is being split in two.
 
 /// The occurrences of one symbol in an interval of rows.
 #[derive(Clone, Copy, Default)]
 pub struct Share {
-    /// The row that the first of them leads to. The others lead to those behind it.
+    /// The row that the LF mapping gives for the first occurrence. The others map to the rows after it.
     pub target: u32,
     pub count: u32,
-    /// Its low bits are enough for a context.
+    /// Only its low bits, which are enough for a context.
     pub symbol: u16,
-    /// Whether a split has left some of the symbol before the interval, in bit 0, and behind it, in bit 1.
+    /// Whether a split has left some of the symbol before the interval, in bit 0, and after it, in bit 1.
     pub neighbours: u8,
-    /// For each of its latest splits, whether that parted it.
+    /// For each of its latest splits, whether the occurrences went to both sides.
     pub partings: u8,
 }
 
@@ -33,18 +33,19 @@ impl Share {
     }
 }
 
-/// Each pair has the first side, then the second.
+/// An interval that is being split. Each pair has the first side, then the second.
 pub struct Split {
-    /// The symbols of context that the interval's rows have in common.
+    /// How many symbols of context the interval's rows have in common.
     pub order: u32,
     pub rows: [u32; 2],
-    /// The intervals of the next order.
+    /// How many intervals of the next order each side has.
     pub contexts: [u32; 2],
     pub symbols: u32,
-    /// The rows and the shares that are yet to be coded.
+    /// How many rows are not yet taken.
     pub room: [u32; 2],
+    /// How many shares are not yet coded.
     pub unplaced: u32,
-    /// Two bits for each share that was coded: 1 if it was a single occurrence, 2 if it stayed whole, 3 if it was parted.
+    /// Two bits for each coded share: 1 if it was a single occurrence, 2 if it stayed whole, 3 if it was divided.
     pub outcomes: u32,
     /// The side that took all of the last share.
     pub last_side: Option<usize>,
@@ -55,7 +56,7 @@ impl Split {
         Self { order, rows, contexts, symbols, room: rows, unplaced: symbols, outcomes: 0, last_side: None }
     }
 
-    /// The side with less room, and of two alike the first.
+    /// The side with less room, or the first if they are equal.
     pub fn narrow_side(&self) -> usize {
         usize::from(self.room[1] < self.room[0])
     }
