@@ -3,6 +3,7 @@
 pub mod chars;
 pub mod conventions;
 pub mod encoding;
+mod histogram;
 pub mod interner;
 pub mod language;
 pub mod lexicons;
@@ -17,4 +18,5 @@ pub mod transcode;
 pub mod words;
 pub mod xml;
 
+pub use histogram::byte_counts;
 pub use sample::sample;

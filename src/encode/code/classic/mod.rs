@@ -14,6 +14,10 @@ use crate::text::sample;
 use parsed::Parsed;
 pub use parsed::table_size;
 
+/// A table grows more slowly than its text, so a sample overstates the table's share. When the text is this many times
+/// as long as the sample, a third of the table is not counted.
+const MIN_RATIO_FOR_DISCOUNT: usize = 8;
+
 /// The unit that codes a sample of `text` in the fewest bytes.
 fn best_unit(text: &[u8], pipeline: &Pipeline, language: Language, cut: Cut) -> Result<Unit> {
     let sampled = sample(text, 4, 1 << 16).collect::<Vec<_>>().concat();
@@ -21,10 +25,9 @@ fn best_unit(text: &[u8], pipeline: &Pipeline, language: Language, cut: Cut) -> 
     for &unit in Unit::ALL {
         let mut coded = Vec::new();
         let table = Parsed::new(&sampled, unit, language, cut).encode(pipeline, &mut |_, _| {}, &mut coded)?;
-        // A table grows more slowly than its text, so the sample overstates its share.
-        let saved = if text.len() >= 8 * sampled.len() { table / 3 } else { 0 };
-        if coded.len() - saved < best.0 {
-            best = (coded.len() - saved, unit);
+        let discount = if text.len() >= MIN_RATIO_FOR_DISCOUNT * sampled.len() { table / 3 } else { 0 };
+        if coded.len() - discount < best.0 {
+            best = (coded.len() - discount, unit);
         }
     }
     Ok(best.1)

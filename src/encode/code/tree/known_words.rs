@@ -60,22 +60,22 @@ impl Words {
 
 /// Encodes those of `entries` that `lexicon` knows. Returns the bytes, and whether each entry is known.
 pub fn write(lexicon: u8, entries: &Strings, grades: &[u8]) -> Result<(Vec<u8>, Vec<bool>)> {
-    let (model, mut words, mut predictor) = (dictionary_of(lexicon)?, Words::of(entries), WordPredictor::new());
-    let hashes = Vec::from_iter((0..model.tokens.len() as u32).map(|token| rolling_hash(model.tokens.get(token).1)));
+    let (tables, mut words, mut predictor) = (dictionary_of(lexicon)?, Words::of(entries), WordPredictor::new());
+    let hashes = Vec::from_iter((0..tables.tokens.len() as u32).map(|token| rolling_hash(tables.tokens.get(token).1)));
     let extend = |before: u32, &token: &u16| {
         let [sum, factor] = hashes[usize::from(token)];
         before.wrapping_mul(factor).wrapping_add(sum)
     };
     let (mut are_known, mut word) = (vec![false; entries.len()], Vec::new());
     let coded = encoded(|encoder| {
-        model.dictionary.for_each_prefix(model.tokens.len(), |tokens, frequency| {
+        tables.dictionary.for_each_prefix(tables.tokens.len(), |tokens, frequency| {
             predictor.enter(tokens.len());
             if frequency == 0 {
                 return;
             }
             let mut forms = [None; 2];
             if words.may_have(tokens.iter().fold(0, extend)) {
-                spell(&model, tokens, &mut word);
+                spell(&tables, tokens, &mut word);
                 let found = words.take(&word).map(|entry| entry.map(usize::from));
                 found.iter().flatten().for_each(|&entry| are_known[entry] = true);
                 forms = found.map(|entry| Some(grades[entry?]));

@@ -89,6 +89,7 @@ pub fn encode(alphabet: &Alphabet, symbols: Symbols, setting: &Setting, cores: C
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::encode::code::cutting::byte_alphabet;
     use crate::format::method::tree::decode;
     use crate::format::wire::Reader;
 
@@ -96,7 +97,7 @@ mod tests {
     #[test]
     fn unsorted_blocks_keep_their_format() {
         let text = b"abrakadabra, abrakadabra";
-        let ((alphabet, numbers), setting) = (Alphabet::of_bytes(text), Setting::UNSORTED);
+        let ((alphabet, numbers), setting) = (byte_alphabet(text), Setting::UNSORTED);
         let coded =
             encode_symbols(&alphabet, &mut text.map(|byte| numbers[usize::from(byte)]), &setting, Cores::One).unwrap();
         assert_eq!(

@@ -7,9 +7,8 @@ use crate::encode::noise;
 use crate::error::Result;
 use crate::format::choice::Language;
 use crate::format::method::compact::{Alphabet, Symbols};
-use crate::format::method::model::built_in;
 use crate::format::method::tree::classes::Items;
-use crate::text::sample;
+use crate::text::{lexicons, sample};
 
 /// Up to this many symbols, a few binary decisions are faster than one step among 16 branches.
 const MAX_TINY_ALPHABET: usize = 24;
@@ -78,6 +77,6 @@ pub fn setting(alphabet: &Alphabet, symbols: &Symbols, language: Option<Language
         }
         _ => None,
     };
-    let lexicon = language.filter(|_| alphabet.len() >= MIN_FOR_DICTIONARY).and_then(built_in::number_for);
+    let lexicon = language.filter(|_| alphabet.len() >= MIN_FOR_DICTIONARY).and_then(lexicons::number_for);
     Ok(Setting { effort, is_sorted: true, lexicon, classes })
 }

@@ -10,7 +10,7 @@ use crate::format::entropy::mixer::{Contexts, Mixer};
 use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::method::compact::{CLASS_SHIFT, ENDS_WORD, IS_BACKWARD, STARTS_WORD};
 use crate::format::method::model::built_in;
-use crate::format::method::model::v2::model::Model;
+use crate::format::method::model::v2::file::LexiconV2;
 use crate::format::text::case::capitalize;
 
 /// The flags of an entry that is a whole word: in lower case, and capitalized.
@@ -89,7 +89,7 @@ impl WordPredictor {
             let contexts =
                 Contexts::new(1, [frequency, near << 8 | (frequency / 4), 0].map(|it| it << 1 | form as u32));
             let (mut grade, given) = (0, given[form].map_or(0, u32::from));
-            // In unary.
+            // The grade is coded in unary.
             while grade < MAX_GRADE && self.mixer.decide(coder, &contexts, grade, 0, given > grade) {
                 grade += 1;
             }
@@ -99,21 +99,21 @@ impl WordPredictor {
     }
 }
 
-pub fn dictionary_of(lexicon: u8) -> Result<Model<'static>> {
+pub fn dictionary_of(lexicon: u8) -> Result<LexiconV2<'static>> {
     built_in::lexicon(lexicon)?.version_2().ok_or(Error::Damaged("a lexicon has no dictionary"))
 }
 
 /// Replaces `word` by the spelling of `tokens`.
-pub fn spell(model: &Model, tokens: &[u16], word: &mut Vec<u8>) {
+pub fn spell(tables: &LexiconV2, tokens: &[u16], word: &mut Vec<u8>) {
     word.clear();
-    tokens.iter().for_each(|&token| word.extend_from_slice(model.tokens.get(token.into()).1));
+    tokens.iter().for_each(|&token| word.extend_from_slice(tables.tokens.get(token.into()).1));
 }
 
 /// Decodes the known words, and appends them to `entries` and `grades`. Fails if that makes more than `limit`.
 pub fn read(lexicon: u8, coded: &[u8], entries: &mut Strings, grades: &mut Vec<u8>, limit: usize) -> Result<()> {
-    let (model, mut predictor, mut decoder) = (dictionary_of(lexicon)?, WordPredictor::new(), Decoder::new(coded));
+    let (tables, mut predictor, mut decoder) = (dictionary_of(lexicon)?, WordPredictor::new(), Decoder::new(coded));
     let mut word = Vec::new();
-    model.dictionary.for_each_prefix(model.tokens.len(), |tokens, frequency| {
+    tables.dictionary.for_each_prefix(tables.tokens.len(), |tokens, frequency| {
         predictor.enter(tokens.len());
         // A frequency of 0 marks a prefix that is not a word itself.
         if frequency == 0 || grades.len() > limit {
@@ -121,7 +121,7 @@ pub fn read(lexicon: u8, coded: &[u8], entries: &mut Strings, grades: &mut Vec<u
         }
         for (form, grade) in predictor.code(&mut decoder, tokens.len(), frequency, [None; 2]).into_iter().enumerate() {
             let Some(grade) = grade else { continue };
-            spell(&model, tokens, &mut word);
+            spell(&tables, tokens, &mut word);
             if form == 1 {
                 capitalize(&mut word);
             }
