@@ -3,6 +3,7 @@
 pub mod body;
 pub mod code;
 pub mod divide;
+pub mod index;
 mod job;
 pub mod layers;
 mod levels;

@@ -1,4 +1,4 @@
-//! Parts of a file whose lines can be read apart.
+//! Dividing a file into splits whose lines can be read independently.
 
 use super::original::{Original, Region};
 use super::split::read_tagged;
@@ -14,7 +14,8 @@ const TAG: &[u8] = b"lines 1";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LineSplit {
     region: Region,
-    /// Unless a line is known to start between two splits, the earlier one reads on through the next line end.
+    /// Unless the outline shows that a split ends a line, it reads on through the next line end, and the next split
+    /// skips those bytes.
     skips_first_line: bool,
     reads_on: bool,
 }
@@ -43,7 +44,7 @@ pub fn line_splits(reader: impl Read + Seek, size: u64) -> Result<Vec<LineSplit>
 }
 
 impl LineSplit {
-    /// Where it lies in the original, give or take a line at each end.
+    /// Its range in the original, give or take a line at each end.
     pub fn range(&self) -> Range<u64> {
         self.region.range.clone()
     }
@@ -60,19 +61,19 @@ impl LineSplit {
             source.consume(count);
             (left, is_skipping) = (left - count as u64, line_end.is_none());
         }
-        // A line that covers the whole split is an earlier one's.
+        // A line that covers the whole split belongs to an earlier split.
         reads_on &= !is_skipping;
         Ok(Lines { source, left, reads_on })
     }
 
-    /// For sending it to another process, which has the same version of slabik.
+    /// Serializes it for another process, which must have the same version of slabik.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut out = [TAG, &[self.skips_first_line.into(), self.reads_on.into()]].concat();
         self.region.write(&mut out);
         out
     }
 
-    /// The split that gave those bytes.
+    /// Reads what [`Self::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         read_tagged(bytes, TAG, |reader| {
             let [skips_first_line, reads_on] = reader.array()?.map(|byte| byte != 0);
@@ -81,7 +82,7 @@ impl LineSplit {
     }
 }
 
-/// The next bytes of `source`, which must have so many `left`.
+/// Up to `left` of the next bytes of `source`. It is an error if there are none.
 fn within(source: &mut impl BufRead, left: u64) -> io::Result<&[u8]> {
     match source.fill_buf()? {
         [] => Err(Error::Truncated.into()),
@@ -91,8 +92,9 @@ fn within(source: &mut impl BufRead, left: u64) -> io::Result<&[u8]> {
 
 struct Lines<R: Read> {
     source: Original<R>,
-    /// The bytes that are certain to be given out.
+    /// How many more bytes are known to belong to the split.
     left: u64,
+    /// Whether to continue to the next line end once `left` is 0.
     reads_on: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Using a file without unpacking it.
+//! Reading records and searching lines in a file without unpacking it.
 //!
 //! ```
 //! use slabik::query::{Key, Query};
@@ -26,11 +26,13 @@
 //! | search lines, with the feature `search` | `Search`, `for_each_text` |
 //! | read gzip, bzip2, xz and zstd, with the feature `unpack` | `Unpacker` |
 
+mod elements;
 mod json;
 mod lines;
 mod lookup;
 mod measure;
 mod original;
+mod prolog;
 pub mod reading;
 mod record;
 mod records;
@@ -40,18 +42,17 @@ mod search;
 mod split;
 mod stretches;
 mod transcoder;
-mod tree;
 #[cfg(feature = "unpack")]
 mod unpack;
 mod window;
 
 pub use crate::format::index::key::Key;
+pub use elements::Event;
 pub use lines::{LineSplit, line_splits};
 pub use record::Record;
 pub use records::Query;
 #[cfg(feature = "search")]
 pub use search::{Matcher, Search, Text, for_each_text};
 pub use split::Split;
-pub use tree::Event;
 #[cfg(feature = "unpack")]
 pub use unpack::{Unpacker, is_stream};

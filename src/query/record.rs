@@ -1,13 +1,13 @@
-//! One XML element, as it was typed.
+//! One XML element, with its original bytes.
 
+use super::elements::{Elements, Event};
 use super::json;
-use super::tree::{Event, Tree};
-use crate::format::index::prolog::Prolog;
+use super::prolog::Prolog;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A well-formed element. It shares a buffer of some hundred KB with its neighbours, so copy out what is kept for long.
+/// A well-formed element. It shares a buffer of a few hundred KB with its neighbours, so copy what you keep for long.
 #[derive(Clone)]
 pub struct Record {
     pub(super) buffer: Arc<Vec<u8>>,
@@ -22,22 +22,22 @@ impl Record {
         self.offset
     }
 
-    /// Its very bytes; but in UTF-8 if its document is in UTF-16, UTF-32 or an encoding of East Asia.
+    /// Its exact bytes, except that UTF-16, UTF-32 and the East Asian encodings are converted to UTF-8.
     pub fn as_bytes(&self) -> &[u8] {
         &self.buffer[self.range.clone()]
     }
 
-    /// Its markup and text, whatever their encoding.
+    /// Its markup and text, decoded from the document's encoding.
     pub fn text(&self) -> Cow<'_, str> {
-        self.prolog.charset.decode(self.as_bytes())
+        self.prolog.charset().decode(self.as_bytes())
     }
 
-    /// Gives `visit` its content as one object, in the shape of Python's xmltodict.
+    /// Calls `visit` with the events of its content as one object, in the shape of Python's xmltodict.
     ///
     /// An attribute is named `@name`. A child with nothing but text is a string, an empty one is null, and
     /// any other is an object with its text as `#text`. Children of the same name make a list.
     pub fn walk(&self, visit: impl FnMut(Event)) {
-        Tree::new(&self.text()).walk(&self.prolog, visit);
+        Elements::new(&self.text()).walk(&self.prolog, visit);
     }
 
     /// Appends that object as JSON, on one line and without a line end.

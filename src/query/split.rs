@@ -1,12 +1,12 @@
-//! Parts of a file whose records can be read apart.
+//! Splits: ranges of a file whose records can be read independently.
 
 use super::original::{Original, Region};
+use super::prolog::Prolog;
 use super::record::Record;
-use super::scan::{Found, Scan};
+use super::scan::{Found, Nested, Scan};
 use super::window::Window;
 use crate::error::{Error, Result};
-use crate::format::index::prolog::Prolog;
-use crate::format::wire::{Reader, put_section, put_varint};
+use crate::format::wire::{Reader, put_section, put_size, put_varint};
 use crate::options::DecodeOptions;
 use std::io::{Read, Seek};
 use std::ops::Range;
@@ -16,78 +16,86 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Split {
     pub(super) region: Region,
-    pub(super) name: String,
+    /// The names of its records, each with the number of such elements that are open where the split starts.
+    pub(super) names: Vec<(String, u64)>,
     pub(super) prolog: Arc<Prolog>,
-    /// The records of earlier splits that are open where it starts.
-    pub(super) depth: u64,
 }
 
-/// Starts the bytes of a split, and changes whenever their layout does.
-const TAG: &[u8] = b"records 1";
+/// The start of a serialized split. It changes whenever the layout does.
+const TAG: &[u8] = b"records 2";
 
-/// Reads the bytes of a split that start with `tag`.
+/// Parses a serialized split, which must start with `tag`.
 pub fn read_tagged<T>(bytes: &[u8], tag: &[u8], read: impl FnOnce(&mut Reader) -> Result<T>) -> Result<T> {
     let split = bytes.strip_prefix(tag).and_then(|rest| read(&mut Reader::new(rest)).ok());
     split.ok_or_else(|| Error::InvalidOption("these bytes are no such split of this version of slabik".into()))
 }
 
 impl Split {
-    /// Where it lies in the original.
+    /// Its range in the original.
     pub fn range(&self) -> Range<u64> {
         self.region.range.clone()
     }
 
-    /// Its records, from any reader of the same file. Only its own blocks are read, and those that its last record goes on in.
+    /// Its records, from any reader of the same file. Only its own blocks are read, and any that its last record continues in.
     pub fn records<R: Read + Seek>(
         &self,
         reader: R,
         options: &DecodeOptions,
     ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
-        Ok(self.scan(reader, options)?.map(|found| found.and_then(Found::into_result)))
+        Ok(self.scan(reader, Nested::Skip, options)?.map(|found| found.and_then(Found::into_result)))
     }
 
-    fn scan<R: Read + Seek>(&self, reader: R, options: &DecodeOptions) -> Result<Scan<R>> {
-        let (charset, Range { start, end }) = (self.prolog.charset, self.range());
-        let window = Window::new(Original::at(reader, &self.region, options)?, start..end, charset);
-        // Any other charset makes a single split.
-        let end = if charset.extends_ascii() { end } else { u64::MAX };
-        Ok(Scan::within(window, Arc::clone(&self.prolog), &self.name, self.depth, end, options))
+    fn scan<R: Read + Seek>(&self, reader: R, nested: Nested, options: &DecodeOptions) -> Result<Scan<R>> {
+        let (encoding, Range { start, end }) = (self.prolog.encoding, self.range());
+        let window = Window::new(Original::at(reader, &self.region, options)?, start..end, encoding);
+        // A transcoded document is a single split, and its offsets may be estimates.
+        let end = if encoding.is_direct() { end } else { u64::MAX };
+        let names = self.names.iter().map(|(name, depth)| (name.as_str(), *depth));
+        Ok(Scan::within(window, Arc::clone(&self.prolog), names, nested, end, options))
     }
 
-    /// For sending it to another process, which has the same version of slabik.
+    /// Serializes it for another process, which must have the same version of slabik.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut out = TAG.to_vec();
         self.region.write(&mut out);
-        put_section(&mut out, self.name.as_bytes());
+        put_size(&mut out, self.names.len());
+        for (name, depth) in &self.names {
+            put_section(&mut out, name.as_bytes());
+            put_varint(&mut out, *depth);
+        }
         self.prolog.write(&mut out);
-        put_varint(&mut out, self.depth);
         out
     }
 
-    /// The split that gave those bytes.
+    /// Reads what [`Self::to_bytes`] wrote.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         read_tagged(bytes, TAG, |reader| {
-            let (region, name) = (Region::read(reader)?, reader.text(usize::MAX)?.to_owned());
-            Ok(Self { region, name, prolog: Arc::new(Prolog::read(reader)?), depth: reader.varint()? })
+            let region = Region::read(reader)?;
+            let names = (0..reader.varint()?)
+                .map(|_| Ok((reader.text(usize::MAX)?.to_owned(), reader.varint()?)))
+                .collect::<Result<_>>()?;
+            Ok(Self { region, names, prolog: Arc::new(Prolog::read(reader)?) })
         })
     }
 }
 
-/// What `splits` hold, one after another, through one reader. After an error there is nothing more.
+/// Scans `splits` one after another, through one reader. An error is the last item.
 pub fn scan_in_turn<R: Read + Seek>(
     splits: Vec<Split>,
     reader: R,
+    nested: Nested,
     options: DecodeOptions,
 ) -> impl Iterator<Item = Result<Found>> {
     let (mut splits, mut idle, mut current) = (splits.into_iter(), Some(reader), None::<Scan<R>>);
     std::iter::from_fn(move || {
         loop {
             if let Some(found) = current.as_mut().and_then(Scan::next) {
+                // Dropping the scan drops the reader, which ends the iteration.
                 current.take_if(|_| found.is_err());
                 return Some(found);
             }
             let reader = idle.take().or_else(|| Some(current.take()?.window.source.into_inner()))?;
-            match splits.next()?.scan(reader, &options) {
+            match splits.next()?.scan(reader, nested, &options) {
                 Ok(scan) => current = Some(scan),
                 Err(error) => return Some(Err(error)),
             }

@@ -1,4 +1,6 @@
-//! A file as the stretches between which a scan of records can start, from its outlines or by reading it.
+//! Dividing a file into stretches, and finding those at which a scan for records can start.
+//!
+//! Outlines give the answer where they exist. The rest of the file is read to find it.
 
 use super::original::{Layout, Original, Region};
 use crate::error::{Error, Result};
@@ -9,7 +11,7 @@ use crate::options::DecodeOptions;
 use crate::stream::Annexes;
 use std::io::{Read, Seek};
 
-/// A frame with its regions: its spans if it has an outline, and else its blocks.
+/// A frame with its regions: its spans if it has an outline, and otherwise its blocks.
 pub struct Frame {
     pub map: FrameMap,
     pub outline: Option<Outline>,
@@ -43,32 +45,51 @@ pub fn frames(mut reader: impl Read + Seek, size: u64) -> Result<Vec<Frame>> {
     Ok(map.frames.into_iter().map(frame).filter(|frame| !frame.regions.is_empty()).collect())
 }
 
-/// A region, and what it does to the records of one name.
+/// How the elements of one name nest in a stretch.
+#[derive(Clone, Copy)]
+pub struct Nesting {
+    /// How many are open where the stretch starts.
+    pub depth: u64,
+    pub balance: Balance,
+}
+
+impl Nesting {
+    fn depth_at_end(self) -> u64 {
+        self.depth.saturating_sub(self.balance.closes).saturating_add(self.balance.opens)
+    }
+
+    /// Whether the inherited elements all end in the stretch before another of their name starts. Otherwise a scan
+    /// would take a nested element for a record.
+    fn allows_entry(self) -> bool {
+        self.depth == 0 || self.balance.closes >= self.depth && !self.balance.has_nested
+    }
+}
+
+/// A region of the original, and how the wanted elements nest in it.
 pub struct Stretch {
     pub region: Region,
-    /// The numbers of its frame and of its span there, if the frame's own word on it holds.
+    /// The number of its frame, and of its span in that frame, if the frame's outline can be trusted for it.
     pub span: Option<(usize, usize)>,
     ends_in_content: bool,
-    pub balance: Balance,
-    /// The elements of that name that are open where it starts.
-    pub depth: u64,
-    /// Whether a scan that starts with it finds the same records as one from the start of the file.
+    /// One for each name.
+    pub nestings: Vec<Nesting>,
+    /// Whether a scan that starts here finds the same records as one from the start of the file.
     pub is_entry: bool,
 }
 
 impl Stretch {
-    fn new(region: Region, span: Option<(usize, usize)>, shape: &Shape, name: &[u8]) -> Self {
-        let (ends_in_content, balance) = (shape.ends_in_content, shape.balance(name));
-        Self { region, span, ends_in_content, balance, depth: 0, is_entry: true }
+    fn new(region: Region, span: Option<(usize, usize)>, shape: &Shape, names: &[Vec<u8>]) -> Self {
+        let nestings = names.iter().map(|name| Nesting { depth: 0, balance: shape.balance(name) }).collect();
+        Self { region, span, ends_in_content: shape.ends_in_content, nestings, is_entry: true }
     }
 }
 
-/// Reads `regions`, which follow each other, to learn what no outline tells.
-fn survey(
+/// Makes stretches of consecutive `regions` that have no usable outline, by reading them.
+fn read_stretches(
     reader: impl Read + Seek,
     regions: Vec<Region>,
     outliner: &mut Outliner,
-    name: &[u8],
+    names: &[Vec<u8>],
     options: &DecodeOptions,
 ) -> Result<Vec<Stretch>> {
     let mut all = regions[0].clone();
@@ -79,47 +100,47 @@ fn survey(
         if (original.by_ref().take(region.length()).read_to_end(&mut bytes)? as u64) < region.length() {
             return Err(Error::Truncated);
         }
-        Ok(Stretch::new(region, None, &outliner.read(&bytes, |_| {}), name))
+        Ok(Stretch::new(region, None, &outliner.read(&bytes, |_| {}), names))
     };
     regions.into_iter().map(read).collect()
 }
 
-/// The stretches of a file for the records whose tags have that `name`.
+/// The stretches of a file, for the records whose tags have these `names`.
 pub fn stretches(
     mut reader: impl Read + Seek,
     frames: &[Frame],
-    name: &[u8],
+    names: &[Vec<u8>],
     options: &DecodeOptions,
 ) -> Result<Vec<Stretch>> {
     let (mut stretches, mut outliner) = (Vec::<Stretch>::new(), None);
     for (number, frame) in frames.iter().enumerate() {
-        // An outline was made without the frames before, so it holds only if they end outside any tag or comment.
+        // An outline was made without seeing earlier frames, so it is valid only if they end outside any markup.
         let structure = frame.outline.as_ref().and_then(|outline| outline.structure.as_ref());
         if let Some(structure) = structure.filter(|_| stretches.last().is_none_or(|last| last.ends_in_content)) {
             for (span, (region, shape)) in frame.regions.iter().zip(&structure.shapes).enumerate() {
-                stretches.push(Stretch::new(region.clone(), Some((number, span)), shape, name));
+                stretches.push(Stretch::new(region.clone(), Some((number, span)), shape, names));
             }
             outliner = None;
             continue;
         }
         let mut unread = Vec::new();
         if outliner.is_none() {
+            // A new outliner must start outside markup, so the stretches after the last such point are read again.
             let known = stretches.iter().rposition(|stretch| stretch.ends_in_content).map_or(0, |last| last + 1);
             unread.extend(stretches.drain(known..).map(|stretch| stretch.region));
         }
         unread.extend_from_slice(&frame.regions);
         if !unread.is_empty() {
-            let outliner = outliner.get_or_insert_with(|| Outliner::for_name(name));
-            stretches.extend(survey(&mut reader, unread, outliner, name, options)?);
+            let outliner = outliner.get_or_insert_with(|| Outliner::for_names(names));
+            stretches.extend(read_stretches(&mut reader, unread, outliner, names, options)?);
         }
     }
     for number in 1..stretches.len() {
-        let Stretch { depth, balance: before, ends_in_content, .. } = stretches[number - 1];
-        let own = &mut stretches[number];
-        own.depth = depth.saturating_sub(before.closes).saturating_add(before.opens);
-        // Within a record, a scan would take an element of the same name for another.
-        own.is_entry =
-            ends_in_content && (own.depth == 0 || own.balance.closes >= own.depth && !own.balance.has_nested);
+        let [previous, stretch] = &mut stretches[number - 1..=number] else { unreachable!() };
+        for (nesting, before) in stretch.nestings.iter_mut().zip(&previous.nestings) {
+            nesting.depth = before.depth_at_end();
+        }
+        stretch.is_entry = previous.ends_in_content && stretch.nestings.iter().all(|nesting| nesting.allows_entry());
     }
     Ok(stretches)
 }

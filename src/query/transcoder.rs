@@ -1,37 +1,37 @@
-//! Turning XML whose markup is not spelled as in ASCII into UTF-8, as it arrives.
+//! Streaming conversion to UTF-8, for documents whose bytes the lexer cannot read directly.
 
 use crate::format::choice::Encoding;
-use crate::format::index::charset::Charset;
 use crate::format::text::chars::{is_continuation, push_char};
 use crate::format::text::charset::{unit_at, unit_length};
+use crate::text::xml::encoding::DocumentEncoding;
 use encoding_rs::DecoderResult;
 
-/// What cannot be decoded becomes this byte, which makes its record ill-formed.
+/// Undecodable input becomes this byte. It is invalid in UTF-8, and so makes its record ill-formed.
 const INVALID: u8 = 0xff;
 
 pub struct Transcoder {
-    charset: Charset,
-    /// `None` for UTF-32.
+    encoding: DocumentEncoding,
+    /// `None` for UTF-32, which encoding_rs lacks.
     decoder: Option<encoding_rs::Decoder>,
-    /// The start of a unit of UTF-32.
+    /// The bytes of an incomplete UTF-32 code unit.
     held: Vec<u8>,
 }
 
 impl Transcoder {
-    pub fn new(charset: Charset) -> Self {
-        let encoding = match charset {
-            Charset::Own(Encoding::Utf16Le) => Some(encoding_rs::UTF_16LE),
-            Charset::Own(Encoding::Utf16Be) => Some(encoding_rs::UTF_16BE),
-            Charset::Own(_) => None,
-            Charset::Other(encoding) => Some(encoding),
+    /// `None` if the `encoding` needs no conversion.
+    pub fn new(encoding: DocumentEncoding) -> Option<Self> {
+        let standard = match encoding {
+            DocumentEncoding::Direct(_) => return None,
+            DocumentEncoding::Wide(Encoding::Utf16Le) => Some(encoding_rs::UTF_16LE),
+            DocumentEncoding::Wide(Encoding::Utf16Be) => Some(encoding_rs::UTF_16BE),
+            DocumentEncoding::Wide(_) => None,
+            DocumentEncoding::Foreign(standard) => Some(standard),
         };
-        Self {
-            charset,
-            decoder: encoding.map(encoding_rs::Encoding::new_decoder_without_bom_handling),
-            held: Vec::new(),
-        }
+        let decoder = standard.map(encoding_rs::Encoding::new_decoder_without_bom_handling);
+        Some(Self { encoding, decoder, held: Vec::new() })
     }
 
+    /// Converts the next `saved` bytes, and appends the result to `text`.
     pub fn push(&mut self, mut saved: &[u8], text: &mut Vec<u8>) {
         if let Some(decoder) = &mut self.decoder {
             let mut buffer = [0; 1 << 12];
@@ -41,7 +41,7 @@ impl Transcoder {
                 text.extend(matches!(result, DecoderResult::Malformed(..)).then_some(INVALID));
                 saved = &saved[read..];
             }
-        } else if let Charset::Own(encoding) = self.charset {
+        } else if let DocumentEncoding::Wide(encoding) = self.encoding {
             self.held.extend_from_slice(saved);
             for unit in self.held.chunks_exact(4) {
                 match unit_at(unit, 0, encoding).and_then(char::from_u32) {
@@ -53,15 +53,17 @@ impl Transcoder {
         }
     }
 
-    /// How many bytes `text` took as it was saved. For the encodings of East Asia, as it would usually be saved.
+    /// How many bytes `text` took in the document. For the East Asian encodings this assumes the usual spelling.
     pub fn saved_length(&self, text: &[u8]) -> u64 {
-        let length = match self.charset {
-            Charset::Own(encoding) => {
+        let length = match self.encoding {
+            DocumentEncoding::Direct(_) => text.len(),
+            DocumentEncoding::Wide(encoding) => {
                 let characters = text.iter().filter(|&&byte| !is_continuation(byte)).count();
+                // A character of four bytes in UTF-8 is a surrogate pair in UTF-16.
                 let pairs = || text.iter().filter(|byte| (0xf0..INVALID).contains(byte)).count();
                 if unit_length(encoding) == 2 { 2 * (characters + pairs()) } else { 4 * characters }
             }
-            Charset::Other(encoding) => encoding.encode(&String::from_utf8_lossy(text)).0.len(),
+            DocumentEncoding::Foreign(encoding) => encoding.encode(&String::from_utf8_lossy(text)).0.len(),
         };
         length as u64
     }

@@ -1,37 +1,38 @@
-//! The part of a document that is being read.
+//! A sliding buffer over a document, in the charset that the lexer reads.
 
 use super::original::Original;
 use super::transcoder::Transcoder;
 use crate::error::{Error, Result};
 use crate::format::choice::Encoding;
-use crate::format::index::charset::{Charset, HEAD};
+use crate::text::xml::encoding::{DocumentEncoding, HEAD};
 use std::io::{BufRead, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// So much is taken at a time, so that it is still in the cache when it is read.
+/// This many bytes are added at a time, so that they are still in the CPU cache when they are tokenized.
 const STEP: usize = 1 << 18;
 
 pub struct Window<R: Read> {
     pub source: Original<R>,
     transcoder: Option<Transcoder>,
-    /// Records keep the buffer that they lie in.
+    /// Shared with the records that lie in it.
     pub bytes: Arc<Vec<u8>>,
-    /// A place in `bytes`, and where that is in the original.
+    /// An index into `bytes`, and the matching offset in the original.
     anchor: (usize, u64),
-    /// How far the source has been read, and how far it is known to go.
+    /// The offset up to which the source has been read.
     position: u64,
+    /// A source that ends before this offset is truncated.
     promised: u64,
-    /// What stopped reading, until the bytes before it are used up.
+    /// An error from the source, held back until the bytes before it are used up.
     error: Option<Error>,
 }
 
 impl<R: Read> Window<R> {
-    /// For a `source` that stands at the start of `range` and has all of it.
-    pub fn new(source: Original<R>, range: Range<u64>, charset: Charset) -> Self {
+    /// For a `source` that is positioned at the start of `range`, and must reach at least its end.
+    pub fn new(source: Original<R>, range: Range<u64>, encoding: DocumentEncoding) -> Self {
         Self {
             source,
-            transcoder: (!charset.extends_ascii()).then(|| Transcoder::new(charset)),
+            transcoder: Transcoder::new(encoding),
             bytes: Arc::default(),
             anchor: (0, range.start),
             position: range.start,
@@ -40,19 +41,18 @@ impl<R: Read> Window<R> {
         }
     }
 
-    /// For a `source` at the start of a document, which then tells its charset unless that is `given`.
-    pub fn from_start(mut source: Original<R>, given: Option<Encoding>) -> Result<(Self, Charset)> {
+    /// For a `source` at the start of a document, whose encoding is detected unless it is `given`.
+    pub fn from_start(mut source: Original<R>, given: Option<Encoding>) -> Result<(Self, DocumentEncoding)> {
         let mut head = Vec::new();
         source.by_ref().take(HEAD as u64).read_to_end(&mut head)?;
-        let given = given.filter(|&given| given != Encoding::Binary);
-        let charset = given.map_or_else(|| Charset::of(&head), |given| Ok(Charset::Own(given)))?;
-        let mut window = Self::new(source, 0..0, charset);
+        let encoding = given.and_then(DocumentEncoding::new).map_or_else(|| DocumentEncoding::detect(&head), Ok)?;
+        let mut window = Self::new(source, 0..0, encoding);
         append(&mut window.transcoder, &head, Arc::make_mut(&mut window.bytes));
         window.position = head.len() as u64;
-        Ok((window, charset))
+        Ok((window, encoding))
     }
 
-    /// Where the byte at `at` is in the original. No earlier one may be asked for afterwards.
+    /// The offset in the original of `bytes[at]`. Later calls must not ask for an earlier byte.
     #[inline]
     pub fn offset(&mut self, at: usize) -> u64 {
         let passed = &self.bytes[self.anchor.0..at];
@@ -61,7 +61,7 @@ impl<R: Read> Window<R> {
         self.anchor.1
     }
 
-    /// Forgets the bytes before `keep`, and reads some more. Tells whether there were any.
+    /// Drops the bytes before `keep`, and reads more. Returns whether there were any more.
     pub fn advance(&mut self, keep: usize) -> Result<bool> {
         self.anchor = (0, self.offset(keep));
         match Arc::get_mut(&mut self.bytes) {
@@ -69,7 +69,7 @@ impl<R: Read> Window<R> {
             None => self.bytes = Arc::new(self.bytes[keep..].to_vec()),
         }
         let bytes = Arc::make_mut(&mut self.bytes);
-        // What is held is read again from its start, so it has to grow by a share of itself.
+        // An unfinished record is parsed again from its start. Growing a long one geometrically keeps that linear.
         let held = bytes.len();
         let least = if held > STEP / 16 { held / 4 } else { 1 };
         while bytes.len() < held + least && self.error.is_none() {
@@ -92,6 +92,7 @@ impl<R: Read> Window<R> {
     }
 }
 
+/// Appends `saved` to `bytes`, converted if need be, and returns its length.
 fn append(transcoder: &mut Option<Transcoder>, saved: &[u8], bytes: &mut Vec<u8>) -> usize {
     match transcoder {
         Some(transcoder) => transcoder.push(saved, bytes),

@@ -13,6 +13,7 @@
 mod census;
 mod compressed;
 mod figures;
+mod json;
 mod markup;
 mod reader;
 mod report;
@@ -26,6 +27,7 @@ mod well_formed;
 
 pub use crate::format::choice::{Class, FieldType};
 pub use crate::query::reading::{document_text, is_packed};
+pub use json::JsonOptions;
 pub use report::{AlphabetEntry, Compressed, Fault, Field, Point, Report, UnitReport, XmlReport};
 pub use settings::Settings;
 pub use split::split;

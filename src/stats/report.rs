@@ -69,6 +69,13 @@ pub struct UnitReport {
     pub compressed: Option<Compressed>,
 }
 
+impl UnitReport {
+    /// Converts `bits` per symbol, such as an entropy, to bits per byte of the text. It is 0 for an empty text.
+    pub fn per_byte(&self, bits: f64) -> f64 {
+        if self.symbols == 0 { 0.0 } else { bits / self.mean_length }
+    }
+}
+
 /// A point on the curve of an alphabet's growth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,6 +1,6 @@
 //! Keys, and finding their values in a stream of tokens.
 
-use super::lexer::Kind;
+use super::lexer::TokenKind;
 use super::outliner::Seen;
 use super::prolog::Prolog;
 use super::values::{Place, push_escaped, trimmed};
@@ -12,10 +12,10 @@ use std::str::FromStr;
 
 /// What records are looked up by: `RECORD/CHILD` or `RECORD/@ATTRIBUTE`, or a longer path such as `page/revision/id`.
 ///
-/// A child's value is its own text, without the white space around it. A record has as many values as it has such children.
+/// A child's value is its own text, without the white space around it. A record with several such children has several values.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Key {
-    /// From the record down.
+    /// The names on the path, starting with the record's.
     elements: Vec<String>,
     attribute: Option<String>,
 }
@@ -51,49 +51,61 @@ impl fmt::Display for Key {
 
 /// An open element on the path of a key.
 struct Step {
-    /// Its place in the path.
+    /// Its index in `Key::elements`.
     number: usize,
+    /// The value of `KeyFinder::depth` while this is the innermost element.
     depth: i64,
-    /// Where its record starts.
+    /// The offset at which its record starts.
     record: u64,
-    /// Its text as typed, if that is the value.
+    /// Its raw text so far, if it is the last element of the path.
     text: Vec<u8>,
 }
 
-/// Finds the values of one key in every element of its record's name, nested ones too. It holds no record whole.
+/// Finds the values of one key in every element of its record's name, including nested ones.
+///
+/// It works on a stream of tokens, and never holds a whole record.
 pub struct KeyFinder {
     elements: Vec<Vec<u8>>,
     attribute: Option<Vec<u8>>,
     max_value: usize,
     max_open: usize,
+    /// Start tags less end tags so far, whatever their names. Unmatched end tags can make it negative.
     depth: i64,
+    /// Outermost first. One element is several steps if the path repeats a name.
     open: VecDeque<Step>,
 }
 
 impl KeyFinder {
-    /// It keeps no value of over `max_value` bytes, and forgets the outermost of more than `max_open` elements.
+    /// The finder keeps no value of over `max_value` bytes, and tracks only the innermost `max_open` steps.
     pub fn new(key: &Key, prolog: &Prolog, max_value: usize, max_open: usize) -> Self {
         let encode = |name: &String| prolog.charset.encode(name);
         let (elements, attribute) = (key.elements.iter().map(encode).collect(), key.attribute.as_ref().map(encode));
         Self { elements, attribute, max_value, max_open, depth: 0, open: VecDeque::new() }
     }
 
-    /// Gives `found` the start of a record with each of its values, or with `None` if it may have one that is not given.
+    /// The name of the key's records, as the tags spell it.
+    pub fn record_name(&self) -> &[u8] {
+        &self.elements[0]
+    }
+
+    /// Takes the next token. For each value that it completes, calls `found` with the offset of the record and the value.
+    ///
+    /// The value is `None` if a limit was exceeded, in which case the record may have any value.
     #[inline]
     pub fn see(&mut self, seen: &Seen, prolog: &Prolog, found: &mut impl FnMut(u64, Option<&str>)) {
         match seen.token.kind {
-            Kind::Start => self.enter(seen, prolog, found),
-            Kind::End => self.leave(prolog, found),
-            Kind::Empty => {
+            TokenKind::Start => self.enter(seen, prolog, found),
+            TokenKind::End => self.leave(prolog, found),
+            TokenKind::Empty => {
                 self.enter(seen, prolog, found);
                 self.leave(prolog, found);
             }
-            Kind::Text | Kind::CharacterData if self.attribute.is_none() => {
+            TokenKind::Text | TokenKind::CharacterData if self.attribute.is_none() => {
                 let innermost = self.open.iter_mut().rev().take_while(|step| step.depth == self.depth);
                 let is_value = |step: &&mut Step| step.number + 1 == self.elements.len();
                 for step in innermost.filter(is_value).filter(|step| step.text.len() <= self.max_value) {
                     match seen.token.kind {
-                        Kind::Text => step.text.extend_from_slice(seen.inner()),
+                        TokenKind::Text => step.text.extend_from_slice(seen.inner()),
                         _ => push_escaped(seen.inner(), &mut step.text),
                     }
                 }
@@ -106,6 +118,7 @@ impl KeyFinder {
         let known = self.open.len();
         let parents = self.open.iter().rev().take_while(|step| step.depth == self.depth).count();
         self.depth += 1;
+        // The tag may continue the path of any step that is its parent, and may also start a new record.
         for parent in known - parents..known {
             self.follow(self.open[parent].number + 1, self.open[parent].record, tag, prolog, found);
         }
@@ -115,7 +128,7 @@ impl KeyFinder {
         }
     }
 
-    /// Takes `tag` for the step with that `number`, if it has its name.
+    /// Makes `tag` step `number` of the path, if it has the right name.
     fn follow(
         &mut self,
         number: usize,

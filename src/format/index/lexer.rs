@@ -1,19 +1,18 @@
-//! Cutting XML into tokens as it arrives (docs/format-index.md, "Tokens").
+//! A streaming XML tokenizer (docs/format-index.md, "Tokens").
 //!
-//! Where the text was parted never changes a tag. Stored outlines rest on these rules, so they are frozen.
+//! The tags that it finds do not depend on how the input is divided into buffers. Stored outlines depend on its rules.
 
 use crate::format::text::xml::names::{is_name_byte, is_name_start};
-use crate::text::xml::scanner::Attribute;
 use memchr::{memchr, memchr_iter, memchr2};
 use std::ops::Range;
 
-/// A tag with more attributes is none, and nor is a longer declaration.
+/// The `<` of a tag with more attributes, or of a longer declaration, is a stray.
 const MAX_ATTRIBUTES: usize = 1 << 16;
 const MAX_DECLARATION: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// It may come in several pieces, as may the next two.
+pub enum TokenKind {
+    /// Text, CDATA and remarks may each come as several tokens in a row.
     Text,
     CharacterData,
     /// A comment or a processing instruction.
@@ -22,7 +21,7 @@ pub enum Kind {
     /// A start tag that closes itself.
     Empty,
     End,
-    /// `<?xml ...?>` or `<!NAME ...>`. That of a document type ends at its `[`.
+    /// `<?xml ...?>` or `<!NAME ...>`. A document type declaration with an internal subset ends at its `[`.
     Declaration,
     /// A `<` that starts none of these.
     Stray,
@@ -30,28 +29,35 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
-    /// A tag's name, all of a declaration, or content without its delimiters.
+    pub kind: TokenKind,
+    /// A tag's name, a whole declaration, or content without its delimiters.
     pub inner: Range<usize>,
     pub end: usize,
 }
 
-/// Something in which tags are none.
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub name: Range<usize>,
+    /// Without its quotes.
+    pub value: Range<usize>,
+}
+
+/// A comment, CDATA section or processing instruction: `<` has no meaning until its closer.
 #[derive(Clone, Copy)]
-struct Section {
-    kind: Kind,
+struct Delimited {
+    kind: TokenKind,
     opener: &'static [u8],
     closer: &'static [u8],
 }
 
-const SECTIONS: [Section; 3] = [
-    Section { kind: Kind::Remark, opener: b"<!--", closer: b"-->" },
-    Section { kind: Kind::CharacterData, opener: b"<![CDATA[", closer: b"]]>" },
-    Section { kind: Kind::Remark, opener: b"<?", closer: b"?>" },
+const DELIMITED: [Delimited; 3] = [
+    Delimited { kind: TokenKind::Remark, opener: b"<!--", closer: b"-->" },
+    Delimited { kind: TokenKind::CharacterData, opener: b"<![CDATA[", closer: b"]]>" },
+    Delimited { kind: TokenKind::Remark, opener: b"<?", closer: b"?>" },
 ];
 pub const XML_DECLARATION: &[u8] = b"<?xml ";
 
-/// The name at `at`, which may be empty. Here and below, `None` means that the text ends too soon to tell.
+/// The name at `at`, which may be empty. Here and below, `None` means that more input is needed to tell.
 #[inline]
 fn name_at(text: &[u8], at: usize) -> Option<Range<usize>> {
     let has_name = is_name_start(*text.get(at)?);
@@ -66,9 +72,11 @@ fn skip_space(text: &[u8], at: usize) -> Option<usize> {
 /// The first `quote` or `<` from `at` on. Most values are so short that a call to `memchr2` would take longer.
 #[inline]
 fn value_end(text: &[u8], at: usize, quote: u8) -> Option<usize> {
+    /// The byte 1 in each of 16 positions.
     const ONES: u128 = u128::MAX / 0xff;
     let Some(&start) = text[at..].first_chunk() else { return Some(at + memchr2(quote, b'<', &text[at..])?) };
-    // The lowest bit that this sets is in the first byte that is equal.
+    // Tests 16 bytes at once. XOR makes the equal bytes zero, and subtracting 1 from a zero byte sets its top bit.
+    // The borrow may flag later bytes wrongly, but the lowest flag is always right.
     let equal_to = |byte: u8| {
         let differences = u128::from_le_bytes(start) ^ (ONES * u128::from(byte));
         differences.wrapping_sub(ONES) & !differences & ONES << 7
@@ -80,7 +88,7 @@ fn value_end(text: &[u8], at: usize, quote: u8) -> Option<usize> {
 }
 
 fn stray(start: usize) -> Option<Token> {
-    Some(Token { kind: Kind::Stray, inner: start..start, end: start + 1 })
+    Some(Token { kind: TokenKind::Stray, inner: start..start, end: start + 1 })
 }
 
 fn end_tag(text: &[u8], start: usize) -> Option<Token> {
@@ -89,7 +97,7 @@ fn end_tag(text: &[u8], start: usize) -> Option<Token> {
     if name.is_empty() || text[close] != b'>' {
         return stray(start);
     }
-    Some(Token { kind: Kind::End, inner: name, end: close + 1 })
+    Some(Token { kind: TokenKind::End, inner: name, end: close + 1 })
 }
 
 fn declaration(text: &[u8], start: usize) -> Option<Token> {
@@ -98,7 +106,9 @@ fn declaration(text: &[u8], start: usize) -> Option<Token> {
         match (*text.get(at)?, quote) {
             (byte, Some(open)) if byte == open => quote = None,
             (byte @ (b'"' | b'\''), None) => quote = Some(byte),
-            (b'>' | b'[', None) => return Some(Token { kind: Kind::Declaration, inner: start..at + 1, end: at + 1 }),
+            (b'>' | b'[', None) => {
+                return Some(Token { kind: TokenKind::Declaration, inner: start..at + 1, end: at + 1 });
+            }
             (b'<', None) => break,
             _ => {}
         }
@@ -108,31 +118,31 @@ fn declaration(text: &[u8], start: usize) -> Option<Token> {
 
 #[derive(Default)]
 pub struct Lexer {
-    section: Option<Section>,
-    /// Those of the last start tag.
+    delimited: Option<Delimited>,
+    /// The attributes of the last start tag.
     pub attributes: Vec<Attribute>,
 }
 
 impl Lexer {
-    /// Whether it is within no comment, CDATA section or processing instruction.
+    /// Whether the lexer is outside any comment, CDATA section or processing instruction.
     pub fn is_in_content(&self) -> bool {
-        self.section.is_none()
+        self.delimited.is_none()
     }
 
-    /// Makes it as a new one, but for its memory.
+    /// Returns to the initial state, and keeps the allocation.
     pub fn reset(&mut self) {
-        self.section = None;
+        self.delimited = None;
     }
 
     /// The token at `at`, where the last one ended; `None` if that needs more text.
     #[inline]
     pub fn next(&mut self, text: &[u8], at: usize) -> Option<Token> {
-        if let Some(section) = self.section {
-            return self.within(section, text, at);
+        if let Some(delimited) = self.delimited {
+            return self.within(delimited, text, at);
         }
         if *text.get(at)? != b'<' {
             let end = memchr(b'<', &text[at..]).map_or(text.len(), |length| at + length);
-            return Some(Token { kind: Kind::Text, inner: at..end, end });
+            return Some(Token { kind: TokenKind::Text, inner: at..end, end });
         }
         match *text.get(at + 1)? {
             b'/' => end_tag(text, at),
@@ -141,7 +151,7 @@ impl Lexer {
         }
     }
 
-    /// No part of a tag may hold `<`, so a failed attempt never reads past the next one.
+    /// No part of a tag may contain `<`, so a failed attempt never reads past the next one.
     fn start_tag(&mut self, text: &[u8], start: usize) -> Option<Token> {
         let inner = name_at(text, start + 1)?;
         let mut end = inner.end;
@@ -149,12 +159,15 @@ impl Lexer {
         while !inner.is_empty() && self.attributes.len() <= MAX_ATTRIBUTES {
             let at = skip_space(text, end)?;
             match text[at] {
-                b'>' => return Some(Token { kind: Kind::Start, inner, end: at + 1 }),
-                b'/' if *text.get(at + 1)? == b'>' => return Some(Token { kind: Kind::Empty, inner, end: at + 2 }),
+                b'>' => return Some(Token { kind: TokenKind::Start, inner, end: at + 1 }),
+                b'/' if *text.get(at + 1)? == b'>' => {
+                    return Some(Token { kind: TokenKind::Empty, inner, end: at + 2 });
+                }
                 _ => {}
             }
             let name = name_at(text, at)?;
             let equals = skip_space(text, name.end)?;
+            // `at == end` means that no space came before the attribute.
             if at == end || name.is_empty() || text[equals] != b'=' {
                 break;
             }
@@ -172,27 +185,29 @@ impl Lexer {
 
     fn other_markup(&mut self, text: &[u8], start: usize) -> Option<Token> {
         let rest = &text[start..];
-        let mut openers = SECTIONS.iter().map(|section| section.opener).chain([XML_DECLARATION]);
+        let mut openers = DELIMITED.iter().map(|delimited| delimited.opener).chain([XML_DECLARATION]);
+        // The input ends within or right after an opener, so the kind of token is not known yet.
         if openers.any(|opener| opener.starts_with(rest)) {
             return None;
         }
         if rest.starts_with(XML_DECLARATION) || rest[1] == b'!' && rest[2].is_ascii_alphabetic() {
             return declaration(text, start);
         }
-        self.section = SECTIONS.into_iter().find(|section| rest.starts_with(section.opener));
-        let Some(section) = self.section else { return stray(start) };
-        let end = start + section.opener.len();
-        Some(Token { kind: section.kind, inner: end..end, end })
+        self.delimited = DELIMITED.into_iter().find(|delimited| rest.starts_with(delimited.opener));
+        let Some(delimited) = self.delimited else { return stray(start) };
+        let end = start + delimited.opener.len();
+        Some(Token { kind: delimited.kind, inner: end..end, end })
     }
 
-    fn within(&mut self, Section { kind, closer, .. }: Section, text: &[u8], start: usize) -> Option<Token> {
+    /// The content from `start` on, up to the closer or as far as it is certain not to be the closer.
+    fn within(&mut self, Delimited { kind, closer, .. }: Delimited, text: &[u8], start: usize) -> Option<Token> {
         let rest = &text[start..];
         if let Some(last) = memchr_iter(b'>', rest).find(|&at| rest[..=at].ends_with(closer)) {
-            self.section = None;
+            self.delimited = None;
             let end = start + last + 1;
             return Some(Token { kind, inner: start..end - closer.len(), end });
         }
-        // The last bytes may start the closer.
+        // The last `closer.len() - 1` bytes are held back, since they may start the closer.
         let end = start + rest.len().checked_sub(closer.len())? + 1;
         Some(Token { kind, inner: start..end, end })
     }
@@ -202,12 +217,12 @@ impl Lexer {
 mod tests {
     use super::*;
 
-    /// The tokens of `text` as it comes in steps, with the pieces of each joined.
-    fn tokens(text: &str, step: usize) -> Vec<(Kind, String)> {
-        let (mut lexer, mut at, mut found) = (Lexer::default(), 0, Vec::<(Kind, String)>::new());
+    /// The tokens of `text` when it arrives `step` bytes at a time, with the pieces of each joined.
+    fn tokens(text: &str, step: usize) -> Vec<(TokenKind, String)> {
+        let (mut lexer, mut at, mut found) = (Lexer::default(), 0, Vec::<(TokenKind, String)>::new());
         for known in (step..text.len() + step).step_by(step) {
             while let Some(token) = lexer.next(&text.as_bytes()[..known.min(text.len())], at) {
-                let has_pieces = matches!(token.kind, Kind::Text | Kind::CharacterData | Kind::Remark);
+                let has_pieces = matches!(token.kind, TokenKind::Text | TokenKind::CharacterData | TokenKind::Remark);
                 match found.last_mut() {
                     Some((kind, content)) if has_pieces && *kind == token.kind => *content += &text[token.inner],
                     _ => found.push((token.kind, text[token.inner].to_owned())),
@@ -222,22 +237,22 @@ mod tests {
     fn tells_tags_from_what_only_looks_like_one() {
         let text = "<!DOCTYPE a [<!ENTITY e '<a>'>]><a b='>'><!--><a>--><![CDATA[<a>]]]><b c=1/><b/></a >";
         let expected = [
-            (Kind::Declaration, "<!DOCTYPE a ["),
-            (Kind::Declaration, "<!ENTITY e '<a>'>"),
-            (Kind::Text, "]>"),
-            (Kind::Start, "a"),
-            (Kind::Remark, "><a>"),
-            (Kind::CharacterData, "<a>]"),
-            (Kind::Stray, ""),
-            (Kind::Text, "b c=1/>"),
-            (Kind::Empty, "b"),
-            (Kind::End, "a"),
+            (TokenKind::Declaration, "<!DOCTYPE a ["),
+            (TokenKind::Declaration, "<!ENTITY e '<a>'>"),
+            (TokenKind::Text, "]>"),
+            (TokenKind::Start, "a"),
+            (TokenKind::Remark, "><a>"),
+            (TokenKind::CharacterData, "<a>]"),
+            (TokenKind::Stray, ""),
+            (TokenKind::Text, "b c=1/>"),
+            (TokenKind::Empty, "b"),
+            (TokenKind::End, "a"),
         ];
         assert_eq!(tokens(text, 1000), expected.map(|(kind, inner)| (kind, inner.to_owned())));
     }
 
     #[test]
-    fn where_the_text_is_parted_changes_nothing() {
+    fn buffer_boundaries_change_nothing() {
         let parts =
             ["<a", "</a", ">", "/>", " b='", "'", "<!--", "-->", "<![CDATA[", "]]>", "<?", "xml ", "?>", "<!D", "<"];
         let mut random = fastrand::Rng::with_seed(16);

@@ -1,10 +1,12 @@
-//! What a file keeps beside its blocks so that records can be found in it (docs/format-index.md).
+//! The annexes that let a reader find XML records without decoding a whole file (docs/format-index.md).
 //!
-//! An outline tells where reading can start, and key tables where a value is. Readers of records cut
-//! XML with the same lexer, so a stored index means what they would find.
+//! An outline says where reading can start, and a key table says which spans hold a value. Both depend on how XML is
+//! tokenized and how a key's value is worked out, so those rules live here too, and are frozen with the layouts.
+//! `encode/index/` and `query/` both call them, which is why an index finds exactly what a full scan finds.
+//! To teach `--records` a new entity or encoding, change `query/prolog.rs` or `text/xml/encoding.rs` instead.
 
 pub mod charset;
-mod indexer;
+mod code_pages;
 pub mod key;
 pub mod key_table;
 pub mod lexer;
@@ -13,4 +15,4 @@ pub mod outliner;
 pub mod prolog;
 pub mod values;
 
-pub use indexer::Indexer;
+pub use crate::encode::index::Indexer; // FORWARD

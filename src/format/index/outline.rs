@@ -1,4 +1,4 @@
-//! What a frame says of each span of its original, so that reading can start at any (docs/format-index.md, "Outline").
+//! The outline annex: which XML elements are open between the spans of a frame (docs/format-index.md, "Outline").
 
 use super::prolog::Prolog;
 use crate::error::Result;
@@ -9,18 +9,18 @@ use crate::format::wire::{Reader, put_section, put_size, put_varint};
 pub struct Balance {
     /// End tags of elements that began before the span.
     pub closes: u64,
-    /// Whether an element of that name starts before the last of those.
+    /// Whether an element of that name starts before the last of those end tags.
     pub has_nested: bool,
-    /// Elements that go on behind the span.
+    /// Elements that start in the span and are still open at its end.
     pub opens: u64,
 }
 
 /// The markup of one span.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
-    /// Whether the span ends outside any tag, comment or the like.
+    /// Whether the span ends outside any tag, declaration, comment, CDATA section or processing instruction.
     pub ends_in_content: bool,
-    /// In the order of their names, and without those that leave nothing unmatched.
+    /// Sorted by name. Names whose tags all match are left out.
     pub balances: Vec<(Vec<u8>, Balance)>,
 }
 
@@ -30,14 +30,14 @@ impl Shape {
     }
 }
 
-/// One block, or the few that one was divided into.
+/// The input of one block, which the encoder may have divided into several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub length: u64,
     pub ends_line: bool,
 }
 
-/// What a frame holds when it is read as XML from its own start.
+/// What a frame holds when it is read as XML, ignoring any frames before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Structure {
     pub prolog: Prolog,
@@ -50,6 +50,7 @@ pub struct Structure {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outline {
     pub spans: Vec<Span>,
+    /// `None` if the frame was not read as XML.
     pub structure: Option<Structure>,
 }
 

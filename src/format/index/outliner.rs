@@ -1,18 +1,18 @@
-//! Following the tags of a stream, span by span.
+//! Tokenizing a stream span by span, and counting the tags that each span leaves unmatched.
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Attribute, Lexer, Token, TokenKind};
 use super::outline::{Balance, Shape};
-use crate::text::xml::scanner::Attribute;
 use ahash::AHashMap;
 
-/// So much is copied at a time behind the token that is not yet whole.
+/// This many bytes are appended to the buffer at a time, after any incomplete token.
 const STEP: usize = 1 << 16;
-/// What has more names in a span, a longer name or a tag longer than this and than two spans, is not followed.
+/// The outliner gives up on a span with more distinct names, or with a longer name.
 const MAX_NAMES: usize = 1 << 12;
 const MAX_NAME: usize = 256;
+/// It also gives up on a tag that is longer than both this and two spans.
 const MAX_TAG: usize = 1 << 20;
 
-/// A token with what it refers to.
+/// A token, with the buffer and the attributes that its ranges refer to.
 pub struct Seen<'a> {
     pub token: Token,
     pub text: &'a [u8],
@@ -27,6 +27,7 @@ impl Seen<'_> {
     }
 }
 
+/// The tags of one name in the current span.
 #[derive(Default)]
 struct Tags {
     balance: Balance,
@@ -34,11 +35,12 @@ struct Tags {
 }
 
 impl Tags {
-    fn count(&mut self, kind: Kind) {
+    fn count(&mut self, kind: TokenKind) {
         let balance = &mut self.balance;
         match kind {
-            Kind::Start => (balance.opens, self.has_start) = (balance.opens + 1, true),
-            Kind::Empty => self.has_start = true,
+            TokenKind::Start => (balance.opens, self.has_start) = (balance.opens + 1, true),
+            TokenKind::Empty => self.has_start = true,
+            // An end tag closes an element of this span if it can, and otherwise one of an earlier span.
             _ if balance.opens > 0 => balance.opens -= 1,
             _ => (balance.closes, balance.has_nested) = (balance.closes + 1, self.has_start),
         }
@@ -47,10 +49,10 @@ impl Tags {
 
 #[derive(Default)]
 pub struct Outliner {
-    /// The one name to follow, if not all.
-    only: Option<Vec<u8>>,
+    /// The names to count, or `None` for all.
+    only: Option<Vec<Vec<u8>>>,
     lexer: Lexer,
-    /// What has not been cut into tokens yet, and where it starts.
+    /// The bytes that have not been tokenized yet, and their offset in the stream.
     held: Vec<u8>,
     offset: u64,
     names: AHashMap<Vec<u8>, Tags>,
@@ -58,17 +60,18 @@ pub struct Outliner {
 }
 
 impl Outliner {
-    pub fn for_name(name: &[u8]) -> Self {
-        Self { only: Some(name.to_vec()), ..Self::default() }
+    pub fn for_names(names: &[Vec<u8>]) -> Self {
+        Self { only: Some(names.to_vec()), ..Self::default() }
     }
 
-    /// Reads on by one `span`, and shows each token to `see`.
+    /// Reads the next `span`, and passes each token to `see`.
     pub fn read(&mut self, mut span: &[u8], mut see: impl FnMut(Seen)) -> Shape {
         let max_held = MAX_TAG.max(2 * span.len());
         while !span.is_empty() && !self.has_given_up {
+            // An incomplete token is lexed again from its start. Doubling the buffer keeps that linear.
             let (step, rest) = span.split_at(span.len().min(STEP.max(self.held.len())));
             self.held.extend_from_slice(step);
-            self.cut_held(&mut see);
+            self.tokenize_held(&mut see);
             self.has_given_up |= self.held.len() > max_held || self.names.len() > MAX_NAMES;
             span = rest;
         }
@@ -78,12 +81,12 @@ impl Outliner {
         Shape { ends_in_content: self.held.is_empty() && self.lexer.is_in_content() && !self.has_given_up, balances }
     }
 
-    fn cut_held(&mut self, see: &mut impl FnMut(Seen)) {
+    fn tokenize_held(&mut self, see: &mut impl FnMut(Seen)) {
         let (text, mut at) = (&self.held[..], 0);
         while let Some(token) = self.lexer.next(text, at) {
             let (name, end) = (&text[token.inner.clone()], token.end);
-            let is_tag = matches!(token.kind, Kind::Start | Kind::Empty | Kind::End);
-            if is_tag && self.only.as_ref().is_none_or(|only| only == name) {
+            let is_tag = matches!(token.kind, TokenKind::Start | TokenKind::Empty | TokenKind::End);
+            if is_tag && self.only.as_ref().is_none_or(|only| only.iter().any(|wanted| wanted == name)) {
                 match self.names.get_mut(name) {
                     Some(tags) => tags.count(token.kind),
                     None if name.len() > MAX_NAME => self.has_given_up = true,

@@ -1,29 +1,31 @@
-//! What the start of a document says about how to read the rest of it.
+//! What an outline keeps of a document's prolog: the charset and the entities that the values of keys are read with.
 
 use super::charset::Charset;
-use super::values::{Place, resolve};
+use super::values::{Place, is_white_space, resolve};
 use crate::error::{Error, Result};
 use crate::format::text::xml::names::is_name;
 use crate::format::wire::{Reader, put_section, put_size};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-/// An entity with a longer name or text is not expanded, and nor are any beyond so many.
+/// An entity with a longer name or text is not expanded.
 const MAX_ENTITY: usize = 1 << 10;
+/// Entities declared after this many are not expanded either.
 const MAX_ENTITIES: usize = 1 << 12;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Prolog {
     pub charset: Charset,
-    /// An unknown entity may then be declared elsewhere, and is no fault.
+    /// With a document type, an unknown entity may be declared externally, so a reference to it is not an error.
     pub has_document_type: bool,
     entities: BTreeMap<String, String>,
 }
 
 /// The name and the literal of an internal general entity.
 fn declared_entity(declaration: &str) -> Option<(&str, &str)> {
-    let (name, rest) = declaration.strip_prefix("<!ENTITY")?.trim_start().split_once(char::is_whitespace)?;
-    let rest = rest.trim_start();
+    let after_keyword = declaration.strip_prefix("<!ENTITY")?.trim_start_matches(is_white_space);
+    let (name, rest) = after_keyword.split_once(is_white_space)?;
+    let rest = rest.trim_start_matches(is_white_space);
     let quote = rest.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
     Some((name, rest[1..].split_once(quote)?.0))
 }
@@ -33,7 +35,7 @@ impl Prolog {
         Self { charset, has_document_type: false, entities: BTreeMap::new() }
     }
 
-    /// Takes in a declaration that stands before the first tag.
+    /// Takes in a declaration that comes before the first tag.
     pub fn learn(&mut self, declaration: &[u8]) {
         self.has_document_type |= declaration.starts_with(b"<!DOCTYPE");
         let declaration = self.charset.decode(declaration);
@@ -41,7 +43,7 @@ impl Prolog {
         if !is_name(name.as_bytes()) || name.len().max(literal.len()) > MAX_ENTITY {
             return;
         }
-        // Character references are resolved when it is declared, and what that gives is read again when it is used.
+        // As in XML, character references are resolved at the declaration, and the result is parsed again on use.
         let replacement = resolve(literal, Place::Text, |_| None);
         let text = self.value(&replacement, Place::Text).into_owned();
         if !replacement.contains('<') && text.len() <= MAX_ENTITY && self.entities.len() < MAX_ENTITIES {
@@ -49,7 +51,7 @@ impl Prolog {
         }
     }
 
-    /// The text of the entity with that name in UTF-8.
+    /// The text of an entity, whose `name` is in UTF-8. Adding a built-in entity here would break stored key tables.
     pub fn entity(&self, name: &[u8]) -> Option<&str> {
         Some(match name {
             b"lt" => "<",
@@ -61,6 +63,7 @@ impl Prolog {
         })
     }
 
+    /// Resolves the references and line ends in `typed`.
     pub fn value<'a>(&self, typed: &'a str, place: Place) -> Cow<'a, str> {
         resolve(typed, place, |name| self.entity(name))
     }
@@ -76,7 +79,8 @@ impl Prolog {
     }
 
     pub fn read(reader: &mut Reader) -> Result<Self> {
-        let charset = Charset::named(reader.section()?).ok_or(Error::Damaged("an index names an unknown encoding"))?;
+        let name = str::from_utf8(reader.section()?).ok();
+        let charset = name.and_then(Charset::named).ok_or(Error::Damaged("an index names an unknown encoding"))?;
         let has_document_type = reader.byte()? != 0;
         let entities = (0..reader.size(MAX_ENTITIES)?)
             .map(|_| Ok((reader.text(MAX_ENTITY)?.to_owned(), reader.text(MAX_ENTITY)?.to_owned())))

@@ -1,4 +1,4 @@
-//! Text and attribute values as an XML parser gives them: with references resolved and line ends made one.
+//! Text and attribute values as an XML parser gives them: with references resolved and line ends normalized.
 
 use crate::format::text::xml::names::is_name_byte;
 use memchr::{memchr, memchr2};
@@ -15,6 +15,7 @@ pub fn reference(text: &[u8]) -> Option<(Reference<'_>, usize)> {
     let name = &rest[..rest.iter().position(|&byte| !is_name_byte(byte) && byte != b'#')?];
     let character = |digits: &[u8], radix| {
         let character = char::from_u32(u32::from_str_radix(str::from_utf8(digits).ok()?, radix).ok()?)?;
+        // The characters that XML 1.0 allows.
         matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..).then_some(character)
     };
     let reference = match name {
@@ -26,14 +27,15 @@ pub fn reference(text: &[u8]) -> Option<(Reference<'_>, usize)> {
     (rest[name.len()] == b';').then_some((reference, name.len() + 2))
 }
 
+/// Where a value stands.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
     Text,
-    /// Here tabs and line ends are spaces.
+    /// Here line ends and other control characters become spaces.
     Attribute,
 }
 
-/// The value of `typed`. A reference stays as it is if it is wrong, or if `entity` does not know it.
+/// The value of the raw text `typed`. A reference stays as it is if it is invalid, or if `entity` does not know it.
 pub fn resolve<'a, 'e>(typed: &'a str, place: Place, entity: impl Fn(&[u8]) -> Option<&'e str>) -> Cow<'a, str> {
     let next_change = |text: &str| match place {
         Place::Text => memchr2(b'&', b'\r', text.as_bytes()),
@@ -57,6 +59,7 @@ pub fn resolve<'a, 'e>(typed: &'a str, place: Place, entity: impl Fn(&[u8]) -> O
                 value.push('&');
                 1
             }
+            // A control character. CRLF counts as one.
             None => {
                 value.push(if place == Place::Text { '\n' } else { ' ' });
                 1 + usize::from(rest.starts_with("\r\n"))
@@ -67,15 +70,19 @@ pub fn resolve<'a, 'e>(typed: &'a str, place: Place, entity: impl Fn(&[u8]) -> O
     if rest.len() == typed.len() { typed.into() } else { (value + rest).into() }
 }
 
-/// `text` without the white space around it. Stored keys rest on this list, so it is not left to a version of Unicode.
-pub fn trimmed(text: &str) -> &str {
-    text.trim_matches(|character| {
-        matches!(character, '\t'..='\r' | ' ' | '\u{85}' | '\u{a0}' | '\u{1680}' | '\u{2000}'..='\u{200a}')
-            || matches!(character, '\u{2028}' | '\u{2029}' | '\u{202f}' | '\u{205f}' | '\u{3000}')
-    })
+/// Unicode's White_Space property. It is spelled out so that stored keys do not depend on a version of Unicode.
+#[inline]
+pub fn is_white_space(character: char) -> bool {
+    matches!(character, '\t'..='\r' | ' ' | '\u{85}' | '\u{a0}' | '\u{1680}' | '\u{2000}'..='\u{200a}')
+        || matches!(character, '\u{2028}' | '\u{2029}' | '\u{202f}' | '\u{205f}' | '\u{3000}')
 }
 
-/// Appends the content of a CDATA section as the text that has the same value.
+/// `text` without the white space around it.
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(is_white_space)
+}
+
+/// Appends the content of a CDATA section, escaped so that [`resolve`] finds no reference in it.
 pub fn push_escaped(mut content: &[u8], typed: &mut Vec<u8>) {
     while let Some(at) = memchr(b'&', content) {
         typed.extend_from_slice(&content[..at]);

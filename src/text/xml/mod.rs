@@ -1,5 +1,6 @@
 //! Reading XML and HTML as tokens.
 
+pub mod encoding;
 pub mod scanner;
 mod unescape;
 

@@ -73,7 +73,7 @@ impl RunModel {
             }
             // A run that reaches the end needs no flag to end it.
             let Some(&next) = rest.get(extra + 1) else { return extra + 1 };
-            let mut is_same = next.into() == symbol.into();
+            let mut is_same = next.into() == u32::from(symbol);
             if let Some(&class) = LENGTH_CLASSES.get(extra) {
                 let class = usize::from(class) % 8;
                 let logits = [

@@ -161,7 +161,7 @@ impl<R: Read> Decoder<R> {
                     return Ok(Some(block.content));
                 }
                 END_MARK => {
-                    check(self.take(32)? == checksum.into(), "a stream fails its checksum")?;
+                    check(self.take(32)? == u64::from(checksum), "a stream fails its checksum")?;
                     (self.position, self.checksum) = (self.position.next_multiple_of(8), None);
                 }
                 _ => return Err(Error::Damaged("no block starts where one should")),

@@ -1,7 +1,9 @@
-//! A record as objects, lists and strings. Nothing here recurses, since a record may be deep.
+//! Parsing a record into its elements, and walking them as objects, lists and strings.
+//!
+//! Nothing here recurses, since a record may be nested deeply.
 
-use crate::format::index::lexer::{Kind, Lexer};
-use crate::format::index::prolog::Prolog;
+use super::prolog::Prolog;
+use crate::format::index::lexer::{Lexer, TokenKind};
 use crate::format::index::values::{Place, trimmed};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -26,73 +28,83 @@ pub enum Event<'a> {
 
 struct Element<'a> {
     name: &'a str,
+    /// A range of `Elements::attributes`.
     attributes: Range<usize>,
-    /// Its own text as typed, joined.
+    /// The pieces of its own text, joined, with references not yet resolved.
     text: Cow<'a, str>,
-    /// While it is open, only the start counts, and is a place among the children of the open elements.
+    /// A range of `Elements::children`. While the element is open, the start is an index into the stack of
+    /// pending children instead.
     children: Range<usize>,
 }
 
 #[derive(Default)]
-pub struct Tree<'a> {
+pub struct Elements<'a> {
+    /// In document order, so the record itself is number 0.
     elements: Vec<Element<'a>>,
     attributes: Vec<(&'a str, &'a str)>,
-    /// The numbers of each element's children, with those of one name together.
+    /// The numbers of each element's children, grouped by name.
     children: Vec<usize>,
 }
 
-/// What is left to do in a walk.
+/// An item on the stack that takes the place of recursion.
 enum Task<'a> {
     Element(usize),
     OwnText(usize),
-    Say(Event<'a>),
+    Emit(Event<'a>),
 }
 
-impl<'a> Tree<'a> {
-    /// `record` is well-formed.
+impl<'a> Elements<'a> {
+    /// `record` must be well-formed.
     pub fn new(record: &'a str) -> Self {
-        let (mut tree, mut lexer, mut at) = (Self::default(), Lexer::default(), 0);
+        let (mut parsed, mut lexer, mut at) = (Self::default(), Lexer::default(), 0);
+        // Two stacks: the open elements, and the children that each of them has so far.
         let (mut open, mut children) = (Vec::new(), Vec::new());
         while let Some(token) = lexer.next(record.as_bytes(), at) {
             let inner = &record[token.inner];
-            if matches!(token.kind, Kind::Start | Kind::Empty) {
-                let first = tree.attributes.len();
+            if matches!(token.kind, TokenKind::Start | TokenKind::Empty) {
+                let first = parsed.attributes.len();
                 let attributes = lexer.attributes.drain(..);
-                tree.attributes.extend(attributes.map(|attribute| (&record[attribute.name], &record[attribute.value])));
-                children.push(tree.elements.len());
-                open.push(tree.elements.len());
-                let (attributes, children) = (first..tree.attributes.len(), children.len()..children.len());
-                tree.elements.push(Element { name: inner, attributes, text: Cow::default(), children });
+                parsed
+                    .attributes
+                    .extend(attributes.map(|attribute| (&record[attribute.name], &record[attribute.value])));
+                children.push(parsed.elements.len());
+                open.push(parsed.elements.len());
+                let (attributes, children) = (first..parsed.attributes.len(), children.len()..children.len());
+                parsed.elements.push(Element { name: inner, attributes, text: Cow::default(), children });
             }
             match (token.kind, open.last().copied()) {
-                (Kind::End | Kind::Empty, Some(element)) => {
-                    tree.close(element, &mut children);
+                (TokenKind::End | TokenKind::Empty, Some(element)) => {
+                    parsed.close(element, &mut children);
                     open.pop();
                 }
-                (Kind::Text, Some(element)) => tree.add_text(element, inner.into()),
-                (Kind::CharacterData, Some(element)) => tree.add_text(element, inner.replace('&', "&amp;").into()),
+                (TokenKind::Text, Some(element)) => parsed.add_text(element, inner.into()),
+                (TokenKind::CharacterData, Some(element)) => {
+                    parsed.add_text(element, inner.replace('&', "&amp;").into())
+                }
                 _ => {}
             }
             at = token.end;
         }
-        tree
+        parsed
     }
 
     fn add_text(&mut self, element: usize, piece: Cow<'a, str>) {
         let text = &mut self.elements[element].text;
-        // White space at the start would only be stripped again.
+        // Leading white space would be trimmed anyway, and skipping it saves a copy.
         if !text.is_empty() || !piece.trim_ascii_start().is_empty() {
             *text += piece;
         }
     }
 
-    /// Moves the children of `element` out of those of the `open` ones, ordered by where their names first came.
-    fn close(&mut self, element: usize, open: &mut Vec<usize>) {
+    /// Moves the children of `element` off the `pending` stack, grouped by name in order of first appearance.
+    fn close(&mut self, element: usize, pending: &mut Vec<usize>) {
         let (start, name) = (self.children.len(), |child: usize| self.elements[child].name);
-        self.children.extend(open.drain(self.elements[element].children.start..));
+        self.children.extend(pending.drain(self.elements[element].children.start..));
         let own = &mut self.children[start..];
+        // Two children, or children of a single name, are grouped already.
         if own.len() > 2 && own.iter().any(|&child| name(child) != name(own[0])) {
             let mut by_name = own.to_vec();
+            // The sort is stable, so each group stays in document order. Comparing lengths first is cheaper.
             by_name.sort_by_key(|&child| (name(child).len(), name(child)));
             let mut groups = Vec::from_iter(by_name.chunk_by(|&a, &b| name(a) == name(b)));
             groups.sort_unstable_by_key(|group| group[0]);
@@ -106,7 +118,7 @@ impl<'a> Tree<'a> {
         let text_of = |number: usize| prolog.value(&self.elements[number].text, Place::Text);
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Say(event) => visit(event),
+                Task::Emit(event) => visit(event),
                 Task::OwnText(number) => match trimmed(&text_of(number)) {
                     "" => {}
                     text => [Event::Name("#text"), Event::Text(text)].into_iter().for_each(&mut visit),
@@ -129,21 +141,21 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Whether an element is no object. The record itself always is one.
+    /// Whether an element becomes a string or null. The record itself is always an object.
     fn is_plain(&self, number: usize) -> bool {
         number > 0 && self.elements[number].attributes.is_empty() && self.elements[number].children.is_empty()
     }
 
-    /// Adds all that follows the attributes of an element, the last first.
+    /// Pushes the tasks for the children, text and end of an element, in reverse order.
     fn push_content(&self, number: usize, tasks: &mut Vec<Task<'a>>) {
-        tasks.extend([Task::Say(Event::End), Task::OwnText(number)]);
+        tasks.extend([Task::Emit(Event::End), Task::OwnText(number)]);
         let name = |child: usize| self.elements[child].name;
         for group in self.children[self.elements[number].children.clone()].chunk_by(|&a, &b| name(a) == name(b)).rev() {
             let is_list = group.len() > 1;
-            tasks.extend(is_list.then_some(Task::Say(Event::End)));
+            tasks.extend(is_list.then_some(Task::Emit(Event::End)));
             tasks.extend(group.iter().rev().map(|&child| Task::Element(child)));
-            tasks.extend(is_list.then_some(Task::Say(Event::List)));
-            tasks.push(Task::Say(Event::Name(name(group[0]))));
+            tasks.extend(is_list.then_some(Task::Emit(Event::List)));
+            tasks.push(Task::Emit(Event::Name(name(group[0]))));
         }
     }
 }

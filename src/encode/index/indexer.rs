@@ -1,26 +1,27 @@
-//! Making the outline and the key tables of a frame while it is compressed.
+//! Tokenizing a frame while it is compressed, to make its outline and key tables.
 
-use super::charset::{Charset, HEAD};
-use super::key::{Key, KeyFinder};
-use super::key_table::TableBuilder;
-use super::lexer::Kind;
-use super::outline::{Outline, Shape, Span, Structure};
-use super::outliner::Outliner;
-use super::prolog::Prolog;
+use super::table_builder::TableBuilder;
+use crate::format::index::key::{Key, KeyFinder};
+use crate::format::index::lexer::TokenKind;
+use crate::format::index::outline::{Outline, Shape, Span, Structure};
+use crate::format::index::outliner::Outliner;
+use crate::format::index::prolog::Prolog;
+use crate::text::xml::encoding::{DocumentEncoding, HEAD};
 
-/// A record with a longer value is looked at by every search.
+/// A longer value is not hashed. Its span is listed as unsure instead, so every look-up decodes it.
 const MAX_VALUE: usize = 1 << 16;
-/// So is one that holds more open elements on the path of a key. Those that are never closed must not pile up.
+/// The same happens to a record with more open elements on the path of a key, so that unclosed tags cannot pile up.
 const MAX_OPEN: usize = 1 << 8;
-/// What leaves more names unmatched in a span is no XML, and its outline would be long.
+/// A span that leaves more names unmatched is hardly XML, and would make the outline long. Indexing stops there.
 const MAX_BALANCES: usize = 64;
-/// Data with a zero among so many first bytes is binary.
+/// Data with a zero among this many leading bytes counts as binary.
 const BINARY_PROBE: usize = 1 << 14;
 
 struct IndexedKey {
     key: Key,
     finder: KeyFinder,
     builder: TableBuilder,
+    /// How many tables have been written.
     tables: u64,
 }
 
@@ -34,13 +35,13 @@ struct Reading {
 }
 
 impl Reading {
-    /// `None` if the lexer cannot read a text that starts so, or if that is too short to tell.
+    /// `None` if a document that starts with `head` cannot be indexed, or if `head` is too short to show its encoding.
     fn new(head: &[u8], keys: &[Key]) -> Option<Self> {
         // Binary data has tags by chance, which would only lengthen its outline.
         if keys.is_empty() && head[..head.len().min(BINARY_PROBE)].contains(&0) {
             return None;
         }
-        let charset = Charset::of(head).ok().filter(|charset| charset.extends_ascii())?;
+        let Ok(DocumentEncoding::Direct(charset)) = DocumentEncoding::detect(head) else { return None };
         let prolog = Prolog::new(charset);
         let indexed = |key: &Key| {
             let finder = KeyFinder::new(key, &prolog, MAX_VALUE, MAX_OPEN);
@@ -51,15 +52,16 @@ impl Reading {
         (head.len() >= HEAD || head.contains(&b'>')).then_some(reading)
     }
 
-    /// Reads a span, and tells whether it is worth going on. The spans so far have these `ends`.
+    /// Reads a span, and returns whether to go on. `ends` has the end offset of each span, including this one.
     fn read(&mut self, span: &[u8], ends: &[u64], tables: &mut Vec<Vec<u8>>) -> bool {
         let shape = self.outliner.read(span, |seen| {
-            self.has_tag |= matches!(seen.token.kind, Kind::Start | Kind::Empty);
-            if seen.token.kind == Kind::Declaration && !self.has_tag {
+            self.has_tag |= matches!(seen.token.kind, TokenKind::Start | TokenKind::Empty);
+            if seen.token.kind == TokenKind::Declaration && !self.has_tag {
                 self.prolog.learn(seen.inner());
             }
             for (number, key) in self.keys.iter_mut().enumerate() {
                 key.finder.see(&seen, &self.prolog, &mut |record, value| {
+                    // The record may have started in an earlier span than its value.
                     let span = ends.partition_point(|&end| end <= record) as u64;
                     if key.builder.is_full(span) {
                         tables.push(key.builder.take(number));
@@ -89,6 +91,7 @@ pub struct Indexer {
     spans: Vec<Span>,
     /// Where each span ends.
     ends: Vec<u64>,
+    /// `None` if the frame is not, or no longer, read as XML.
     reading: Option<Reading>,
 }
 

@@ -1,0 +1,205 @@
+//! The code pages that an outline may name besides those of the charset layer (docs/format-index.md, "Code pages").
+//!
+//! Key tables hash decoded values, so these mappings are part of the format. They are the single-byte encodings of the
+//! WHATWG Encoding Standard, copied from encoding_rs 0.8.44. A byte that the standard leaves undefined is U+FFFD.
+
+/// The characters of the bytes 128 to 255.
+pub type UpperHalf = [char; 128];
+
+/// Each under the name that an outline stores.
+pub static CODE_PAGES: [(&str, &UpperHalf); 16] = [
+    ("ISO-8859-3", &ISO_8859_3),
+    ("ISO-8859-4", &ISO_8859_4),
+    ("ISO-8859-6", &ISO_8859_6),
+    ("ISO-8859-8", &ISO_8859_8),
+    ("ISO-8859-8-I", &ISO_8859_8),
+    ("ISO-8859-10", &ISO_8859_10),
+    ("ISO-8859-13", &ISO_8859_13),
+    ("ISO-8859-14", &ISO_8859_14),
+    ("ISO-8859-16", &ISO_8859_16),
+    ("windows-874", &WINDOWS_874),
+    ("windows-1254", &WINDOWS_1254),
+    ("windows-1255", &WINDOWS_1255),
+    ("windows-1256", &WINDOWS_1256),
+    ("windows-1257", &WINDOWS_1257),
+    ("windows-1258", &WINDOWS_1258),
+    ("x-user-defined", &X_USER_DEFINED),
+];
+
+/// Parses rows of 16 hexadecimal code points at compile time.
+const fn table(rows: [&str; 8]) -> UpperHalf {
+    let mut table = ['\0'; 128];
+    let mut index = 0;
+    while index < 128 {
+        let from_column = rows[index / 16].split_at(index % 16 * "0000 ".len()).1;
+        let Ok(code_point) = u32::from_str_radix(from_column.split_at(4).0, 16) else { panic!("not hexadecimal") };
+        table[index] = char::from_u32(code_point).unwrap();
+        index += 1;
+    }
+    table
+}
+
+static ISO_8859_3: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 0126 02d8 00a3 00a4 fffd 0124 00a7 00a8 0130 015e 011e 0134 00ad fffd 017b",
+    "00b0 0127 00b2 00b3 00b4 00b5 0125 00b7 00b8 0131 015f 011f 0135 00bd fffd 017c",
+    "00c0 00c1 00c2 fffd 00c4 010a 0108 00c7 00c8 00c9 00ca 00cb 00cc 00cd 00ce 00cf",
+    "fffd 00d1 00d2 00d3 00d4 0120 00d6 00d7 011c 00d9 00da 00db 00dc 016c 015c 00df",
+    "00e0 00e1 00e2 fffd 00e4 010b 0109 00e7 00e8 00e9 00ea 00eb 00ec 00ed 00ee 00ef",
+    "fffd 00f1 00f2 00f3 00f4 0121 00f6 00f7 011d 00f9 00fa 00fb 00fc 016d 015d 02d9",
+]);
+
+static ISO_8859_4: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 0104 0138 0156 00a4 0128 013b 00a7 00a8 0160 0112 0122 0166 00ad 017d 00af",
+    "00b0 0105 02db 0157 00b4 0129 013c 02c7 00b8 0161 0113 0123 0167 014a 017e 014b",
+    "0100 00c1 00c2 00c3 00c4 00c5 00c6 012e 010c 00c9 0118 00cb 0116 00cd 00ce 012a",
+    "0110 0145 014c 0136 00d4 00d5 00d6 00d7 00d8 0172 00da 00db 00dc 0168 016a 00df",
+    "0101 00e1 00e2 00e3 00e4 00e5 00e6 012f 010d 00e9 0119 00eb 0117 00ed 00ee 012b",
+    "0111 0146 014d 0137 00f4 00f5 00f6 00f7 00f8 0173 00fa 00fb 00fc 0169 016b 02d9",
+]);
+
+static ISO_8859_6: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 fffd fffd fffd 00a4 fffd fffd fffd fffd fffd fffd fffd 060c 00ad fffd fffd",
+    "fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd 061b fffd fffd fffd 061f",
+    "fffd 0621 0622 0623 0624 0625 0626 0627 0628 0629 062a 062b 062c 062d 062e 062f",
+    "0630 0631 0632 0633 0634 0635 0636 0637 0638 0639 063a fffd fffd fffd fffd fffd",
+    "0640 0641 0642 0643 0644 0645 0646 0647 0648 0649 064a 064b 064c 064d 064e 064f",
+    "0650 0651 0652 fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd",
+]);
+
+static ISO_8859_8: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 fffd 00a2 00a3 00a4 00a5 00a6 00a7 00a8 00a9 00d7 00ab 00ac 00ad 00ae 00af",
+    "00b0 00b1 00b2 00b3 00b4 00b5 00b6 00b7 00b8 00b9 00f7 00bb 00bc 00bd 00be fffd",
+    "fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd",
+    "fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd fffd 2017",
+    "05d0 05d1 05d2 05d3 05d4 05d5 05d6 05d7 05d8 05d9 05da 05db 05dc 05dd 05de 05df",
+    "05e0 05e1 05e2 05e3 05e4 05e5 05e6 05e7 05e8 05e9 05ea fffd fffd 200e 200f fffd",
+]);
+
+static ISO_8859_10: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 0104 0112 0122 012a 0128 0136 00a7 013b 0110 0160 0166 017d 00ad 016a 014a",
+    "00b0 0105 0113 0123 012b 0129 0137 00b7 013c 0111 0161 0167 017e 2015 016b 014b",
+    "0100 00c1 00c2 00c3 00c4 00c5 00c6 012e 010c 00c9 0118 00cb 0116 00cd 00ce 00cf",
+    "00d0 0145 014c 00d3 00d4 00d5 00d6 0168 00d8 0172 00da 00db 00dc 00dd 00de 00df",
+    "0101 00e1 00e2 00e3 00e4 00e5 00e6 012f 010d 00e9 0119 00eb 0117 00ed 00ee 00ef",
+    "00f0 0146 014d 00f3 00f4 00f5 00f6 0169 00f8 0173 00fa 00fb 00fc 00fd 00fe 0138",
+]);
+
+static ISO_8859_13: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 201d 00a2 00a3 00a4 201e 00a6 00a7 00d8 00a9 0156 00ab 00ac 00ad 00ae 00c6",
+    "00b0 00b1 00b2 00b3 201c 00b5 00b6 00b7 00f8 00b9 0157 00bb 00bc 00bd 00be 00e6",
+    "0104 012e 0100 0106 00c4 00c5 0118 0112 010c 00c9 0179 0116 0122 0136 012a 013b",
+    "0160 0143 0145 00d3 014c 00d5 00d6 00d7 0172 0141 015a 016a 00dc 017b 017d 00df",
+    "0105 012f 0101 0107 00e4 00e5 0119 0113 010d 00e9 017a 0117 0123 0137 012b 013c",
+    "0161 0144 0146 00f3 014d 00f5 00f6 00f7 0173 0142 015b 016b 00fc 017c 017e 2019",
+]);
+
+static ISO_8859_14: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 1e02 1e03 00a3 010a 010b 1e0a 00a7 1e80 00a9 1e82 1e0b 1ef2 00ad 00ae 0178",
+    "1e1e 1e1f 0120 0121 1e40 1e41 00b6 1e56 1e81 1e57 1e83 1e60 1ef3 1e84 1e85 1e61",
+    "00c0 00c1 00c2 00c3 00c4 00c5 00c6 00c7 00c8 00c9 00ca 00cb 00cc 00cd 00ce 00cf",
+    "0174 00d1 00d2 00d3 00d4 00d5 00d6 1e6a 00d8 00d9 00da 00db 00dc 00dd 0176 00df",
+    "00e0 00e1 00e2 00e3 00e4 00e5 00e6 00e7 00e8 00e9 00ea 00eb 00ec 00ed 00ee 00ef",
+    "0175 00f1 00f2 00f3 00f4 00f5 00f6 1e6b 00f8 00f9 00fa 00fb 00fc 00fd 0177 00ff",
+]);
+
+static ISO_8859_16: UpperHalf = table([
+    "0080 0081 0082 0083 0084 0085 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 0091 0092 0093 0094 0095 0096 0097 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 0104 0105 0141 20ac 201e 0160 00a7 0161 00a9 0218 00ab 0179 00ad 017a 017b",
+    "00b0 00b1 010c 0142 017d 201d 00b6 00b7 017e 010d 0219 00bb 0152 0153 0178 017c",
+    "00c0 00c1 00c2 0102 00c4 0106 00c6 00c7 00c8 00c9 00ca 00cb 00cc 00cd 00ce 00cf",
+    "0110 0143 00d2 00d3 00d4 0150 00d6 015a 0170 00d9 00da 00db 00dc 0118 021a 00df",
+    "00e0 00e1 00e2 0103 00e4 0107 00e6 00e7 00e8 00e9 00ea 00eb 00ec 00ed 00ee 00ef",
+    "0111 0144 00f2 00f3 00f4 0151 00f6 015b 0171 00f9 00fa 00fb 00fc 0119 021b 00ff",
+]);
+
+static WINDOWS_874: UpperHalf = table([
+    "20ac 0081 0082 0083 0084 2026 0086 0087 0088 0089 008a 008b 008c 008d 008e 008f",
+    "0090 2018 2019 201c 201d 2022 2013 2014 0098 0099 009a 009b 009c 009d 009e 009f",
+    "00a0 0e01 0e02 0e03 0e04 0e05 0e06 0e07 0e08 0e09 0e0a 0e0b 0e0c 0e0d 0e0e 0e0f",
+    "0e10 0e11 0e12 0e13 0e14 0e15 0e16 0e17 0e18 0e19 0e1a 0e1b 0e1c 0e1d 0e1e 0e1f",
+    "0e20 0e21 0e22 0e23 0e24 0e25 0e26 0e27 0e28 0e29 0e2a 0e2b 0e2c 0e2d 0e2e 0e2f",
+    "0e30 0e31 0e32 0e33 0e34 0e35 0e36 0e37 0e38 0e39 0e3a fffd fffd fffd fffd 0e3f",
+    "0e40 0e41 0e42 0e43 0e44 0e45 0e46 0e47 0e48 0e49 0e4a 0e4b 0e4c 0e4d 0e4e 0e4f",
+    "0e50 0e51 0e52 0e53 0e54 0e55 0e56 0e57 0e58 0e59 0e5a 0e5b fffd fffd fffd fffd",
+]);
+
+static WINDOWS_1254: UpperHalf = table([
+    "20ac 0081 201a 0192 201e 2026 2020 2021 02c6 2030 0160 2039 0152 008d 008e 008f",
+    "0090 2018 2019 201c 201d 2022 2013 2014 02dc 2122 0161 203a 0153 009d 009e 0178",
+    "00a0 00a1 00a2 00a3 00a4 00a5 00a6 00a7 00a8 00a9 00aa 00ab 00ac 00ad 00ae 00af",
+    "00b0 00b1 00b2 00b3 00b4 00b5 00b6 00b7 00b8 00b9 00ba 00bb 00bc 00bd 00be 00bf",
+    "00c0 00c1 00c2 00c3 00c4 00c5 00c6 00c7 00c8 00c9 00ca 00cb 00cc 00cd 00ce 00cf",
+    "011e 00d1 00d2 00d3 00d4 00d5 00d6 00d7 00d8 00d9 00da 00db 00dc 0130 015e 00df",
+    "00e0 00e1 00e2 00e3 00e4 00e5 00e6 00e7 00e8 00e9 00ea 00eb 00ec 00ed 00ee 00ef",
+    "011f 00f1 00f2 00f3 00f4 00f5 00f6 00f7 00f8 00f9 00fa 00fb 00fc 0131 015f 00ff",
+]);
+
+static WINDOWS_1255: UpperHalf = table([
+    "20ac 0081 201a 0192 201e 2026 2020 2021 02c6 2030 008a 2039 008c 008d 008e 008f",
+    "0090 2018 2019 201c 201d 2022 2013 2014 02dc 2122 009a 203a 009c 009d 009e 009f",
+    "00a0 00a1 00a2 00a3 20aa 00a5 00a6 00a7 00a8 00a9 00d7 00ab 00ac 00ad 00ae 00af",
+    "00b0 00b1 00b2 00b3 00b4 00b5 00b6 00b7 00b8 00b9 00f7 00bb 00bc 00bd 00be 00bf",
+    "05b0 05b1 05b2 05b3 05b4 05b5 05b6 05b7 05b8 05b9 05ba 05bb 05bc 05bd 05be 05bf",
+    "05c0 05c1 05c2 05c3 05f0 05f1 05f2 05f3 05f4 fffd fffd fffd fffd fffd fffd fffd",
+    "05d0 05d1 05d2 05d3 05d4 05d5 05d6 05d7 05d8 05d9 05da 05db 05dc 05dd 05de 05df",
+    "05e0 05e1 05e2 05e3 05e4 05e5 05e6 05e7 05e8 05e9 05ea fffd fffd 200e 200f fffd",
+]);
+
+static WINDOWS_1256: UpperHalf = table([
+    "20ac 067e 201a 0192 201e 2026 2020 2021 02c6 2030 0679 2039 0152 0686 0698 0688",
+    "06af 2018 2019 201c 201d 2022 2013 2014 06a9 2122 0691 203a 0153 200c 200d 06ba",
+    "00a0 060c 00a2 00a3 00a4 00a5 00a6 00a7 00a8 00a9 06be 00ab 00ac 00ad 00ae 00af",
+    "00b0 00b1 00b2 00b3 00b4 00b5 00b6 00b7 00b8 00b9 061b 00bb 00bc 00bd 00be 061f",
+    "06c1 0621 0622 0623 0624 0625 0626 0627 0628 0629 062a 062b 062c 062d 062e 062f",
+    "0630 0631 0632 0633 0634 0635 0636 00d7 0637 0638 0639 063a 0640 0641 0642 0643",
+    "00e0 0644 00e2 0645 0646 0647 0648 00e7 00e8 00e9 00ea 00eb 0649 064a 00ee 00ef",
+    "064b 064c 064d 064e 00f4 064f 0650 00f7 0651 00f9 0652 00fb 00fc 200e 200f 06d2",
+]);
+
+static WINDOWS_1257: UpperHalf = table([
+    "20ac 0081 201a 0083 201e 2026 2020 2021 0088 2030 008a 2039 008c 00a8 02c7 00b8",
+    "0090 2018 2019 201c 201d 2022 2013 2014 0098 2122 009a 203a 009c 00af 02db 009f",
+    "00a0 fffd 00a2 00a3 00a4 fffd 00a6 00a7 00d8 00a9 0156 00ab 00ac 00ad 00ae 00c6",
+    "00b0 00b1 00b2 00b3 00b4 00b5 00b6 00b7 00f8 00b9 0157 00bb 00bc 00bd 00be 00e6",
+    "0104 012e 0100 0106 00c4 00c5 0118 0112 010c 00c9 0179 0116 0122 0136 012a 013b",
+    "0160 0143 0145 00d3 014c 00d5 00d6 00d7 0172 0141 015a 016a 00dc 017b 017d 00df",
+    "0105 012f 0101 0107 00e4 00e5 0119 0113 010d 00e9 017a 0117 0123 0137 012b 013c",
+    "0161 0144 0146 00f3 014d 00f5 00f6 00f7 0173 0142 015b 016b 00fc 017c 017e 02d9",
+]);
+
+static WINDOWS_1258: UpperHalf = table([
+    "20ac 0081 201a 0192 201e 2026 2020 2021 02c6 2030 008a 2039 0152 008d 008e 008f",
+    "0090 2018 2019 201c 201d 2022 2013 2014 02dc 2122 009a 203a 0153 009d 009e 0178",
+    "00a0 00a1 00a2 00a3 00a4 00a5 00a6 00a7 00a8 00a9 00aa 00ab 00ac 00ad 00ae 00af",
+    "00b0 00b1 00b2 00b3 00b4 00b5 00b6 00b7 00b8 00b9 00ba 00bb 00bc 00bd 00be 00bf",
+    "00c0 00c1 00c2 0102 00c4 00c5 00c6 00c7 00c8 00c9 00ca 00cb 0300 00cd 00ce 00cf",
+    "0110 00d1 0309 00d3 00d4 01a0 00d6 00d7 00d8 00d9 00da 00db 00dc 01af 0303 00df",
+    "00e0 00e1 00e2 0103 00e4 00e5 00e6 00e7 00e8 00e9 00ea 00eb 0301 00ed 00ee 00ef",
+    "0111 00f1 0323 00f3 00f4 01a1 00f6 00f7 00f8 00f9 00fa 00fb 00fc 01b0 20ab 00ff",
+]);
+
+static X_USER_DEFINED: UpperHalf = table([
+    "f780 f781 f782 f783 f784 f785 f786 f787 f788 f789 f78a f78b f78c f78d f78e f78f",
+    "f790 f791 f792 f793 f794 f795 f796 f797 f798 f799 f79a f79b f79c f79d f79e f79f",
+    "f7a0 f7a1 f7a2 f7a3 f7a4 f7a5 f7a6 f7a7 f7a8 f7a9 f7aa f7ab f7ac f7ad f7ae f7af",
+    "f7b0 f7b1 f7b2 f7b3 f7b4 f7b5 f7b6 f7b7 f7b8 f7b9 f7ba f7bb f7bc f7bd f7be f7bf",
+    "f7c0 f7c1 f7c2 f7c3 f7c4 f7c5 f7c6 f7c7 f7c8 f7c9 f7ca f7cb f7cc f7cd f7ce f7cf",
+    "f7d0 f7d1 f7d2 f7d3 f7d4 f7d5 f7d6 f7d7 f7d8 f7d9 f7da f7db f7dc f7dd f7de f7df",
+    "f7e0 f7e1 f7e2 f7e3 f7e4 f7e5 f7e6 f7e7 f7e8 f7e9 f7ea f7eb f7ec f7ed f7ee f7ef",
+    "f7f0 f7f1 f7f2 f7f3 f7f4 f7f5 f7f6 f7f7 f7f8 f7f9 f7fa f7fb f7fc f7fd f7fe f7ff",
+]);
