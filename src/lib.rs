@@ -19,6 +19,7 @@
 //! | read records or search lines without unpacking | [`query`] |
 //! | learn a kind of text | [`Trainer`], [`Lexicon`] |
 //! | cut or inspect a text | [`Symbols`], [`stats`] |
+//! | work on several files at once, with the output in order | [`parallel`] |
 //!
 //! The library never prints, exits or opens a file. To decode files from strangers, set
 //! [`DecodeOptions::output_limit`] and [`DecodeOptions::memory_limit`].
@@ -48,6 +49,7 @@ pub use stream::{
     BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, StreamInfo, compress, decompress, list,
     recover, recover_padded,
 };
+pub use system::parallel;
 pub use train::{Progress, Trained, Trainer};
 
 /// Runs the README's example as a test.

@@ -6,12 +6,9 @@ use crate::format::choice::{Cut, Encoding, Language, Markup, Method, Unit};
 use crate::format::index::key::Key;
 use crate::format::method::model::Lexicon;
 use crate::format::stage::pipeline::Pipeline;
+pub use crate::system::threads::threads_or_cores; // FORWARD
 
 pub const MIN_BLOCK_SIZE: usize = 1 << 10;
-
-pub fn threads_or_cores(threads: usize) -> usize {
-    if threads > 0 { threads.min(1 << 16) } else { std::thread::available_parallelism().map_or(1, usize::from) }
-}
 
 /// How to compress. Whatever is not set is chosen to suit the input.
 ///

@@ -8,7 +8,6 @@ mod read;
 mod recover;
 mod seek;
 mod slices;
-mod workers;
 mod write;
 
 pub use annexes::Annexes;
@@ -17,6 +16,4 @@ pub use read::Decoder;
 pub use recover::{Loss, Recovery, recover, recover_padded};
 pub use seek::SeekableDecoder;
 pub use slices::{Context, compress, decompress};
-#[cfg(feature = "unpack")]
-pub use workers::{Ticket, Workers};
 pub use write::{Encoder, write_whole};

@@ -1,7 +1,6 @@
 //! Decompressing a stream.
 
 use super::block::{Block, MIN_THREADED};
-use super::workers::{Queue, Ticket, Workers};
 use crate::error::{Error, Result, guarded};
 use crate::format::body::memory::{FOR_THREAD, is_available};
 use crate::format::frame::layout::FRAME_START_BYTES;
@@ -9,20 +8,29 @@ use crate::format::frame::map::Place;
 use crate::format::frame::parser::{Input, Parser, Part};
 use crate::format::method::model::Workspace;
 use crate::options::DecodeOptions;
-use crate::system::cores::{Cores, Pool, result_of};
+use crate::system::cores::{Cores, Pool};
+use crate::system::queue::{Queue, State};
+use crate::system::threads::{result_of, spawn_scoped};
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A block that has been read, with the part of it that is wanted.
-struct Task {
+/// A block that has been read and not yet decoded.
+struct Wanted {
     block: Block<'static>,
+    /// The bytes of its original that the caller asked for.
     part: Range<usize>,
-    ticket: Ticket,
+    /// The estimate of the memory that decoding it takes.
+    memory: u64,
+    /// Where it starts in the compressed input.
+    position: u64,
 }
 
-/// Decoded bytes, from the position of the cursor on.
+/// Decoded bytes. Those before the cursor's position have been read, or were not asked for.
 type Decoded = Cursor<Vec<u8>>;
+
+/// A block's bytes or an error, with the position in the compressed input to report for either.
+type Outcome = (u64, Result<Decoded>);
 
 /// Reads the original of one or more joined `.syl` files.
 ///
@@ -44,8 +52,8 @@ pub struct Decoder<R: Read> {
     /// From here on, a block is decoded only once it is read.
     prefetch_end: u64,
     /// A block that waits for memory.
-    waiting: Option<Task>,
-    workers: Workers<Decoded>,
+    waiting: Option<Wanted>,
+    queue: Queue<Outcome>,
     pool: Arc<Pool>,
     current: Decoded,
     is_at_end: bool,
@@ -77,7 +85,7 @@ impl<R: Read> Decoder<R> {
             offset: 0,
             prefetch_end: u64::MAX,
             waiting: None,
-            workers: Workers::new(),
+            queue: Queue::new(),
             current: Cursor::default(),
             is_at_end: false,
             stops_after_frame: false,
@@ -136,35 +144,34 @@ impl<R: Read> Decoder<R> {
         Ok(written)
     }
 
-    /// Reads here while another thread writes. Does nothing if there is no such thread to be had.
+    /// Reads blocks on this thread while another thread writes them. Does nothing if that thread cannot be started.
     fn copy_beside_reading(&mut self, writer: &mut (impl Write + Send)) -> Result<u64> {
-        let (workers, threads) = (self.workers.clone(), self.options.threads);
+        let (queue, threads) = (self.queue.clone(), self.options.threads);
         let outcome = std::thread::scope(|scope| {
-            let _closer = Closer(&workers);
-            let writing =
-                std::thread::Builder::new().spawn_scoped(scope, || write_all_results(&workers, writer)).ok()?;
+            let writing = spawn_scoped(scope, writer, |writer| write_all_results(&queue, writer)).ok()?;
+            let closer = queue.close_on_drop();
             while !self.is_at_end {
-                // A block that lacks memory waits for those before it.
+                // A block that lacks memory waits until all earlier blocks have been written.
                 let is_waiting = self.waiting.is_some();
-                workers.wait_until(|queue| {
-                    queue.is_closed || if is_waiting { queue.is_empty() } else { queue.has_room(threads) }
-                });
-                self.is_at_end = workers.look(|queue| queue.is_closed);
+                let may_step = |state: &State<_>| if is_waiting { state.is_empty() } else { state.has_room(threads) };
+                queue.wait_until(|state| state.is_closed() || may_step(state));
+                // The writing thread closes the queue when it fails.
+                self.is_at_end = queue.look(State::is_closed);
                 if !self.is_at_end {
                     self.step();
                 }
             }
-            workers.close();
+            drop(closer);
             Some(result_of(writing))
         });
-        outcome.unwrap_or(Ok(0)).map_err(|(offset, error)| {
-            self.error_offset = Some(offset);
+        outcome.unwrap_or(Ok(0)).map_err(|(position, error)| {
+            self.error_offset = Some(position);
             error
         })
     }
 
     /// Reads the next part of the file, and returns it if it is a block that is wanted.
-    fn read_task(&mut self) -> Result<Option<Task>> {
+    fn read_part(&mut self) -> Result<Option<Wanted>> {
         let has_all = self.offset >= self.wanted.end.max(1) || self.stops_after_frame && self.parser.is_behind_frame();
         let part = if has_all { Part::End } else { self.parser.next_part()? };
         self.is_at_end = matches!(part, Part::End);
@@ -179,25 +186,26 @@ impl<R: Read> Decoder<R> {
         }
         let block = Block::read(&mut self.parser.input, header, self.offset, &self.options)?;
         let within = |place: u64| (place.clamp(start, self.offset) - start) as usize;
-        let ticket = Ticket { memory: block.memory(&self.options)?, offset: self.parser.part_start };
-        Ok(Some(Task { block, part: within(self.wanted.start)..within(self.wanted.end), ticket }))
+        let part = within(self.wanted.start)..within(self.wanted.end);
+        Ok(Some(Wanted { memory: block.memory(&self.options)?, block, part, position: self.parser.part_start }))
     }
 
-    /// Starts on `task`, unless it has to wait for the memory of those before it.
-    fn start(&mut self, task: Task) -> Result<()> {
-        let (is_alone, in_use) = self.workers.look(|queue| (queue.is_empty(), queue.memory()));
-        let needed = in_use + task.ticket.memory;
-        let wants_thread = self.options.threads > 1 && task.block.header.length >= MIN_THREADED;
+    /// Starts decoding a block, unless it has to wait for the memory that earlier blocks hold.
+    fn start(&mut self, wanted: Wanted) -> Result<()> {
+        let (is_alone, in_use) = self.queue.look(|state| (state.is_empty(), state.memory()));
+        let needed = in_use + wanted.memory;
+        let wants_thread = self.options.threads > 1 && wanted.block.header.length >= MIN_THREADED;
         let has_thread = wants_thread && is_available(needed + FOR_THREAD);
         let is_short = self.options.memory_limit.is_some_and(|limit| needed > limit) || wants_thread && !has_thread;
         if is_short && !is_alone {
-            self.waiting = Some(task);
+            self.waiting = Some(wanted);
             return Ok(());
         }
         // Under a limit, only a frame's only block knows that no other will want the memory of its helpers.
-        let is_unrivalled = self.options.memory_limit.is_none() || task.block.header.offset.is_none();
-        let has_helpers = has_thread && is_unrivalled && task.block.may_use_threads(&self.options)?;
-        let (Task { block, part, ticket }, options, pool) = (task, self.options.clone(), Arc::clone(&self.pool));
+        let is_unrivalled = self.options.memory_limit.is_none() || wanted.block.header.offset.is_none();
+        let has_helpers = has_thread && is_unrivalled && wanted.block.may_use_threads(&self.options)?;
+        let Wanted { block, part, memory, position } = wanted;
+        let (options, pool) = (self.options.clone(), Arc::clone(&self.pool));
         let work = move || {
             let _lease = has_thread.then(|| pool.lease());
             let cores = if has_helpers { Cores::Shared(&pool) } else { Cores::One };
@@ -206,41 +214,35 @@ impl<R: Read> Decoder<R> {
             bytes.set_position(part.start.min(part.end) as u64);
             Ok(bytes)
         };
-        if has_thread {
-            self.workers.spawn(ticket, work)
-        } else {
-            self.workers.push(ticket, guarded(work))
-        }
+        self.queue.start(memory, has_thread, move || (position, guarded(work)));
         Ok(())
     }
 
-    /// Goes on by one part of the file. An error joins the queue, so the blocks before it come first.
+    /// Advances by one part of the file. An error joins the queue, so that the blocks before it come out first.
     fn step(&mut self) {
-        let task = self.waiting.take().map_or_else(|| self.read_task(), |task| Ok(Some(task)));
-        if let Err(error) = task.and_then(|task| task.map_or(Ok(()), |task| self.start(task))) {
-            self.workers.push(Ticket { memory: 0, offset: self.parser.part_start }, Err(error));
+        let wanted = self.waiting.take().map_or_else(|| self.read_part(), |wanted| Ok(Some(wanted)));
+        if let Err(error) = wanted.and_then(|wanted| wanted.map_or(Ok(()), |wanted| self.start(wanted))) {
+            self.queue.add(0).complete(|_| (self.parser.part_start, Err(error)));
             self.is_at_end = true;
         }
     }
 
-    /// The next block, with as many more started as the threads and the memory allow.
+    /// Returns the next block, after starting as many later ones as the threads and the memory allow.
     fn next_block(&mut self) -> Result<Option<Decoded>> {
         let threads = self.options.threads;
         while !self.is_at_end {
             let (is_idle, is_ready, has_room) =
-                self.workers.look(|queue| (queue.is_empty(), queue.is_ready(), queue.has_room(threads)));
-            // A reader with nothing ready may stall, and must not hold up a block that has come whole.
+                self.queue.look(|state| (state.is_empty(), state.is_ready(), state.has_room(threads)));
+            // With an empty buffer the reader may stall, which must not hold up a block that has already arrived.
             let may_read =
                 self.waiting.is_none() && self.parser.input.has_more_ready() && self.offset < self.prefetch_end;
             if is_idle || may_read && has_room && !is_ready {
                 self.step();
-            } else if !may_read || self.workers.wait(threads) {
+            } else if !may_read || self.queue.wait_for_result_or_room(threads) {
                 break;
             }
         }
-        let take =
-            |ticket: Ticket, result: Result<Decoded>| result.inspect_err(|_| self.error_offset = Some(ticket.offset));
-        self.workers.pop(take).transpose()
+        self.queue.pop(|(position, block)| block.inspect_err(|_| self.error_offset = Some(position))).transpose()
     }
 }
 
@@ -265,15 +267,6 @@ impl<R: Read + Seek> Decoder<R> {
     }
 }
 
-/// Closes a queue however its scope is left, so that the other side never waits for ever.
-struct Closer<'a>(&'a Workers<Decoded>);
-
-impl Drop for Closer<'_> {
-    fn drop(&mut self) {
-        self.0.close();
-    }
-}
-
 fn write_out(mut block: Decoded, writer: &mut impl Write) -> Result<u64> {
     let bytes = block.fill_buf()?;
     writer.write_all(bytes)?;
@@ -281,15 +274,16 @@ fn write_out(mut block: Decoded, writer: &mut impl Write) -> Result<u64> {
     Ok(bytes.len() as u64)
 }
 
-/// Writes results until the queue is closed and empty. An error comes with the offset of its block.
-fn write_all_results(workers: &Workers<Decoded>, writer: &mut impl Write) -> std::result::Result<u64, (u64, Error)> {
-    let (_closer, mut written) = (Closer(workers), 0);
+/// Writes blocks until the queue is closed and empty. An error comes with the position of its block.
+fn write_all_results(queue: &Queue<Outcome>, writer: &mut impl Write) -> std::result::Result<u64, (u64, Error)> {
+    let _closer = queue.close_on_drop();
+    let mut written = 0;
     loop {
-        workers.wait_until(|queue: &Queue<_>| queue.is_closed || !queue.is_empty());
-        let write = |ticket: Ticket, block: Result<Decoded>| {
-            block.and_then(|block| write_out(block, writer)).map_err(|error| (ticket.offset, error))
+        queue.wait_until(|state| state.is_closed() || !state.is_empty());
+        let write = |(position, block): Outcome| {
+            block.and_then(|block| write_out(block, writer)).map_err(|error| (position, error))
         };
-        let Some(count) = workers.pop(write) else { return Ok(written) };
+        let Some(count) = queue.pop(write) else { return Ok(written) };
         written += count?;
     }
 }

@@ -2,7 +2,6 @@
 
 use super::block::Block;
 use super::chain::{Chain, Parts};
-use super::workers::{Ticket, Workers};
 use crate::encode::divide::boundary;
 use crate::encode::{self, Job, Observer, memory};
 use crate::error::{Error, Result, guarded};
@@ -11,6 +10,7 @@ use crate::format::index::Indexer;
 use crate::format::method::model::Workspace;
 use crate::options::Options;
 use crate::system::cores::{Cores, Pool};
+use crate::system::queue::Queue;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -77,7 +77,7 @@ pub struct Encoder<W: Write> {
     capacity: usize,
     /// How much of the input has gone to the workers.
     offset: u64,
-    workers: Workers<Parts>,
+    queue: Queue<Result<Parts>>,
     pool: Arc<Pool>,
     chain: Chain,
     indexer: Indexer,
@@ -88,7 +88,7 @@ pub struct Encoder<W: Write> {
 impl<W: Write> Encoder<W> {
     /// Fails if the options are invalid, or if nothing fits their memory limit.
     pub fn new(writer: W, options: &Options) -> Result<Self> {
-        let (options, workers) = (memory::fit(options)?, Workers::new());
+        let options = memory::fit(options)?;
         Ok(Self {
             writer,
             pool: Arc::new(Pool::new(options.threads)),
@@ -97,7 +97,7 @@ impl<W: Write> Encoder<W> {
             options,
             pending: Vec::new(),
             offset: 0,
-            workers,
+            queue: Queue::new(),
             chain: Chain::default(),
             has_failed: false,
         })
@@ -135,8 +135,8 @@ impl<W: Write> Encoder<W> {
 
     /// Writes all blocks; or those that are ready, until there is room for one more.
     fn write_blocks(&mut self, writes_all: bool) -> Result<()> {
-        while (writes_all || self.workers.wait(self.options.threads))
-            && let Some(parts) = self.workers.pop(|_, parts| parts).transpose()?
+        while (writes_all || self.queue.wait_for_result_or_room(self.options.threads))
+            && let Some(parts) = self.queue.pop(|parts| parts).transpose()?
         {
             self.chain.write(&parts, &mut self.writer)?;
         }
@@ -191,12 +191,11 @@ impl<W: Write> Encoder<W> {
             let job = Job::new(&options, bytes.len(), false, cores_for(bytes.len(), &pool));
             Ok(Parts { blocks: encode_blocks(&bytes, offset, job, &mut Workspace::default())?, tables })
         };
-        if threads > 1 {
-            self.workers.spawn(Ticket::default(), work);
-            return Ok(());
+        self.queue.start(0, threads > 1, || guarded(work));
+        if threads == 1 {
+            self.write_blocks(true)?;
         }
-        self.workers.push(Ticket::default(), guarded(work));
-        self.write_blocks(true)
+        Ok(())
     }
 }
 

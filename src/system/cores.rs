@@ -1,14 +1,11 @@
-//! Sharing the cores among blocks and the parts of each. No result depends on who gets one.
+//! Sharing the cores among blocks and the parts of each block. No result depends on which part gets a core.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{Builder, ScopedJoinHandle};
+use super::queue::{Queue, Task};
+pub use super::threads::lock; // FORWARD
+use super::threads::{result_of, spawn_scoped};
+use std::sync::{Condvar, Mutex, PoisonError};
 
-/// A lock that is still good after a panic, which is reported elsewhere.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Holds the threads that work at once to a number. A block comes before a helper of another.
+/// Limits how many threads work at once. A block that waits for a core has priority over the helpers of other blocks.
 #[derive(Debug)]
 pub struct Pool {
     state: Mutex<PoolState>,
@@ -18,6 +15,7 @@ pub struct Pool {
 #[derive(Debug)]
 struct PoolState {
     free: usize,
+    /// The threads that are blocked in [`Pool::lease`].
     waiting: usize,
 }
 
@@ -30,7 +28,7 @@ impl Pool {
         Self { state: Mutex::new(PoolState { free: threads, waiting: 0 }), freed: Condvar::new() }
     }
 
-    /// Waits for a core. Whoever has one never waits for another, so this ends.
+    /// Waits for a core. This cannot deadlock, because a thread that holds a lease never waits for another.
     pub fn lease(&self) -> Lease<'_> {
         let mut state = lock(&self.state);
         state.waiting += 1;
@@ -40,6 +38,7 @@ impl Pool {
         Lease(self)
     }
 
+    /// A core for a helper, if one is free that no block waits for.
     fn try_lease(&self) -> Option<Lease<'_>> {
         let mut state = lock(&self.state);
         (state.free > state.waiting).then(|| {
@@ -48,6 +47,7 @@ impl Pool {
         })
     }
 
+    /// Whether a block waits for a core that only a helper can give up.
     fn is_short(&self) -> bool {
         let state = lock(&self.state);
         state.waiting > state.free
@@ -61,23 +61,19 @@ impl Drop for Lease<'_> {
     }
 }
 
-/// Which further threads some work may start.
+/// Which helper threads a piece of work may start.
 #[derive(Clone, Copy, Debug)]
 pub enum Cores<'a> {
+    /// None: all work stays on the calling thread.
     One,
-    /// A second one for [`Cores::join`].
+    /// One helper, for [`Cores::join`].
     Two,
     /// As many as the pool has free.
     Shared(&'a Pool),
 }
 
-/// Waits for a thread, and passes its panic on.
-pub fn result_of<T>(helper: ScopedJoinHandle<T>) -> T {
-    helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}
-
 impl<'a> Cores<'a> {
-    /// Whether a second thread could be had just now.
+    /// Whether a second thread is available right now.
     pub fn has_spare(self) -> bool {
         matches!(self, Self::Two) || self.try_lease().is_some()
     }
@@ -86,25 +82,27 @@ impl<'a> Cores<'a> {
         if let Self::Shared(pool) = self { pool.try_lease() } else { None }
     }
 
-    /// Runs both, side by side if there is a core for that.
+    /// Calls both functions: in parallel if there is a core for that, and otherwise `second` before `first`.
     pub fn join<A: Send, B>(self, first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
-        let (mut first, lease) = (Some(first), self.try_lease());
+        let lease = self.try_lease();
         let has_helper = lease.is_some() || matches!(self, Self::Two);
-        let (helped, second) = std::thread::scope(|scope| {
-            let help = || {
-                let _lease = lease;
-                first.take().map(|work| work())
+        std::thread::scope(|scope| {
+            let helper = if has_helper {
+                spawn_scoped(scope, first, |first| {
+                    let _lease = lease;
+                    first()
+                })
+            } else {
+                Err(first)
             };
-            let helper = has_helper.then(|| Builder::new().spawn_scoped(scope, help).ok()).flatten();
             let second = second();
-            (helper.and_then(result_of), second)
-        });
-        (helped.or_else(|| first.map(|work| work())).expect("one thread or the other ran it"), second)
+            (helper.map_or_else(|first| first(), result_of), second)
+        })
     }
 
     /// The result of `work` on each item, in order. The heaviest items are started first.
     ///
-    /// This thread works with `state`, and each helper with one of its own.
+    /// The calling thread works with `state`, and each helper with a state of its own.
     pub fn map<T: Send, R: Send, S: Default>(
         self,
         items: Vec<T>,
@@ -112,36 +110,33 @@ impl<'a> Cores<'a> {
         state: &mut S,
         work: impl Fn(T, &mut S) -> R + Sync,
     ) -> Vec<R> {
-        let mut numbered: Vec<_> = items.into_iter().enumerate().collect();
-        numbered.sort_by_key(|(_, item)| weight(item));
-        let (queue, results) = (Mutex::new(numbered), Mutex::new(Vec::new()));
-        let next = || lock(&queue).pop();
-        let run = |(number, item), state: &mut S| {
-            let result = work(item, state);
-            lock(&results).push((number, result));
-        };
+        let queue = Queue::new();
+        let mut unstarted = Vec::from_iter(items.into_iter().map(|item| (queue.add(0), item)));
+        unstarted.sort_by_key(|(_, item)| weight(item));
+        let unstarted = Mutex::new(unstarted);
+        let heaviest = || lock(&unstarted).pop();
+        let complete = |(task, item): (Task<R>, T), state: &mut S| task.complete(|_| work(item, state));
         let help = |lease: Lease| {
             let mut state = S::default();
             while !lease.0.is_short()
-                && let Some(item) = next()
+                && let Some(job) = heaviest()
             {
-                run(item, &mut state);
+                complete(job, &mut state);
             }
         };
         std::thread::scope(|scope| {
             let mut helpers = Vec::new();
-            while let Some(item) = next() {
-                let waiting = lock(&queue).len();
-                for lease in std::iter::from_fn(|| self.try_lease()).take(waiting) {
-                    helpers.extend(Builder::new().spawn_scoped(scope, || help(lease)).ok());
+            while let Some(job) = heaviest() {
+                // Other blocks free their cores at any time, so look for more helpers before each item.
+                let wanted = lock(&unstarted).len();
+                for lease in std::iter::from_fn(|| self.try_lease()).take(wanted) {
+                    helpers.extend(spawn_scoped(scope, lease, help).ok());
                 }
-                run(item, state);
+                complete(job, state);
             }
             helpers.into_iter().for_each(result_of);
         });
-        let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
-        results.sort_by_key(|&(number, _)| number);
-        results.into_iter().map(|(_, result)| result).collect()
+        std::iter::from_fn(|| queue.pop(|result| result)).collect()
     }
 }
 

@@ -2,4 +2,7 @@
 
 pub mod cores;
 pub mod cpu;
+pub mod parallel;
+pub mod queue;
 pub mod scratch;
+pub mod threads;

@@ -9,7 +9,7 @@ mod huffman;
 mod invert;
 
 use crate::error::{Error, Result, check, guarded};
-use crate::stream::{Ticket, Workers};
+use crate::system::queue::Queue;
 use bits::{Bits, MARK_BITS};
 use block::Block;
 use memchr::memmem;
@@ -54,7 +54,8 @@ pub struct Decoder<R> {
     /// Within a stream: the checksum of its blocks so far.
     checksum: Option<u32>,
     threads: usize,
-    workers: Workers<Block>,
+    /// Each block comes with the bit at which its mark is.
+    queue: Queue<(u64, Result<Block>)>,
     current: Cursor<Vec<u8>>,
     has_failed: bool,
 }
@@ -71,7 +72,7 @@ impl<R: Read> Decoder<R> {
             marks: VecDeque::new(),
             checksum: None,
             threads,
-            workers: Workers::new(),
+            queue: Queue::new(),
             current: Cursor::default(),
             has_failed: false,
         }
@@ -99,17 +100,13 @@ impl<R: Read> Decoder<R> {
 
     /// Starts on further blocks, as far as there are threads.
     fn start_blocks(&mut self) -> Result<()> {
-        while self.workers.look(|queue| queue.has_room(self.threads)) {
+        while self.queue.look(|state| state.has_room(self.threads)) {
             let is_far_ahead = self.searched > self.position + 8 * (self.threads * MAX_BLOCK_BYTES) as u64;
             match self.marks.pop_front() {
                 Some(mark) if mark < self.position => {}
                 Some(mark) => {
                     let (window, start) = (Arc::clone(&self.window), self.in_window(mark));
-                    let (ticket, work) = (Ticket { memory: 0, offset: mark }, move || Block::decode(&window, start));
-                    match self.threads {
-                        1 => self.workers.push(ticket, guarded(work)),
-                        _ => self.workers.spawn(ticket, work),
-                    }
+                    self.queue.start(0, self.threads > 1, move || (mark, guarded(|| Block::decode(&window, start))));
                 }
                 None if self.has_all || is_far_ahead => break,
                 None => self.read_more()?,
@@ -129,8 +126,7 @@ impl<R: Read> Decoder<R> {
     fn block(&mut self) -> Result<Block> {
         loop {
             self.start_blocks()?;
-            let popped = self.workers.pop(|ticket, block| (ticket.offset, block));
-            let (mark, block) = popped.ok_or(Error::Damaged("a block is missing"))?;
+            let (mark, block) = self.queue.pop(|found| found).ok_or(Error::Damaged("a block is missing"))?;
             if mark == self.position {
                 return block;
             }
