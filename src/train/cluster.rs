@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, Axis};
 
 /// The lighter side of a node gets at least this share of its weight, if any cut allows it.
 const MIN_SHARE: f32 = 0.3;
-/// From this depth on, tokens are halved by count. That adds at most 16 levels, so the tree stays within the format's 64.
+/// From this depth on, tokens are halved by count. That adds at most 16 levels, within the format's limit of 64.
 const MAX_CLUSTERED_DEPTH: u8 = 40;
 
 /// The tokens in leaf order, each with its depth. Row `t` of `contexts` describes token `t`.

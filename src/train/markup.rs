@@ -34,8 +34,9 @@ pub fn of_file(file: &[u8]) -> Vec<u8> {
 fn may_part(before: u8, after: u8) -> bool {
     let is_within_word = before.is_ascii_alphabetic() && after.is_ascii_lowercase()
         || before.is_ascii_uppercase() && after.is_ascii_uppercase();
-    let is_within_sign = matches!((before, after), (b'<' | b'/' | b' ', b'a'..=b'z' | b'A'..=b'Z') | (b'<', b'/') | (_, b':' | b'=') | (b'=', b'"'));
-    !is_within_word && !is_within_sign
+    let starts_name = matches!(before, b'<' | b'/' | b' ') && after.is_ascii_alphabetic();
+    let is_within_sign = matches!((before, after), (b'<', b'/') | (_, b':' | b'=') | (b'=', b'"'));
+    !is_within_word && !starts_name && !is_within_sign
 }
 
 /// Calls `take` with the key of each candidate token within the piece that has this `key`.

@@ -79,7 +79,7 @@ impl Tokenizer {
     fn tokenize_markup(&mut self, tokens: &Tokens, text: &[u8], out: &mut Vec<u16>) {
         let mut key = Vec::new();
         markup_pieces(text, |role, piece| {
-            // The start of a value may have been spelled as a gap, and the format allows no tail after a gap.
+            // The start of a value may have been spelled as a gap, and version 2 cannot code a tail after a gap.
             let follows_gap = out.last().is_some_and(|&last| tokens.role(last) == Role::Gap);
             let role = if role == Role::Tail && follows_gap { Role::Head } else { role };
             key.splice(.., std::iter::once(role as u8).chain(piece.iter().copied()));
@@ -106,7 +106,7 @@ impl Tokenizer {
                 (after_word, owes_space) = (false, true);
                 continue;
             }
-            // Words and gaps share the cache: the same bytes always have the same class, so keys cannot clash.
+            // Words and gaps share the cache: a word that is spelled as a gap is never looked up as one.
             let mut spelled = self.cached(word, || spell_word(tokens, word, class)).peekable();
             let is_word = class != Class::Other && spelled.peek().is_some();
             if is_word && after_word {

@@ -51,8 +51,6 @@ impl Alphabet {
         Self { entries, spellings, grades }
     }
 
-    #[rustfmt::skip] #[allow(dead_code)]    pub fn of_bytes(text: &[u8]) -> (Self, [u8; 256]) { crate::encode::code::cutting::byte_alphabet(text) } // FORWARD
-
     pub fn len(&self) -> usize {
         self.entries.len()
     }

@@ -8,10 +8,10 @@ mod refine;
 mod vocabulary;
 
 use crate::format::alphabet::Strings;
-use crate::format::alphabet::byte_counts;
 use crate::format::alphabet::table::{self, grade};
 use crate::format::choice::Unit;
 use crate::format::method::compact::{Alphabet, CLASS_SHIFT, IS_BACKWARD, STARTS_WORD, Symbols};
+use crate::text::byte_counts;
 use crate::text::chars::{CHAR_KINDS, CharKind};
 pub use refine::Cutting;
 use refine::Refinement;
@@ -67,7 +67,7 @@ struct Spellings {
 }
 
 impl Spellings {
-    /// A copy of fixed length is faster, so at least this many symbols are copied. The next chunk overwrites the surplus.
+    /// A copy of fixed length is faster, so this many symbols are always copied. The next chunk overwrites the rest.
     const COPIED: usize = 4;
 
     fn new(refinements: &[Refinement], capitals: &Capitals, numbers: &[u32]) -> Self {

@@ -130,7 +130,7 @@ pub fn encode(
     out.extend(encoded(|encoder| {
         let code = if setting.has_few_contexts { code::<FEW_CONTEXTS> } else { code::<CONTEXTS> };
         code(encoder, alphabet, &symbols, symbols.len(), length, setting.min_match(), counters)
-            .expect("an encoder never stretches out");
+            .expect("an encoder never runs out");
     }));
 }
 

@@ -165,7 +165,7 @@ impl<'a> Dictionary<'a> {
     }
 
     /// Visits, depth first, each prefix that starts with one of the first `tokens` tokens. `visit` gets the prefix's
-    /// tokens, and the grade of the word that ends there or 0. The links are trusted, so the dictionary must be built in.
+    /// tokens, and the grade of the word that ends there or 0. It trusts the links, so it is for built-in lexicons.
     pub fn for_each_prefix(self, tokens: usize, mut visit: impl FnMut(&[u16], u8)) {
         // `pending` holds the unvisited siblings at each depth of `path`.
         let (mut path, mut pending) = (Vec::new(), Vec::from_iter(Some(0..tokens)));

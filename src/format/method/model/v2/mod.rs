@@ -8,7 +8,6 @@ mod history;
 mod lane;
 pub mod matrix;
 pub mod mixer;
-#[rustfmt::skip] pub mod model { pub use super::file::LexiconV2 as Model; } // FORWARD
 pub mod network;
 mod nodes;
 mod recall;

@@ -1,6 +1,6 @@
 //! Online tuning of the network's output, in the thorough setting (docs/format-lexicon.md, "Tuning").
 //!
-//! It learns a correction to the features: a linear map of the hidden units, plus offsets that the latest tokens select.
+//! It learns a correction to the features: a linear map of the hidden units, plus offsets selected by the last tokens.
 
 use super::lane::Lane;
 use super::network::{FEATURES, Features, Network};
