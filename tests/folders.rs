@@ -20,7 +20,7 @@ fn members_go_to_their_lexicons_however_they_are_saved() {
     let members: Vec<_> = paragraphs().into_iter().enumerate().map(saved).collect();
     let file = round_trip(&tar(&members), &Options::new());
     assert_eq!(streams(&file), [("text-cs", Some(Model)), ("text-sk", Some(Model)), ("text-en", Some(Model))]);
-    // Beside the names and modes, which the files alone do not have.
+    // The allowance is for the names and modes, which the files alone do not have.
     assert!(file.len() <= members.iter().map(|member| size(member)).sum::<usize>() + 120, "{}", file.len());
 }
 
@@ -51,7 +51,7 @@ fn long_members_share_a_stream_only_if_they_are_alike() {
     let edited = [&first[..1_000_000], b"oprava", &first[1_000_000..]].concat();
     let file = round_trip(&tar(&[first, other, edited]), &Options::new().level(2));
     let lengths = slabik::list(file.as_slice()).unwrap().remove(0).streams.into_iter().map(|stream| stream.length);
-    // In the stream that it shares, the edited one is a few repeats.
+    // The edited member shares the first one's stream, where it is only a few long repeats.
     assert_eq!(Vec::from_iter(lengths.map(|length| length / 1000).filter(|&length| length > 0)), [2200, 2200]);
 }
 

@@ -1,4 +1,4 @@
-//! The bytes of a file that may be compressed, from its start or from a part of it.
+//! Reading the original bytes of a plain or `.syl` file, from its start or from a region of it.
 
 use crate::error::{Error, Result};
 use crate::format::frame::layout::is_compressed;
@@ -12,21 +12,21 @@ use std::ops::Range;
 
 const PLAIN_BUFFER: usize = 1 << 20;
 
-/// A reader with the bytes put back that were read from it.
+/// A reader with the bytes that were peeked at put back in front.
 pub type Sniffed<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
 
-/// The first `count` bytes of `reader`, and all its bytes.
+/// The first `count` bytes of `reader`, and a reader of all its bytes.
 pub fn peek<R: Read>(mut reader: R, count: usize) -> io::Result<(Vec<u8>, Sniffed<R>)> {
     let mut start = Vec::with_capacity(count);
     reader.by_ref().take(count as u64).read_to_end(&mut start)?;
     Ok((start.clone(), io::Cursor::new(start).chain(reader)))
 }
 
-/// Whether slabik compressed a file, and all its bytes.
-fn sniff<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
+/// Whether `reader` is a `.syl` file, and a reader of all its bytes. Fails for the output of another compressor.
+fn recognize<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
     let (start, whole) = peek(reader, SNIFF_BYTES)?;
     match foreign_format(&start) {
-        // A text could start like one of those, but would not go on so.
+        // A text may start with "BZh", but then all its first bytes are printable.
         found @ Some(_) if !start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) => {
             Err(Error::NotSlabik { found })
         }
@@ -34,7 +34,7 @@ fn sniff<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
     }
 }
 
-/// What can be told of a file before any of its original is read.
+/// What is known of a file before any of its original is read.
 pub enum Layout {
     Plain { length: u64 },
     Compressed(Map),
@@ -43,18 +43,18 @@ pub enum Layout {
 impl Layout {
     pub fn read(mut reader: impl Read + Seek) -> Result<Self> {
         reader.rewind()?;
-        Ok(match sniff(&mut reader)?.0 {
+        Ok(match recognize(&mut reader)?.0 {
             true => Self::Compressed(Map::read(reader)?),
             false => Self::Plain { length: reader.seek(SeekFrom::End(0))? },
         })
     }
 }
 
-/// A range of the original, and how to get at it without the file's indexes.
+/// A range of the original, and how to reach it without the file's indexes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
     pub range: Range<u64>,
-    /// Its first block, and the bytes from there to the end of its last. `None` in a plain file.
+    /// Its first block, and the compressed bytes from there to the end of its last. `None` in a plain file.
     pub blocks: Option<(Place, u64)>,
 }
 
@@ -69,7 +69,7 @@ impl Region {
         self.range.end - self.range.start
     }
 
-    /// Takes in the region that comes `next`.
+    /// Grows to include the region that comes `next`.
     pub fn extend(&mut self, next: &Self) {
         debug_assert_eq!(self.range.end, next.range.start);
         self.range.end = next.range.end;
@@ -99,7 +99,7 @@ impl Region {
     }
 }
 
-/// A fault in a `.syl` file comes out of it as [`Error::InPart`].
+/// A reader of the original. Damage in a `.syl` file is reported as [`Error::InPart`].
 pub enum Original<R: Read> {
     Plain(BufReader<R>),
     Compressed(Box<Decoder<R>>),
@@ -107,7 +107,7 @@ pub enum Original<R: Read> {
 
 impl<R: Read> Original<Sniffed<R>> {
     pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
-        let (is_compressed, whole) = sniff(reader)?;
+        let (is_compressed, whole) = recognize(reader)?;
         Ok(match is_compressed {
             true => Self::Compressed(Box::new(Decoder::new(whole, options))),
             false => Self::Plain(BufReader::with_capacity(PLAIN_BUFFER, whole)),
@@ -116,7 +116,8 @@ impl<R: Read> Original<Sniffed<R>> {
 }
 
 impl<R: Read + Seek> Original<R> {
-    /// From the start of `region` to the end of the file. What lies behind the region is decoded only if it is read.
+    /// Reads from the start of `region` to the end of the file. What lies after the region is decoded only if it is
+    /// read.
     pub fn at(mut reader: R, region: &Region, options: &DecodeOptions) -> Result<Self> {
         let Some((place, stored_length)) = region.blocks else {
             reader.seek(SeekFrom::Start(region.range.start))?;

@@ -8,9 +8,9 @@ use crate::encode::open::rtf;
 use crate::encode::open::zip::{self, is_document};
 use crate::error::{Error, Result};
 use crate::format::container::gzip;
-use crate::format::text::xml::unescaped;
 use crate::text::sniff::{FileFormat, sniff};
 use crate::text::xml::scanner::Scanner;
+use crate::text::xml::unescaped;
 use percent_encoding::percent_decode;
 use std::borrow::Cow;
 
@@ -112,7 +112,7 @@ fn chapters<'a>(members: &[Member<'a>]) -> Vec<&'a [u8]> {
         spine.extend(value(b"idref"));
         scanner.attributes.clear();
     }
-    // Each is taken out, so that a spine cannot repeat a chapter without end.
+    // A chapter is removed once it is read, so that a spine cannot repeat it without end.
     let mut unread: ahash::AHashMap<_, _> = members.iter().copied().collect();
     spine
         .into_iter()

@@ -61,7 +61,8 @@ pub fn sniff(start: &[u8]) -> Option<FileFormat> {
     })
 }
 
-/// The version tag alone is too common, so the number of tables must be plausible too, and the first one's tag printable.
+/// The version tag alone is too common, so the number of tables must be plausible too, and the first table's tag
+/// printable.
 fn is_true_type(start: &[u8]) -> bool {
     matches!(start, [0, 1, 0, 0, 0, 1..=64, ..] | [b't', b'r', b'u', b'e', 0, 1..=64, ..])
         && start.get(12..16).is_some_and(|tag| tag.iter().all(|byte| (b' '..=b'z').contains(byte)))

@@ -7,34 +7,35 @@ use crate::encode::open::tar::archives;
 use crate::format::choice::{Encoding, Markup, Method};
 use crate::format::container::tar::header::RECORD;
 use crate::format::container::zip;
-use crate::format::text::chars::{KINDS, Kind, is_continuation};
-use crate::format::text::charset::{unit_at, unit_length};
+use crate::format::text::chars::is_continuation;
+use crate::format::text::charset::unit_length;
 use crate::options::Options;
+use crate::text::chars::{CHAR_KINDS, CharKind};
 use crate::text::encoding;
 use crate::text::markup::is_markup;
-use crate::text::xml::scanner::{self, Scanner};
+use crate::text::transcode::unit_at;
+use crate::text::xml::scanner::{Scanner, TokenKind};
 
-/// Where the last of the outermost elements that end in `text` does so, with its line.
+/// A cut moves by at most one part in this many of a block, and leaves no shorter block if it can help it.
+const SLACK_SHARE: usize = 8;
+
+/// Where the last of the shallowest elements in `text` ends, including a line end directly after it.
 fn last_record_end(text: &[u8]) -> Option<usize> {
     let (mut depth, mut shallowest) = (0i64, None);
     for token in Scanner::new(text) {
-        depth += i64::from(token.kind == scanner::Kind::Start) - i64::from(token.kind == scanner::Kind::End);
-        if matches!(token.kind, scanner::Kind::End | scanner::Kind::Empty)
-            && shallowest.is_none_or(|(least, _)| depth <= least)
+        depth += i64::from(token.kind == TokenKind::Start) - i64::from(token.kind == TokenKind::End);
+        if matches!(token.kind, TokenKind::End | TokenKind::Empty) && shallowest.is_none_or(|(least, _)| depth <= least)
         {
             shallowest = Some((depth, token.span.end));
         }
     }
     let (_, end) = shallowest?;
-    Some(
-        end + [&b"\r\n"[..], b"\n"]
-            .iter()
-            .find(|line_end| text[end..].starts_with(line_end))
-            .map_or(0, |line_end| line_end.len()),
-    )
+    let line_end = [&b"\r\n"[..], b"\n"].into_iter().find(|line_end| text[end..].starts_with(line_end));
+    Some(end + line_end.map_or(0, <[u8]>::len))
 }
 
-/// Whether `bytes`, which fill a block, may share it with as many more that are like them.
+/// Whether a block that `bytes` fill may grow. Only a wiki's history does, whose long repeats are removed before
+/// sorting.
 pub fn may_grow(bytes: &[u8], options: &Options) -> bool {
     let level = Level::of(options);
     let is_sorted = !level.models_large && matches!(options.implied_method(), None | Some(Method::Tree));
@@ -59,7 +60,7 @@ pub fn block_end(bytes: &[u8], options: &Options) -> usize {
 /// Where to halve `bytes`, of which there are at least two: before a member of an archive or an
 /// object of a PDF, if one is near their middle.
 pub fn middle(bytes: &[u8]) -> usize {
-    let (half, near) = (bytes.len() / 2, bytes.len().div_ceil(8)..bytes.len() - bytes.len() / 8);
+    let (half, near) = (bytes.len() / 2, bytes.len().div_ceil(SLACK_SHARE)..bytes.len() - bytes.len() / SLACK_SHARE);
     let archives = archives(bytes);
     let entries = archives.iter().flat_map(|archive| archive.entries.array_windows());
     let members = entries.filter(|[before, _]| !before.is_extension).map(|[_, entry]| entry.start);
@@ -68,7 +69,7 @@ pub fn middle(bytes: &[u8]) -> usize {
     member.or_else(|| signature(zip::SIGNATURE)).or_else(|| signature(pdf::OBJECT_END)).unwrap_or(half)
 }
 
-/// Where an archive is best cut: before the member that does not fit, so that it stays in one piece.
+/// Where a tar archive is best cut: before the member that does not fit, so that it stays in one piece.
 fn member_boundary(bytes: &[u8]) -> Option<usize> {
     let archive = archives(bytes).pop()?;
     if archive.span.end < bytes.len() {
@@ -79,11 +80,12 @@ fn member_boundary(bytes: &[u8]) -> Option<usize> {
     if last.missing == 0 && !last.is_extension {
         return Some(bytes.len());
     }
+    // Long names and pax records stay with the member that they describe.
     let extensions = archive.entries.iter().rev().skip(1).take_while(|entry| entry.is_extension);
     let start = extensions.last().unwrap_or(last).start;
-    // A member that is cut in any case need not leave a short block behind.
+    // If the member will be cut in any case, do not make a short block for its sake.
     let is_cut_anyway = last.missing > start as u64;
-    (start > 0 && !(is_cut_anyway && start < bytes.len() / 8)).then_some(start)
+    (start > 0 && !(is_cut_anyway && start < bytes.len() / SLACK_SHARE)).then_some(start)
 }
 
 /// The end of the last line or word within the first `limit` bytes of `text`, if one is near.
@@ -94,7 +96,8 @@ pub fn line_end_before(text: &[u8], limit: usize) -> usize {
 /// The length of the part of `bytes` that ends best: with a record, a line, a word or at least
 /// a character. At most about an eighth is left over.
 fn text_end(bytes: &[u8], encoding: Encoding, is_xml: bool) -> usize {
-    let start = (bytes.len() - bytes.len() / 8) & !3;
+    // Aligned to the code units of UTF-16 and UTF-32.
+    let start = (bytes.len() - bytes.len() / SLACK_SHARE) & !3;
     let tail = &bytes[start..];
     let end = match encoding {
         Encoding::Binary => None,
@@ -103,6 +106,7 @@ fn text_end(bytes: &[u8], encoding: Encoding, is_xml: bool) -> usize {
                 let mut starts = (0..tail.len()).step_by(unit_length(encoding));
                 starts.rfind(|&at| unit_at(tail, at, encoding).is_some_and(test)).map(|at| at + unit_length(encoding))
             };
+            // After a line feed, or else a space, or else anything but a high surrogate.
             after(|unit| unit == 10)
                 .or_else(|| after(|unit| unit == 32))
                 .or_else(|| after(|unit| !(0xd800..0xdc00).contains(&unit)))
@@ -111,14 +115,14 @@ fn text_end(bytes: &[u8], encoding: Encoding, is_xml: bool) -> usize {
             .or_else(|| memchr::memrchr(b'\n', tail).or_else(|| memchr::memrchr(b' ', tail)).map(|at| at + 1))
             .or_else(|| {
                 (0..tail.len().saturating_sub(4))
-                    .rfind(|&at| !is_continuation(tail[at]) && KINDS.first(&tail[at..]).0 != Kind::Mark)
+                    .rfind(|&at| !is_continuation(tail[at]) && CHAR_KINDS.first(&tail[at..]).0 != CharKind::Mark)
             }),
     };
     end.map_or(bytes.len(), |end| start + end)
 }
 
 #[test]
-fn blocks_end_behind_a_record() {
+fn blocks_end_after_a_record() {
     let text = b"x</title></page>\n<page><title>y</title></page>\n<page><title>z</title><te";
     assert!(text[last_record_end(text).unwrap()..].starts_with(b"<page><title>z"));
 }

@@ -1,4 +1,4 @@
-//! From the markup and the media of documents to their streams.
+//! Coding the markup and the media of documents into streams.
 
 use super::groups::{Class, Group};
 use crate::encode::body::draft::{Draft, Node};
@@ -8,19 +8,20 @@ use crate::encode::job::Job;
 use crate::encode::open::documents;
 use crate::encode::open::paragraphs::{self, Separated};
 use crate::error::Result;
-use crate::format::body::{Coding, Kind, Stream, layers};
+use crate::format::body::{Coding, Stream, StreamKind, layers};
 use crate::format::choice::Method;
 use crate::format::method::media::{self, MediaModel};
 use crate::format::method::model::Workspace;
 use std::ops::Range;
 
-/// About so many bytes share a stream: enough to learn from, and few enough that all cores have work.
+/// About this many bytes share a stream: enough to learn from, and few enough that all cores have work.
 const SHARE: usize = 4 << 20;
 const SHARE_OF_PICTURES: usize = 16 << 20;
 /// Less text does not repay a stream of its own.
 const MIN_TEXT: usize = 32;
 
-/// Codes each share of `group` by itself. `code` is given the numbers of its pieces.
+/// Divides `group` into shares of about `limit` bytes, and codes them in parallel. `code` gets the numbers of a share's
+/// pieces.
 fn by_shares(
     group: &Group,
     limit: usize,
@@ -32,6 +33,7 @@ fn by_shares(
     Ok(Draft::join(job.cores.map(shares, length, workspace, code).into_iter().collect::<Result<_>>()?))
 }
 
+/// Codes a group with its media model, unless the memory limit or the user's choice of method rules that out.
 pub fn code_media(group: &Group, model: MediaModel, job: Job, workspace: &mut Workspace) -> Result<Draft> {
     let limit = if model == MediaModel::Pictures { SHARE_OF_PICTURES } else { SHARE };
     by_shares(group, limit, job, workspace, |pieces, workspace| {
@@ -44,11 +46,12 @@ pub fn code_media(group: &Group, model: MediaModel, job: Job, workspace: &mut Wo
         let coded = code::media::encode(model, bytes, &lengths, group.shapes.get(pieces).unwrap_or_default());
         let (coding, coded) =
             if coded.len() < bytes.len() { (Coding::Media, coded) } else { (Coding::Plain, bytes.to_vec()) };
-        Ok(Draft::of_stream(Stream { kind: Kind::of_media(model), coding, length: bytes.len(), coded: coded.into() }))
+        let kind = StreamKind::of_media(model);
+        Ok(Draft::of_stream(Stream { kind, coding, length: bytes.len(), coded: coded.into() }))
     })
 }
 
-/// Takes the paragraphs out of each share, and leaves them to `code_text`.
+/// Codes a group of markup. The paragraphs are taken out of each share, and go to `code_text`.
 pub fn code_markup(
     group: &Group,
     job: Job,

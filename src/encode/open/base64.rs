@@ -8,20 +8,21 @@ use crate::format::wire::{put_section, put_size};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-/// Fewer digits do not repay the header.
+/// Fewer digits than this do not repay the layer's header.
 const MIN_DIGITS: usize = 256;
-/// So many digits in a row are worth a closer look.
+/// This many digits in a row are worth a closer look.
 const PROBE: usize = 24;
+/// The distance between probes, which is short enough that `MIN_DIGITS` digits meet more than one.
 const PROBE_EVERY: usize = 100;
 const MAX_SEPARATOR: usize = 64;
-/// How XML spells a line end.
+/// The character references by which XML spells a line end.
 const REFERENCES: [&[u8]; 6] = [b"&#xA;", b"&#xD;", b"&#xa;", b"&#xd;", b"&#10;", b"&#13;"];
 
 fn is_digit(byte: &u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'/')
 }
 
-/// Those that `text` is in, unless it is too uniform to be any: a number, or a gene.
+/// The digits that `text` is written in. `None` if it uses too few of them, as a long number or a DNA sequence does.
 fn digits_of(text: &[u8]) -> Option<Digits> {
     let [small, capital, figure] =
         [u8::is_ascii_lowercase, u8::is_ascii_uppercase, u8::is_ascii_digit].map(|is| text.iter().any(is));
@@ -34,11 +35,11 @@ fn digits_of(text: &[u8]) -> Option<Digits> {
     }
 }
 
-/// The content of as much of `text` as makes whole bytes.
+/// Decodes as much of `text` as makes whole bytes.
 fn decode(digits: Digits, text: &[u8]) -> Option<Vec<u8>> {
     if digits == Digits::Base64 {
         let whole = &text[..text.len() / 4 * 4];
-        // Its last group may have bits to spare that are not zero.
+        // The last group does not decode if its spare bits are not zero. It then stays text.
         return STANDARD.decode(whole).or_else(|_| STANDARD.decode(&whole[..whole.len() - 4])).ok();
     }
     let half = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);
@@ -49,15 +50,16 @@ fn leading_digits(bytes: &[u8]) -> usize {
     bytes.iter().take_while(|byte| is_digit(byte)).count()
 }
 
+/// The white space and line-end references that `bytes` start with.
 fn leading_separator(bytes: &[u8]) -> &[u8] {
     let mut rest = bytes[..bytes.len().min(MAX_SEPARATOR)].trim_ascii_start();
-    while let Some(behind) = REFERENCES.iter().find_map(|reference| rest.strip_prefix(*reference)) {
-        rest = behind.trim_ascii_start();
+    while let Some(after) = REFERENCES.iter().find_map(|reference| rest.strip_prefix(*reference)) {
+        rest = after.trim_ascii_start();
     }
     &bytes[..bytes.len().min(MAX_SEPARATOR) - rest.len()]
 }
 
-/// Where the lines of digits start that `before` ends within.
+/// Goes back from the end of `before`, which is within lines of digits, to where the first of them starts.
 fn start_of_lines(mut before: &[u8]) -> usize {
     let trailing_digits = |bytes: &[u8]| bytes.iter().rev().take_while(|byte| is_digit(byte)).count();
     loop {
@@ -72,12 +74,13 @@ fn start_of_lines(mut before: &[u8]) -> usize {
     }
 }
 
-/// The lines that `bytes` start with. Fails with how many bytes they take.
+/// Opens the lines that `bytes` start with.
 fn open(bytes: &[u8]) -> Outcome<'static> {
     let first_line = leading_digits(bytes);
     let separator = leading_separator(&bytes[first_line..]);
     let line = leading_digits(&bytes[first_line + separator.len()..]).max(first_line);
     let (mut text, mut end) = (bytes[..first_line].to_vec(), first_line);
+    // The first line may be shorter than the rest. Any later line that is shorter is the last.
     while first_line >= PROBE.min(line)
         && let Some(rest) = bytes[end..].strip_prefix(separator)
         && let length @ 1.. = leading_digits(&rest[..rest.len().min(line)])
@@ -95,7 +98,7 @@ fn open(bytes: &[u8]) -> Outcome<'static> {
     let mut content = decode(digits, &text).ok_or(end)?;
     let layer = Base64 { digits, content_length: 0, first_line, line, separator };
     let comes_back = |content: &[u8]| layer.lines(content, bytes.len()).ok().filter(|lines| bytes.starts_with(lines));
-    // Padding that makes a line too long stays outside, with its group.
+    // If the padding makes the last line too long, its group of four digits stays outside the container.
     let lines = comes_back(&content).or_else(|| {
         content.truncate(content.len() / 3 * 3);
         comes_back(&content)
@@ -108,7 +111,7 @@ fn open(bytes: &[u8]) -> Outcome<'static> {
     Ok(Container::of_one(layers::BASE64, header, 0..length, content, Content::Unknown))
 }
 
-/// Each stretch of such lines in `bytes`, in order.
+/// Each stretch of base64 or hexadecimal lines in `bytes`, in order.
 pub fn find_all(bytes: &[u8]) -> Vec<Container<'static>> {
     let (mut found, mut done, mut at) = (Vec::new(), 0, 0);
     while let Some(probe) = bytes.get(at..at + PROBE) {

@@ -1,4 +1,4 @@
-//! The markup of office files, and where the text lies in it.
+//! Collecting the markup of office files, and finding the paragraphs in it.
 
 use super::content::{Content, is_xml};
 use super::deflate::Inflater;
@@ -9,10 +9,10 @@ use crate::format::text::chars::is_continuation;
 use crate::text::sniff::{FileFormat, sniff};
 use std::ops::Range;
 
-/// Containers within so many others are not looked into.
+/// A container within this many others is not opened.
 const MAX_NESTING: usize = 4;
 
-/// Those of `pieces` of markup that lie one behind another.
+/// The paragraphs of consecutive `pieces` of markup, with offsets from the start of the first.
 pub fn paragraphs<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> Vec<Paragraph> {
     let (mut all, mut start) = (Vec::new(), 0);
     for piece in pieces {
@@ -22,12 +22,16 @@ pub fn paragraphs<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> Vec<Paragraph> 
             _ => Vec::new(),
         };
         for paragraph in found {
-            // In a code page a run may start with what continues a character in UTF-8, where none can end.
-            let goes_on = |_: &Range<usize>, run: &Range<usize>| run.is_empty() || !is_continuation(piece[run.start]);
-            for runs in paragraph.chunk_by(goes_on) {
-                let mut runs: Paragraph = runs.iter().map(|run| start + run.start..start + run.end).collect();
-                runs.pop_if(|last| Range::is_empty(last));
-                all.push(runs);
+            // In a code page, a fragment may start with a byte that continues a character in UTF-8. The layer cannot
+            // end a fragment before such a byte, so the paragraph is split there.
+            let goes_on = |_: &Range<usize>, fragment: &Range<usize>| {
+                fragment.is_empty() || !is_continuation(piece[fragment.start])
+            };
+            for fragments in paragraph.chunk_by(goes_on) {
+                let mut fragments: Paragraph =
+                    fragments.iter().map(|fragment| start + fragment.start..start + fragment.end).collect();
+                fragments.pop_if(|last| Range::is_empty(last));
+                all.push(fragments);
             }
         }
         start += piece.len();
@@ -35,7 +39,7 @@ pub fn paragraphs<'a>(pieces: impl Iterator<Item = &'a [u8]>) -> Vec<Paragraph> 
     all
 }
 
-/// The pieces of markup in `file`, without the files that they spell out.
+/// The pieces of markup in `file`, without the containers that are embedded in them.
 pub fn markup(file: &[u8], inflater: &mut Inflater) -> Vec<Vec<u8>> {
     let mut pieces = Vec::new();
     gather(file, &Content::Unknown, 0, inflater, &mut pieces);
@@ -58,7 +62,7 @@ fn gather(bytes: &[u8], content: &Content, nesting: usize, inflater: &mut Inflat
 }
 
 #[test]
-fn runs_in_a_code_page_still_make_paragraphs() {
+fn fragments_in_a_code_page_still_make_paragraphs() {
     let document = b"<p>na<b>\x9a</b>e<br/><i>\x9eena</i></p>";
     let found = paragraphs([&document[..]].into_iter());
     assert_eq!(super::paragraphs::separate(document, &found).unwrap().text, b"na\n\x9ae\n\x9eena\n");

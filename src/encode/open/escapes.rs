@@ -11,13 +11,15 @@ pub struct Escape {
     pub character: char,
 }
 
-/// The header, and `document` with each character in place of its commonest spelling; or `None` if
-/// that gains nothing or does not give it back.
+/// The layer's header, and `document` with each character in place of its commonest escape. `None` if that gains
+/// nothing, or does not give `document` back.
 pub fn separate(document: &[u8], escapes: &[Escape]) -> Option<(Vec<u8>, Vec<u8>)> {
     let mut uses = BTreeMap::<_, usize>::new();
     escapes.iter().for_each(|escape| *uses.entry((escape.character, &document[escape.span.clone()])).or_default() += 1);
+    // An escape that is used once does not repay its entry in the header.
     let mut by_uses: Vec<_> = uses.into_iter().filter(|&(_, uses)| uses > 1).collect();
     by_uses.sort_by_key(|&(_, uses)| uses);
+    // Later entries replace earlier ones, so each character keeps its commonest escape.
     let spellings: BTreeMap<_, _> = by_uses.into_iter().map(|(spelled, _)| spelled).collect();
 
     let (mut text, mut done) = (Vec::new(), 0);

@@ -5,6 +5,7 @@ use crate::format::entropy::range::{Decoder, encoded};
 use crate::format::method::media::Shape;
 use crate::format::wire::put_section;
 
+/// Unfilters `row` in place. `step` is the bytes of a pixel.
 fn remove<const FILTER: u8>(row: &mut [u8], above: &[u8], step: usize) {
     for at in 0..row.len() {
         let (left, corner) = at.checked_sub(step).map_or((0, 0), |before| (row[before], above[before]));
@@ -12,7 +13,7 @@ fn remove<const FILTER: u8>(row: &mut [u8], above: &[u8], step: usize) {
     }
 }
 
-/// The header, and the pixels of a picture of that `shape` whose `rows` are each behind the number of its filter.
+/// The layer's header and the pixels, if they give `rows` back. Each row starts with the number of its filter.
 pub fn separate(rows: &[u8], shape: Shape) -> Option<(Vec<u8>, Vec<u8>)> {
     let (mut pixels, mut filters, mut above) = (Vec::new(), Vec::new(), vec![0; shape.row_bytes.min(rows.len())]);
     for row in rows.chunks_exact(1 + shape.row_bytes) {

@@ -44,6 +44,7 @@ fn separate<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<Container<'a
     {
         length = start + opened.bytes.len() + TRAILER_BYTES;
         members.push((opened, part.len()));
+        // Most files have one member, whose content need not be copied.
         if content.is_empty() { content = part } else { content.extend(part) }
     }
     if members.is_empty() {
@@ -53,6 +54,7 @@ fn separate<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<Container<'a
     let mut encoder = Encoder::new(&mut coded);
     code(Fields::new(&mut encoder, &bytes[..length], length), &content, &members).ok()?;
     encoder.finish();
+    // Free the tokens before the check builds the whole file again.
     drop(members);
     let header = CodedLayer::checked_header(&bytes[..length], &coded, &content, rebuild)?;
     Some(Container::of_one(layers::GZIP, header, 0..length, content, Content::Whole))

@@ -3,7 +3,7 @@
 use crate::format::wire::put_size;
 use std::ops::Range;
 
-/// The header, and what is left of `bytes` without the `pieces`.
+/// The layer's header, and what is left of `bytes` without the `pieces`.
 pub fn separate(bytes: &[u8], pieces: &[Range<usize>]) -> (Vec<u8>, Vec<u8>) {
     let (mut header, mut rest, mut done) = (Vec::new(), Vec::new(), 0);
     put_size(&mut header, pieces.len());

@@ -16,7 +16,7 @@ const END_OF_IMAGE: u8 = 0xd9;
 /// The bytes of a Lepton file before its description. The last four give the description's deflated length.
 const FIXED_HEADER: usize = 28;
 
-/// The length of the file that `bytes` start with, and its width and height. Fails with how far it got.
+/// The length of the file that `bytes` start with, and its width and height. Fails with how many bytes were read.
 fn measure(bytes: &[u8]) -> Result<(usize, [usize; 2]), usize> {
     let (mut at, mut size) = (2, [0; 2]);
     let number =
@@ -25,12 +25,14 @@ fn measure(bytes: &[u8]) -> Result<(usize, [usize; 2]), usize> {
         let Some(&[0xff, marker, ..]) = bytes.get(at..) else { return Err(at) };
         match marker {
             END_OF_IMAGE => return Ok((at + 2, size)),
+            // The start of a frame: baseline, extended or progressive.
             0xc0..=0xc2 => size = [number(at + 7)?, number(at + 5)?],
             _ => {}
         }
         at += 2 + number(at + 2)?;
         if marker == START_OF_SCAN {
             let scan = bytes.get(at..).unwrap_or_default();
+            // Within a scan, `ff` is followed only by a stuffed zero or a restart marker.
             let ends_scan = |&at: &usize| !matches!(scan.get(at + 1), Some(0 | 0xd0..=0xd7));
             at += memchr::memchr_iter(0xff, scan).find(ends_scan).ok_or(at)?;
         }
@@ -49,9 +51,11 @@ fn with_lepton(file: &[u8], size: [usize; 2]) -> Option<Container<'static>> {
     catch_unwind_result(|| encode_lepton(&mut Cursor::new(file), &mut lepton, &features(size), &pool)).ok()?;
     let (fixed, rest) = lepton.get_ref().split_first_chunk::<FIXED_HEADER>()?;
     let (deflated, rest) = rest.split_at_checked(u32::from_le_bytes(*fixed.last_chunk()?) as usize)?;
+    // Skip the two bytes of the zlib header.
     let (_, description) = inflate(deflated.get(2..)?, &mut { file.len() })?;
     let (coefficients, _total) = rest.strip_prefix(BEFORE_COEFFICIENTS)?.split_last_chunk::<4>()?;
 
+    // That byte says whether the picture is baseline or progressive.
     let mut header = vec![fixed[3]];
     [size[0], size[1], description.len()].into_iter().for_each(|number| put_size(&mut header, number));
     put_section(&mut header, coefficients);

@@ -1,25 +1,28 @@
 //! Finding the paragraphs in the XML of an office file or an e-book.
 
 use super::paragraphs::{Gathered, Paragraph};
-use crate::text::xml::scanner::{Kind, Scanner};
+use crate::text::xml::scanner::{Scanner, TokenKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
-    /// It starts and ends a paragraph, and may hold text itself.
+    /// The element starts and ends a paragraph, and may hold text directly.
     Block,
-    /// It does that, and its text is in other elements.
+    /// It starts and ends a paragraph whose text is in child elements.
     Frame,
+    /// Its text belongs to the paragraph around it.
     Inline,
+    /// It reads as a space.
     Space,
-    /// A reader does not see what is in it: it was deleted, or is there twice.
+    /// A reader does not see its content, which was deleted or is a duplicate.
     Hidden,
     Other,
 }
 
+/// The role of an element of OOXML, OpenDocument or XHTML, by its name with the customary prefix.
 fn role(name: &[u8]) -> Role {
     let (prefix, local) = memchr::memchr(b':', name).map_or((&b""[..], name), |at| (&name[..at], &name[at + 1..]));
     match (prefix, local) {
-        // The letters of a formula are no words.
+        // The letters of a formula are not words.
         (b"m", _) => Role::Other,
         (b"w" | b"a", b"p") | (_, b"si" | b"is" | b"text") => Role::Frame,
         (b"w", b"del" | b"moveFrom") | (b"mc", b"Fallback") | (b"text", b"tracked-changes") | (b"", b"head") => {
@@ -43,24 +46,25 @@ fn role(name: &[u8]) -> Role {
 pub enum Wanted {
     /// What a reader sees.
     Shown,
-    /// That, what is hidden, and any other element that holds words.
+    /// Also hidden text, and any other element that holds words.
     AllWords,
 }
 
 pub fn paragraphs(document: &[u8], wanted: Wanted) -> Vec<Paragraph> {
+    // `open` has the roles of the open elements, and `hidden` counts the hidden ones among them.
     let (mut gathered, mut open, mut hidden) = (Gathered::default(), Vec::new(), 0);
     for token in Scanner::new(document) {
         match (token.kind, open.last()) {
-            (Kind::Text, _) if hidden > 0 && wanted == Wanted::Shown => {}
-            (Kind::Text, Some(Role::Block | Role::Inline)) => gathered.text(document, token.span),
-            (Kind::Text, Some(Role::Other))
+            (TokenKind::Text, _) if hidden > 0 && wanted == Wanted::Shown => {}
+            (TokenKind::Text, Some(Role::Block | Role::Inline)) => gathered.text(document, token.span),
+            (TokenKind::Text, Some(Role::Other))
                 if wanted == Wanted::AllWords && has_words(&document[token.span.clone()]) =>
             {
                 gathered.end_paragraph();
                 gathered.text(document, token.span);
                 gathered.end_paragraph();
             }
-            (Kind::Start | Kind::Empty | Kind::End, _) => {
+            (TokenKind::Start | TokenKind::Empty | TokenKind::End, _) => {
                 let role = role(&document[token.inner]);
                 match role {
                     Role::Block | Role::Frame => gathered.end_paragraph(),
@@ -68,11 +72,11 @@ pub fn paragraphs(document: &[u8], wanted: Wanted) -> Vec<Paragraph> {
                     Role::Inline | Role::Hidden | Role::Other => {}
                 }
                 match token.kind {
-                    Kind::Start => {
+                    TokenKind::Start => {
                         hidden += usize::from(role == Role::Hidden);
                         open.push(role);
                     }
-                    Kind::End => hidden -= usize::from(open.pop() == Some(Role::Hidden)),
+                    TokenKind::End => hidden -= usize::from(open.pop() == Some(Role::Hidden)),
                     _ => {}
                 }
             }
@@ -82,10 +86,11 @@ pub fn paragraphs(document: &[u8], wanted: Wanted) -> Vec<Paragraph> {
     gathered.finish()
 }
 
-/// Whether the value of a field has a letter of a European language that English lacks, or is a phrase.
+/// Whether the value of a field has an accented Latin letter, or at least three words in lower case.
 fn has_words(value: &[u8]) -> bool {
     let words =
         value.split(|&byte| byte == b' ').filter(|word| word.len() > 1 && word.iter().all(u8::is_ascii_lowercase));
+    // These are the first bytes of U+00C0 to U+017F in UTF-8.
     value.iter().any(|byte| (0xc3..=0xc5).contains(byte)) || words.count() >= 3
 }
 

@@ -1,12 +1,12 @@
 //! Gathering the text of a document into whole paragraphs, and taking it out of the markup.
 
 use crate::format::entropy::range::{Decoder, encoded};
-use crate::format::text::paragraphs::{LAST_RUN, LITERAL, Paragraphs, RUN, SPACE, merge};
+use crate::format::text::paragraphs::{FRAGMENT, LAST_FRAGMENT, LITERAL, Paragraphs, SPACE, merge};
 use crate::format::wire::{Reader, put_section, put_size};
 use std::ops::Range;
 
-/// Where the runs of one paragraph lie, in order. They hold no LF, and an empty one stands for a space.
-/// The last is not empty, and only the first may start within a UTF-8 character.
+/// Where the fragments of one paragraph lie, in order. They hold no LF, and an empty one stands for a space. The last
+/// is not empty, and only the first may start within a UTF-8 character.
 pub type Paragraph = Vec<Range<usize>>;
 
 pub struct Separated {
@@ -16,7 +16,7 @@ pub struct Separated {
     pub text: Vec<u8>,
 }
 
-/// Paragraphs as they are put together.
+/// Collects fragments into paragraphs.
 #[derive(Default)]
 pub struct Gathered {
     paragraphs: Vec<Paragraph>,
@@ -24,10 +24,11 @@ pub struct Gathered {
 }
 
 impl Gathered {
-    pub fn run(&mut self, run: Range<usize>) {
-        self.open.extend(Some(run).filter(|run| !run.is_empty()));
+    pub fn fragment(&mut self, fragment: Range<usize>) {
+        self.open.extend(Some(fragment).filter(|fragment| !fragment.is_empty()));
     }
 
+    /// Adds a space, unless the paragraph is empty or already ends with one.
     pub fn space(&mut self, at: usize) {
         self.open.extend(self.open.last().is_some_and(|last| !last.is_empty()).then_some(at..at));
     }
@@ -42,14 +43,14 @@ impl Gathered {
         self.paragraphs
     }
 
-    /// A line break within it, with the blanks behind that, reads as a space.
+    /// Adds the text in `span`. A line break in it reads as one space, together with the indentation after it.
     pub fn text(&mut self, document: &[u8], mut span: Range<usize>) {
         while let Some(length) = memchr::memchr2(b'\r', b'\n', &document[span.clone()]) {
-            self.run(span.start..span.start + length);
+            self.fragment(span.start..span.start + length);
             self.space(span.start + length);
             span.start = span.end - document[span.start + length..span.end].trim_ascii_start().len();
         }
-        self.run(span);
+        self.fragment(span);
     }
 }
 
@@ -59,14 +60,14 @@ pub fn lines(document: &[u8], paragraphs: Vec<Paragraph>) -> Vec<u8> {
     for paragraph in paragraphs {
         paragraph
             .into_iter()
-            .for_each(|run| text.extend_from_slice(if run.is_empty() { b" " } else { &document[run] }));
+            .for_each(|fragment| text.extend_from_slice(if fragment.is_empty() { b" " } else { &document[fragment] }));
         text.push(b'\n');
     }
     text
 }
 
 fn is_mark(byte: u8) -> bool {
-    (RUN..=LITERAL).contains(&byte)
+    (FRAGMENT..=LITERAL).contains(&byte)
 }
 
 fn push_markup(bytes: &[u8], markup: &mut Vec<u8>) {
@@ -76,27 +77,27 @@ fn push_markup(bytes: &[u8], markup: &mut Vec<u8>) {
     }
 }
 
-/// `None` if the layer does not give `document` back.
+/// Takes the `paragraphs` out of `document`. `None` if the layer would not give it back.
 pub fn separate(document: &[u8], paragraphs: &[Paragraph]) -> Option<Separated> {
-    let (mut markup, mut text, mut run_ends, mut done) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut markup, mut text, mut fragment_ends, mut done) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for paragraph in paragraphs {
-        for (number, run) in (1..).zip(paragraph) {
-            push_markup(&document[done..run.start], &mut markup);
-            done = run.end;
-            if run.is_empty() {
+        for (number, fragment) in (1..).zip(paragraph) {
+            push_markup(&document[done..fragment.start], &mut markup);
+            done = fragment.end;
+            if fragment.is_empty() {
                 markup.push(SPACE);
                 text.push(b' ');
                 continue;
             }
-            text.extend_from_slice(&document[run.clone()]);
-            markup.push(if number < paragraph.len() { RUN } else { LAST_RUN });
-            run_ends.extend((number < paragraph.len()).then_some(text.len()));
+            text.extend_from_slice(&document[fragment.clone()]);
+            markup.push(if number < paragraph.len() { FRAGMENT } else { LAST_FRAGMENT });
+            fragment_ends.extend((number < paragraph.len()).then_some(text.len()));
         }
         text.push(b'\n');
     }
     push_markup(&document[done..], &mut markup);
 
-    let coded = encoded(|encoder| drop(merge(encoder, &markup, &text, &run_ends)));
+    let coded = encoded(|encoder| drop(merge(encoder, &markup, &text, &fragment_ends)));
     let mut header = Vec::new();
     put_size(&mut header, markup.len());
     put_size(&mut header, text.len());
@@ -107,7 +108,7 @@ pub fn separate(document: &[u8], paragraphs: &[Paragraph]) -> Option<Separated> 
 }
 
 #[test]
-fn runs_are_joined_into_lines() {
+fn fragments_are_joined_into_lines() {
     let document = "<t>Pří</t><t>liš</t><tab/><t>kůň</t>\u{2}<t>úpěl</t>".as_bytes();
     let separated = separate(document, &[vec![3..8, 15..19, 23..23, 32..37], Vec::from_iter(Some(45..51))]).unwrap();
     assert_eq!(separated.text, "Příliš kůň\núpěl\n".as_bytes());

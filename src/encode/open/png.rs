@@ -13,9 +13,9 @@ use crate::format::wire::{Reader, put_section, put_size};
 
 pub const SIGNATURES: &[&[u8]] = &[SIGNATURE];
 
-/// Its length, its type and its checksum.
+/// The bytes of a chunk besides its data: the length, the type and the checksum.
 const CHUNK_BYTES: usize = 12;
-/// For each pass of an interlaced picture: the first column and row that it has, and their steps.
+/// For each pass of Adam7 interlacing: its first column and row, and the steps across and down.
 const PASSES: [[usize; 4]; 7] =
     [[0, 0, 8, 8], [4, 0, 8, 8], [0, 4, 4, 8], [2, 0, 4, 4], [0, 2, 2, 4], [1, 0, 2, 2], [0, 1, 1, 2]];
 
@@ -23,10 +23,12 @@ fn put_chunk(out: &mut Vec<u8>, kind: &[u8; 4], data: &[u8]) {
     out.extend((data.len() as u32).to_be_bytes().iter().chain(kind).chain(data));
 }
 
+/// What the rows should make, according to the first chunk: one picture, or one for each interlacing pass.
 fn shapes(chunks: &[u8]) -> Option<Vec<Shape>> {
     let (_, header) = read_chunk(&mut Reader::new(chunks)).ok()?;
     let (&[width, height, [depth, colour, ..]], &[interlace]) = header.as_chunks::<4>() else { return None };
     let [width, height] = [width, height].map(|size| u32::from_be_bytes(size) as usize);
+    // The number of channels, by colour type.
     let bits = usize::from(depth) * [1, 0, 3, 1, 2, 0, 4].get(usize::from(colour))?;
     let passes = if interlace == 0 { &[[0, 0, 1, 1]][..] } else { &PASSES };
     let size = |&[left, top, across, down]: &[usize; 4]| {
@@ -44,6 +46,7 @@ fn shapes(chunks: &[u8]) -> Option<Vec<Shape>> {
 pub fn open<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Outcome<'a> {
     let (mut input, mut length) = (Reader::new(&bytes[SIGNATURE.len()..]), SIGNATURE.len());
     let (mut chunks, mut data, mut lengths, mut last_kind) = (Vec::new(), Vec::new(), Vec::new(), [0; 4]);
+    // Stop at anything malformed, or at a data chunk that does not directly follow the other data chunks.
     while &last_kind != b"IEND"
         && let Ok((kind, content)) = read_chunk(&mut input)
         && input.bytes(4).is_ok()

@@ -14,34 +14,37 @@ use std::ops::Range;
 pub const SIGNATURES: &[&[u8]] = &[b"uoted-printable", b"uoted-Printable", b"UOTED-PRINTABLE"];
 /// The headers of a part must end within this many bytes of the signature.
 const MAX_HEADERS: usize = 1 << 13;
+/// Decoding must shorten a body by this many bytes, and by 1% of its length besides.
+const MIN_SAVING: usize = 16;
+const BYTES_PER_SAVED_BYTE: usize = 100;
 
-/// Where the body lies behind the headers that `bytes` start within.
+/// Where the body lies. `bytes` start within the headers before it.
 fn body(bytes: &[u8]) -> Option<Range<usize>> {
     let headers = &bytes[..bytes.len().min(MAX_HEADERS)];
-    let behind = |blank_line: &[u8]| memmem::find(headers, blank_line).map(|at| at + blank_line.len());
-    let start = behind(b"\n\n").into_iter().chain(behind(b"\n\r\n")).min()?;
-    // The next part or message ends it. The two hyphens before a signature do not.
+    let after = |blank_line: &[u8]| memmem::find(headers, blank_line).map(|at| at + blank_line.len());
+    let start = after(b"\n\n").into_iter().chain(after(b"\n\r\n")).min()?;
+    // The next MIME part or mbox message ends the body. The `-- ` before a signature does not.
     let ends = |line: &[u8]| line.starts_with(b"From ") || matches!(line, [b'-', b'-', next, ..] if *next > b' ');
     let mut lines = memchr::memchr_iter(b'\n', &bytes[start..]).map(|at| start + at + 1);
     Some(start..lines.find(|&line| ends(&bytes[line..])).unwrap_or(bytes.len()))
 }
 
-/// The body behind the headers that `bytes` start within.
+/// Opens the body. `bytes` start within the headers before it.
 pub fn open<'a>(bytes: &'a [u8], _: &mut Inflater) -> Outcome<'a> {
     let span = body(bytes).ok_or(MAX_HEADERS)?;
     let text = &bytes[span.clone()];
     let soft_break = SOFT_BREAKS[usize::from(memmem::find(text, SOFT_BREAKS[1]).is_some())];
     let (mut content, mut rest) = (Vec::new(), text);
     while let Some(&first) = rest.first() {
-        if let Some(behind) = rest.strip_prefix(soft_break) {
-            rest = behind;
+        if let Some(after) = rest.strip_prefix(soft_break) {
+            rest = after;
         } else {
             content.push(escaped(rest).unwrap_or(first));
             rest = &rest[if escaped(rest).is_some() { 3 } else { 1 }..];
         }
     }
-    // Prose that only speaks of the encoding has next to nothing escaped.
-    if text.len() - content.len() < 16 + text.len() / 100 {
+    // Prose that merely mentions the encoding has next to nothing escaped.
+    if text.len() - content.len() < MIN_SAVING + text.len() / BYTES_PER_SAVED_BYTE {
         return Err(span.end);
     }
     let coded = encoded(|encoder| drop(code(encoder, &content, text, text.len())));

@@ -4,14 +4,17 @@ use super::escapes::Escape;
 use super::paragraphs::{Gathered, Paragraph};
 use crate::format::choice::Encoding;
 use crate::format::text::charset;
+use crate::text::conventions::to_plain;
 use crate::text::encoding;
 use std::ops::Range;
 
 /// Groups that start with one of these hold no text of the document.
 const DESTINATIONS: [&[u8]; 8] =
     [b"*", b"fonttbl", b"colortbl", b"stylesheet", b"info", b"pict", b"listtext", b"pntext"];
+/// The code page is detected from this many fragments of text.
+const SAMPLED_FRAGMENTS: usize = 1 << 14;
 
-/// A backslash and what belongs to it.
+/// A control word or control symbol: a backslash and what belongs to it.
 struct Control<'a> {
     /// A word, or one other byte.
     name: &'a [u8],
@@ -47,10 +50,11 @@ fn controls(document: &[u8]) -> impl Iterator<Item = (usize, Control<'_>)> {
     })
 }
 
-/// The code page of the bytes that are spelled as `\'e8`. The header's is often not that of the fonts.
+/// The code page of the bytes that are spelled like `\'e8`. It is detected from the text, since the one in the header
+/// often differs from that of the fonts.
 fn code_page(document: &[u8]) -> Encoding {
     let mut text = Vec::new();
-    for Range { start, end } in paragraphs(document).into_iter().flatten().take(1 << 14) {
+    for Range { start, end } in paragraphs(document).into_iter().flatten().take(SAMPLED_FRAGMENTS) {
         let mut done = start;
         for (at, control) in controls(&document[start..end]) {
             text.extend_from_slice(&document[done..start + at]);
@@ -68,12 +72,13 @@ pub fn escapes(document: &[u8]) -> Vec<Escape> {
     for (start, Control { name, number, length }) in controls(document) {
         let mut end = start + length;
         let character = match (name, number) {
+            // This is the fallback of the `\u` before it.
             _ if found.last().is_some_and(|last| last.span.end > start) => None,
             (b"'", Some(byte @ 0x80..)) => {
-                str::from_utf8(&charset::to_plain(&[byte as u8], page, true)).ok().and_then(|text| text.chars().next())
+                str::from_utf8(&to_plain(&[byte as u8], page, true)).ok().and_then(|text| text.chars().next())
             }
             (b"u", Some(number)) => {
-                // What an older reader shows instead.
+                // Include the fallback, which a reader without Unicode shows instead.
                 end += match document[end..] {
                     [b'\\', b'\'', _, _, ..] => 4,
                     [b'?', ..] => 1,
@@ -89,20 +94,21 @@ pub fn escapes(document: &[u8]) -> Vec<Escape> {
 }
 
 pub fn paragraphs(document: &[u8]) -> Vec<Paragraph> {
-    let (mut gathered, mut at, mut run_start) = (Gathered::default(), 0, 0);
-    // How many groups are open, and how many were when the one without text began.
+    let (mut gathered, mut at, mut fragment_start) = (Gathered::default(), 0, 0);
+    // How many groups are open, and the depth of the outermost one that holds no text.
     let (mut depth, mut silent_from) = (0usize, None);
     while let Some(length) = document[at..].iter().position(|byte| b"\\{}\r\n".contains(byte)) {
         at += length;
         let control = (document[at] == b'\\').then(|| control(&document[at..]));
         let end = at + control.as_ref().map_or(1, |control| control.length);
         let name = control.map_or(&b""[..], |control| control.name);
+        // An escaped byte is part of the text around it.
         if name == b"'" {
             at = end;
             continue;
         }
         if silent_from.is_none() {
-            gathered.run(run_start..at);
+            gathered.fragment(fragment_start..at);
         }
         match (document[at], name) {
             (b'{', _) => depth += 1,
@@ -112,13 +118,13 @@ pub fn paragraphs(document: &[u8]) -> Vec<Paragraph> {
             _ if DESTINATIONS.contains(&name) => silent_from = silent_from.or(Some(depth)),
             _ => {}
         }
-        (at, run_start) = (end, end);
+        (at, fragment_start) = (end, end);
     }
     gathered.finish()
 }
 
 #[test]
-fn reads_both_kinds_of_escapes_and_joins_runs() {
+fn reads_both_kinds_of_escapes_and_joins_fragments() {
     let document =
         b"{\\rtf1{\\fonttbl{\\f0 Arial;}}P\\'f8\\'edli\\'9a {\\b \\u382\\'9elu}\\'9dou\\'e8k\\'fd\\par k\\u367?n}";
     let characters: String = escapes(document).iter().map(|escape| escape.character).collect();

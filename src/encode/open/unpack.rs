@@ -1,4 +1,4 @@
-//! Taking the containers of a block apart, down to pieces that each belong in one group.
+//! Taking the containers of a block apart recursively, down to pieces that each belong in one group.
 
 use super::container::Container;
 use super::content::{Content, MAX_MARKUP};
@@ -21,19 +21,20 @@ use ahash::AHashMap;
 use std::borrow::Cow;
 use typed_arena::Arena;
 
-/// A tar archive within so many containers stays closed; and any other container.
+/// A tar archive within this many containers stays closed.
 const MAX_TAR_NESTING: usize = 4;
+/// The same for any other container.
 const MAX_NESTING: usize = 8;
-/// A shorter member costs no more than a reference to its twin.
+/// A shorter member costs no more than a reference to an identical one.
 const MIN_REPEATED: usize = 8;
-/// Containers that are a smaller share of their surroundings do not repay a copy of those.
+/// Containers that make up less than one part in this many do not repay copying the bytes around them.
 const MIN_SHARE_OF_CONTAINERS: usize = 512;
 
 /// Where some bytes lie.
 #[derive(Clone, Copy)]
 struct Place {
     scope: Scope,
-    /// Within how many containers.
+    /// How many containers are around them.
     nesting: usize,
 }
 
@@ -44,14 +45,15 @@ impl Place {
 }
 
 pub struct Unpacked<'a> {
+    /// The recipe so far.
     pub root: Node,
-    /// What it takes from, by their numbers.
+    /// The groups that the recipe takes its pieces from, by their numbers.
     pub groups: Vec<Group<'a>>,
     /// How much was inflated.
     pub opened: usize,
 }
 
-/// `None` if the block is better halved.
+/// `None` if the block should be halved, because its containers hold more than it has room for.
 pub fn unpack<'a>(bytes: &'a [u8], job: Job) -> Option<Unpacked<'a>> {
     let kept = Arena::new();
     let mut unpacker = Unpacker::new(job, &kept);
@@ -61,7 +63,7 @@ pub fn unpack<'a>(bytes: &'a [u8], job: Job) -> Option<Unpacked<'a>> {
         return None;
     }
     let opened = unpacker.opened_bytes().min(max_opened_bytes(bytes.len()));
-    // What was kept is freed before any coding starts.
+    // Copy the pieces out of the arena, so that it is freed before any coding starts.
     let groups = unpacker.pieces.into_groups().into_iter().map(|group| group.borrowing_only(bytes)).collect();
     Some(Unpacked { root, groups, opened })
 }
@@ -69,13 +71,14 @@ pub fn unpack<'a>(bytes: &'a [u8], job: Job) -> Option<Unpacked<'a>> {
 struct Unpacker<'a> {
     job: Job<'a>,
     pieces: Pieces<'a>,
-    /// The label of each distinct member so far; and by label, how much was inflated within it.
+    /// The label of each distinct member so far.
     members: AHashMap<&'a [u8], usize>,
+    /// For each label, how much was inflated within that member.
     opened_within: Vec<usize>,
-    /// The same for all that were repeated.
+    /// The sum of that over all members that were duplicates.
     opened_again: usize,
     inflater: Inflater,
-    /// What came out of containers.
+    /// Owns the parts that came out of containers, so that pieces can borrow them.
     kept: &'a Arena<Vec<u8>>,
 }
 
@@ -86,13 +89,13 @@ impl<'a> Unpacker<'a> {
         Self { job, pieces: Pieces::new(job), members, opened_within, opened_again: 0, inflater, kept }
     }
 
-    /// How much was inflated, with each repeat counted anew, as a decoder builds it anew.
+    /// How much was inflated. Each duplicate counts again, since a decoder builds it again.
     fn opened_bytes(&self) -> usize {
         self.inflater.opened_bytes.saturating_add(self.opened_again)
     }
 
-    /// Whether the block is better halved, so that each half has room for its containers. A shorter
-    /// block would only have less room.
+    /// Whether the block should be halved, so that each half has room for its containers. That is no use once a shorter
+    /// block would get less room.
     fn is_crowded(&self) -> bool {
         self.inflater.is_crowded
             && self.job.halvings > 0
@@ -110,7 +113,7 @@ impl<'a> Unpacker<'a> {
         self.pieces.groups.add(class, Scope::Folder, bytes.into())
     }
 
-    /// Any bytes.
+    /// A file of any kind: its tar archives, and the other containers around them.
     fn file(&mut self, bytes: &'a [u8], place: Place) -> Node {
         let may_open = self.job.divides && place.nesting < MAX_TAR_NESTING;
         let (mut parts, mut done) = (Vec::new(), 0);
@@ -130,6 +133,7 @@ impl<'a> Unpacker<'a> {
         if entry.is_extension {
             return self.add(Class::Headers, entry.content);
         }
+        // A member that continues in the next block is part of something large.
         let goes_on = entry.missing > 0 && !self.job.is_whole;
         self.member(
             entry.content,
@@ -138,7 +142,7 @@ impl<'a> Unpacker<'a> {
         )
     }
 
-    /// What a container holds. One that was seen before is only referred to.
+    /// One part of a container. A duplicate of an earlier part becomes a reference to it.
     fn member(&mut self, bytes: &'a [u8], content: &Content, place: Place) -> Node {
         if bytes.len() < MIN_REPEATED {
             return self.new_member(bytes, content, Place { scope: Scope::Folder, ..place });
@@ -147,7 +151,7 @@ impl<'a> Unpacker<'a> {
             self.opened_again = self.opened_again.saturating_add(self.opened_within[label]);
             return Node::repeat(label, bytes.len());
         }
-        // It gets its label only now, since an archive can hold itself.
+        // The label is assigned only afterwards, since an archive can contain itself.
         let before = self.opened_bytes();
         let (node, label) = (self.new_member(bytes, content, place), self.opened_within.len());
         self.opened_within.push(self.opened_bytes() - before);
@@ -166,6 +170,7 @@ impl<'a> Unpacker<'a> {
         }
     }
 
+    /// Filtered rows, as one picture for each of the `shapes`. Whatever does not fit them stays plain bytes.
     fn rows(&mut self, mut bytes: &'a [u8], shapes: &[Shape], place: Place) -> Node {
         let mut parts = Vec::new();
         for &shape in shapes {
@@ -179,10 +184,10 @@ impl<'a> Unpacker<'a> {
         Node::join(parts)
     }
 
-    /// Bytes that may have containers other than tar in them.
+    /// Bytes that may hold containers other than tar.
     fn with_containers(&mut self, bytes: &'a [u8], content: &Content, place: Place) -> Node {
         if self.is_crowded() {
-            // Nothing of this will be used.
+            // The block will be halved, so this node is never used.
             return Node::take(0, bytes.len());
         }
         let may_open = self.job.inflates() && place.nesting < MAX_NESTING;
@@ -209,7 +214,7 @@ impl<'a> Unpacker<'a> {
         Node::layer(layer, header, inputs.collect(), span.len())
     }
 
-    /// Bytes that have no containers in them.
+    /// Bytes that hold no more containers, and go to the group for their kind.
     fn leaf(&mut self, bytes: &'a [u8], content: &Content, place: Place) -> Node {
         if !self.job.inflates() || bytes.is_empty() {
             return self.pieces.saved(bytes, place.scope);

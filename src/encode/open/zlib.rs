@@ -10,7 +10,7 @@ use crate::format::entropy::range::encoded;
 use crate::format::layer::CodedLayer;
 
 fn is_header(bytes: [u8; 2]) -> bool {
-    // Deflate, a window of at most 32 KiB, and no dictionary.
+    // The check bits fit; the method is deflate with a window of at most 32 KiB; and there is no preset dictionary.
     u16::from_be_bytes(bytes).is_multiple_of(31) && bytes[0] & 0x8f == 8 && bytes[1] & 0x20 == 0
 }
 

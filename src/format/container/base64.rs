@@ -1,4 +1,4 @@
-//! Bytes that are spelled in base64 or hexadecimal, in lines (docs/format-containers.md, "Base64 layer").
+//! Writing bytes as lines of base64 or hexadecimal digits (docs/format-containers.md, "Base64 layer").
 
 use crate::error::{Error, Result, check};
 use crate::format::layer::{Undo, only_input};
@@ -16,8 +16,10 @@ pub enum Digits {
 pub struct Base64<'a> {
     pub digits: Digits,
     pub content_length: usize,
+    /// The digits in the first line, and in each later one.
     pub first_line: usize,
     pub line: usize,
+    /// What stands between two lines.
     pub separator: &'a [u8],
 }
 
@@ -41,6 +43,7 @@ impl<'a> Base64<'a> {
         Ok(Self { digits, content_length, first_line, line, separator: input.section()? })
     }
 
+    /// The lines that spell `content`. Fails once they pass `limit` bytes.
     pub fn lines(&self, content: &[u8], limit: usize) -> Result<Vec<u8>> {
         check(self.line > 0, "a line is empty")?;
         let text = self.digits.spell(content);

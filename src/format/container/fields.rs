@@ -1,7 +1,7 @@
-//! The fields of a container, each coded by what it is likely to be (docs/format-containers.md, "Fields").
+//! Coding the fields of a container against guesses at their values (docs/format-containers.md, "Fields").
 //!
-//! A container is written once for both directions: an encoder reads each field from the original
-//! just where a decoder writes it.
+//! One function describes a container for both directions. An encoder reads each field from the original at the very
+//! point where a decoder writes it, so both hold the same bytes so far.
 
 use super::deflate::{Corrections, Opened};
 use crate::error::{Result, check};
@@ -9,21 +9,23 @@ use crate::format::entropy::mixer::{Contexts, Mixer};
 use crate::format::entropy::range::Coder;
 use std::borrow::Cow;
 
+/// The mixer keeps separate weights for each of these. The order is part of the format.
 #[derive(Clone, Copy)]
-enum Kind {
+enum Decision {
     Flag,
     Count,
     Guess,
     Byte,
 }
 
+/// Rebuilds a container field by field. Each method's `field` tells one use from another, as a context.
 pub struct Fields<'a, C> {
     coder: &'a mut C,
     mixer: Mixer<2>,
     corrections: Corrections,
-    /// A decoder has none.
+    /// Empty in a decoder.
     original: &'a [u8],
-    /// What has been coded so far, and how much there is to be.
+    /// The container so far, and its full length.
     out: Vec<u8>,
     length: usize,
 }
@@ -34,25 +36,26 @@ pub fn little_endian(bytes: &[u8]) -> u64 {
 
 impl<'a, C: Coder> Fields<'a, C> {
     pub fn new(coder: &'a mut C, original: &'a [u8], length: usize) -> Self {
-        let mixer = Mixer::new(Kind::Byte as usize + 1, length / 4, 18);
+        let mixer = Mixer::new(Decision::Byte as usize + 1, length / 4, 18);
         Self { coder, mixer, corrections: Corrections::default(), original, out: Vec::new(), length }
     }
 
+    /// The bytes of the container so far.
     pub fn done(&self) -> &[u8] {
         &self.out
     }
 
-    /// For what has a model of its own.
+    /// The range coder, for values that have a model of their own.
     pub fn coder(&mut self) -> &mut C {
         self.coder
     }
 
-    /// What an encoder has yet to code.
-    pub fn ahead(&self) -> &'a [u8] {
+    /// The rest of the original. Empty in a decoder.
+    fn ahead(&self) -> &'a [u8] {
         self.original.get(self.out.len()..).unwrap_or_default()
     }
 
-    /// Loops call it, so that damage ends them early.
+    /// Loops call this, so that damaged input ends them early.
     pub fn check(&self) -> Result<()> {
         self.coder.check().and(check(self.out.len() <= self.length, "a container is longer than it says"))
     }
@@ -61,50 +64,51 @@ impl<'a, C: Coder> Fields<'a, C> {
         self.out
     }
 
-    fn under(kind: Kind, field: u8, context: u32) -> Contexts<2> {
-        Contexts::new(kind as usize, [field.into(), context << 8 | u32::from(field)])
+    fn contexts(decision: Decision, field: u8, context: u32) -> Contexts<2> {
+        Contexts::new(decision as usize, [field.into(), context << 8 | u32::from(field)])
     }
 
-    /// A flag that is not written anywhere. `field` tells one use from another.
+    /// Codes a flag that adds no bytes to the container.
     pub fn flag(&mut self, field: u8, context: u32, flag: bool) -> bool {
-        self.mixer.flag(self.coder, &Self::under(Kind::Flag, field, context), flag)
+        self.mixer.flag(self.coder, &Self::contexts(Decision::Flag, field, context), flag)
     }
 
-    /// A number below 2^32 that is not written anywhere.
+    /// Codes a number below 2^32 that adds no bytes to the container.
     pub fn count(&mut self, field: u8, count: usize) -> usize {
-        self.mixer.index(self.coder, &Self::under(Kind::Count, field, 0), count as u32) as usize
+        self.mixer.index(self.coder, &Self::contexts(Decision::Count, field, 0), count as u32) as usize
     }
 
-    /// Bytes that both sides know.
+    /// Appends bytes that both sides know, at no cost.
     pub fn known(&mut self, bytes: &[u8]) {
         self.out.extend_from_slice(bytes);
     }
 
+    /// Codes the next byte of the container.
     pub fn byte(&mut self, field: u8, context: u32) -> u8 {
         let given = self.ahead().first().map_or(0, |&byte| byte);
-        let byte = self.mixer.byte(self.coder, &Self::under(Kind::Byte, field, context), given);
+        let byte = self.mixer.byte(self.coder, &Self::contexts(Decision::Byte, field, context), given);
         self.out.push(byte);
         byte
     }
 
-    /// Whether `guess` comes next. If so, it is written.
+    /// Codes whether `guess` comes next, and appends it if so.
     pub fn is_next(&mut self, field: u8, context: u32, guess: &[u8]) -> bool {
         let given = self.ahead().starts_with(guess);
-        let is_next = self.mixer.flag(self.coder, &Self::under(Kind::Guess, field, context), given);
+        let is_next = self.mixer.flag(self.coder, &Self::contexts(Decision::Guess, field, context), given);
         if is_next {
             self.known(guess);
         }
         is_next
     }
 
-    /// A number of `width` bytes, the lowest first, that is likely to be one of the `guesses`.
+    /// Codes a little-endian number of `width` bytes, which is likely to be one of the `guesses`.
     pub fn number(&mut self, field: u8, width: usize, context: u32, guesses: &[u64]) -> u64 {
         let (start, bytes) =
             (self.out.len(), |guess: u64| guess.to_le_bytes().into_iter().take(width).collect::<Vec<_>>());
         let is_new = |&(rank, &guess): &(usize, &u64)| !guesses[..rank].contains(&guess);
         let mut distinct = guesses.iter().enumerate().filter(is_new);
         if !distinct.any(|(rank, &guess)| self.is_next(field, context << 2 | rank as u32, &bytes(guess))) {
-            // It may differ from the first guess in only some of its bytes, as a time does.
+            // All guesses failed. The number may still share some bytes with the first, as a timestamp does.
             for (place, guess) in (0..).zip(bytes(guesses[0])) {
                 if !self.is_next(field, 1 << 20 | place, &[guess]) {
                     self.byte(field, place);
@@ -114,8 +118,8 @@ impl<'a, C: Coder> Fields<'a, C> {
         little_endian(&self.out[start..])
     }
 
-    /// The deflate stream with that `content`, which is `opened` to an encoder. It is not written
-    /// yet, since a header that tells of it may come first.
+    /// Codes the deflate stream of this `content`, which an encoder has `opened`. The stream is returned and not
+    /// appended, since a header that states its length may come first.
     pub fn deflated(&mut self, content: &[u8], opened: Option<&Opened<'a>>) -> Result<Cow<'a, [u8]>> {
         match opened {
             Some(opened) => self

@@ -1,4 +1,5 @@
-//! The filters that PNG and PDF put on each row of a picture (docs/format-containers.md, "Filters layer").
+//! Applying the filters of PNG, which PDF uses too, to each row of a picture (docs/format-containers.md, "Filters
+//! layer").
 
 use crate::error::{Result, check};
 use crate::format::entropy::mixer::{Contexts, Mixer};
@@ -15,6 +16,7 @@ pub struct Filters<'a> {
     coded: &'a [u8],
 }
 
+/// What a filter expects a byte to be. The filters are None, Sub, Up, Average and Paeth.
 #[inline(always)]
 pub fn predict<const FILTER: u8>(left: u8, above: u8, corner: u8) -> u8 {
     let [a, b, c] = [left, above, corner].map(i16::from);
@@ -24,6 +26,7 @@ pub fn predict<const FILTER: u8>(left: u8, above: u8, corner: u8) -> u8 {
         2 => above,
         3 => ((a + b) / 2) as u8,
         _ => {
+            // Paeth takes the neighbour that is nearest to `left + above - corner`.
             let [from_left, from_above, from_corner] = [b - c, a - c, a + b - 2 * c].map(i16::abs);
             let other = if from_above <= from_corner { above } else { corner };
             if from_left <= from_above.min(from_corner) { left } else { other }
@@ -31,8 +34,10 @@ pub fn predict<const FILTER: u8>(left: u8, above: u8, corner: u8) -> u8 {
     }
 }
 
+/// Filters `row` into `out`. `step` is the bytes of a pixel.
 #[inline(always)]
 fn apply<const FILTER: u8>(row: &[u8], above: &[u8], step: usize, out: &mut [u8]) {
+    // The first pixel has nothing to its left. With that out of the way, the main loop vectorizes.
     for at in 0..step {
         out[at] = row[at].wrapping_sub(predict::<FILTER>(0, above[at], 0));
     }
@@ -55,7 +60,7 @@ fn filter_row(filter: u8, row: &[u8], above: &[u8], step: usize, out: &mut [u8])
     );
 }
 
-/// The filtered rows. An encoder is `given` their filters.
+/// Codes which filter each row has, and returns the filtered rows. An encoder is `given` the filters.
 pub fn code(coder: &mut impl Coder, pixels: &[u8], shape: Shape, given: &[u8]) -> Result<Vec<u8>> {
     let (mut mixer, mut history) = (Mixer::<3>::new(1, 0, 14), 0u32);
     let varies = coder.bit(given.iter().any(|&filter| filter != given[0]), 1 << 15);
@@ -63,7 +68,7 @@ pub fn code(coder: &mut impl Coder, pixels: &[u8], shape: Shape, given: &[u8]) -
     let aboves = std::iter::once(&zeros[..]).chain(pixels.chunks_exact(shape.row_bytes));
     let pairs = pixels.chunks_exact(shape.row_bytes).zip(aboves);
     for (number, (out, (row, above))) in rows.chunks_exact_mut(1 + shape.row_bytes).zip(pairs).enumerate() {
-        // Most writers take the filter that leaves the smallest differences.
+        // Most writers choose the filter with the smallest sum of absolute differences, so ask in that order.
         let mut order = [0, 1, 2, 3, 4];
         if varies {
             let sums = order.map(|filter| {
@@ -73,6 +78,7 @@ pub fn code(coder: &mut impl Coder, pixels: &[u8], shape: Shape, given: &[u8]) -
             order.sort_by_key(|&filter| sums[usize::from(filter)]);
         }
         let best = u32::from(order[0]) << 3 | u32::from(order[1]);
+        // One flag for each filter in turn, until one is set. The last needs no flag.
         let is_given = |&(rank, &filter): &(u32, &u8)| {
             let contexts = [rank, best << 3 | rank, (history & 63) << 3 | u32::from(filter)];
             rank + 1 == u32::from(FILTERS)

@@ -1,16 +1,21 @@
-//! gzip files: members in a row, whose contents are joined (docs/format-containers.md, "Gzip layer").
+//! Rebuilding a gzip file from the joined contents of its members (docs/format-containers.md, "Gzip layer").
 
 use super::deflate::Opened;
 use super::fields::Fields;
 use crate::error::{Result, check};
 use crate::format::entropy::range::{Coder, Decoder};
 
+/// The magic number, and the method deflate.
 pub const SIGNATURE: &[u8] = b"\x1f\x8b\x08";
+// The bits of a member's flags.
 pub const HAS_HEADER_CHECKSUM: u64 = 2;
 pub const HAS_EXTRA: u64 = 4;
-/// A name, and a comment.
+/// A file name, and a comment.
 pub const HAS_TEXTS: [u64; 2] = [8, 16];
+/// No extra flags, and then the number of the operating system.
+const UNIX: u64 = 0x300;
 
+/// The order is part of the format.
 #[derive(Clone, Copy)]
 enum Field {
     IsLast,
@@ -41,13 +46,13 @@ struct Previous {
     content_length: usize,
 }
 
-/// An encoder is given each member's stream, and the length of its content.
+/// Codes the file and returns it. An encoder passes in `members` each one's stream and the length of its content.
 pub fn code<'a>(
     mut fields: Fields<'a, impl Coder>,
     mut content: &[u8],
     members: &[(Opened<'a>, usize)],
 ) -> Result<Vec<u8>> {
-    let mut last = Previous { system: 0x300, ..Previous::default() };
+    let mut last = Previous { system: UNIX, ..Previous::default() };
     for number in 0.. {
         let (opened, given) = members.get(number).map_or((None, 0), |(opened, length)| (Some(opened), *length));
         let is_last = fields.flag(Field::IsLast as u8, 0, number + 1 == members.len());

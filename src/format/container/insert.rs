@@ -1,12 +1,13 @@
-//! Pieces that lie within other bytes, as attachments do in a mail (docs/format-containers.md, "Insert layer").
+//! Inserting pieces into other bytes, such as attachments into a mail (docs/format-containers.md, "Insert layer").
 
 use crate::error::{Result, check};
 use crate::format::layer::Undo;
 use crate::format::wire::Reader;
 
 pub struct Insertions {
-    /// For each piece: how much of the rest lies between it and the one before, and its length.
+    /// For each piece: the gap since the previous piece, and its own length.
     pieces: Vec<[usize; 2]>,
+    /// The length of the first input, which is everything around the pieces.
     rest_length: usize,
 }
 

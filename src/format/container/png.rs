@@ -1,4 +1,4 @@
-//! PNG files: their chunks, and the rows of their picture (docs/format-containers.md, "PNG layer").
+//! Rebuilding a PNG file from its chunks and its filtered rows (docs/format-containers.md, "PNG layer").
 
 use super::fields::Fields;
 use super::zlib;
@@ -9,6 +9,9 @@ use crate::format::wire::Reader;
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 pub const DATA: &[u8; 4] = b"IDAT";
+/// The first guess at the length of a data chunk, which is libpng's default.
+const USUAL_DATA_LENGTH: usize = 8192;
+/// The order is part of the format.
 #[derive(Clone, Copy)]
 enum Field {
     IsLast,
@@ -18,11 +21,12 @@ enum Field {
 }
 
 pub struct Png<'a> {
+    /// The lengths of the chunks and of the rows.
     lengths: [usize; 2],
     coded: &'a [u8],
 }
 
-/// The type and the data of the next chunk, but not its checksum.
+/// Reads the type and the data of the next chunk, but not its checksum.
 pub fn read_chunk<'a>(input: &mut Reader<'a>) -> Result<([u8; 4], &'a [u8])> {
     let length = u32::from_be_bytes(input.array()?);
     Ok((input.array()?, input.bytes(length as usize)?))
@@ -38,11 +42,13 @@ fn code_chunk(fields: &mut Fields<impl Coder>, kind: &[u8; 4], data: &[u8]) -> R
     fields.known(kind);
     fields.known(data);
     let checksum = crc32fast::hash(&fields.done()[start..]);
+    // Fields are little-endian, and PNG is big-endian.
     fields.number(Field::Checksum as u8, 4, 0, &[checksum.swap_bytes().into()]);
     fields.check()
 }
 
-/// An encoder is `given` the stream of the rows, and the lengths of the chunks that hold it.
+/// Codes the file and returns it. An encoder is `given` the zlib stream of the rows, and the lengths of the chunks that
+/// hold it.
 pub fn code<'a>(
     mut fields: Fields<'a, impl Coder>,
     chunks: &[u8],
@@ -51,7 +57,7 @@ pub fn code<'a>(
 ) -> Result<Vec<u8>> {
     let (stream, lengths) = given.map_or((None, &[][..]), |(stream, lengths)| (Some(stream), lengths));
     let stream = zlib::code(&mut fields, rows, stream)?;
-    let (mut chunks, mut data, mut length) = (Reader::new(chunks), &stream[..], 8192);
+    let (mut chunks, mut data, mut length) = (Reader::new(chunks), &stream[..], USUAL_DATA_LENGTH);
     fields.known(SIGNATURE);
     while !chunks.rest().is_empty() {
         let (kind, content) = read_chunk(&mut chunks)?;
@@ -59,6 +65,7 @@ pub fn code<'a>(
             code_chunk(&mut fields, &kind, content)?;
             continue;
         }
+        // One empty data chunk stands for all of them. Cut the zlib stream into chunks again.
         for number in 0.. {
             let given = lengths.get(number).copied().unwrap_or(0);
             let is_last = fields.flag(Field::IsLast as u8, (data.len() <= length).into(), number + 1 == lengths.len());

@@ -1,4 +1,4 @@
-//! Quoted-printable text in a mail (docs/format-containers.md, "Quoted-printable layer").
+//! Writing a mail's body as quoted-printable text (docs/format-containers.md, "Quoted-printable layer").
 
 use crate::error::{Result, check};
 use crate::format::entropy::mixer::{Contexts, Mixer};
@@ -8,10 +8,10 @@ use memchr::memmem;
 
 pub const SOFT_BREAKS: [&[u8]; 2] = [b"=\n", b"=\r\n"];
 const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
-/// Columns are told apart up to here. Lines should have no more than 76.
+/// Contexts tell columns apart up to this one. A line should have no more than 76.
 const MAX_COLUMN: usize = 127;
 
-/// The byte that `text` starts by escaping.
+/// The byte that the escape at the start of `text` stands for, if there is one.
 pub fn escaped(text: &[u8]) -> Option<u8> {
     let [b'=', high, low, ..] = text else { return None };
     let half = |digit| DIGITS.iter().position(|known| known == digit);
@@ -27,7 +27,10 @@ fn width(bytes: &[u8]) -> usize {
     bytes.iter().map(|&byte| if byte == b'=' || !byte.is_ascii() { 3 } else { 1 }).sum()
 }
 
-/// What tells whether a line is broken at `column`, before the `rest` of the content.
+/// The contexts for whether a soft line break comes at `column`, before the `rest` of the content.
+///
+/// Writers break a line when the next byte, the next character or the next word would not fit, so each context has the
+/// column where one of those would end.
 fn break_contexts(column: usize, last: u8, rest: &[u8]) -> [u32; 3] {
     let near = &rest[..rest.len().min(32)];
     let reach = |length: usize| (column + width(&near[..length.min(near.len())])).min(MAX_COLUMN) as u32;
@@ -40,7 +43,8 @@ fn break_contexts(column: usize, last: u8, rest: &[u8]) -> [u32; 3] {
     [byte, (reach(character) << 1 | u32::from(is_within)) << 1 | is_line_end(0), word << 1 | is_line_end(0)]
 }
 
-/// The text that spells `content`, which is `given` to an encoder.
+/// Codes where the soft breaks and escapes are, and returns the text that spells `content`. An encoder is `given` that
+/// text.
 pub fn code(coder: &mut impl Coder, content: &[u8], given: &[u8], length: usize) -> Result<Vec<u8>> {
     let soft_break = SOFT_BREAKS[usize::from(coder.bit(memmem::find(given, SOFT_BREAKS[1]).is_some(), 1 << 15))];
     let (mut mixer, mut text, mut line_start) = (Mixer::<3>::new(2, 0, 16), Vec::new(), 0);
@@ -55,6 +59,7 @@ pub fn code(coder: &mut impl Coder, content: &[u8], given: &[u8], length: usize)
             continue;
         }
         let Some(&byte) = rest.split_off_first() else { return Ok(text) };
+        // Letters and digits are escaped alike, and so are all bytes beyond ASCII.
         let class = if byte.is_ascii_alphanumeric() { b'a' } else { byte.min(0x80) };
         let ends_line = rest.first().is_none_or(|next| b"\r\n".contains(next));
         let place = u32::from(class) << 2 | u32::from(ends_line) << 1 | u32::from(column == 0);

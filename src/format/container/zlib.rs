@@ -1,4 +1,5 @@
-//! A deflate stream behind two bytes and before a checksum (docs/format-containers.md, "Zlib streams").
+//! Rebuilding a zlib stream: a header of two bytes, a deflate stream and a checksum (docs/format-containers.md, "Zlib
+//! streams").
 
 use super::deflate::Opened;
 use super::fields::Fields;
@@ -6,8 +7,9 @@ use crate::error::Result;
 use crate::format::entropy::range::{Coder, Decoder};
 use std::borrow::Cow;
 
-/// No other field of a container that has such streams has this number.
+/// The containers that hold zlib streams give this number to no other field.
 const HEADER_FIELD: u8 = 255;
+/// What zlib writes at its default level. A header is coded as its XOR with this.
 const USUAL_HEADER: u16 = 0x789c;
 
 /// A stream of the original, taken apart.
@@ -16,7 +18,7 @@ pub struct Stream<'a> {
     pub deflated: Opened<'a>,
 }
 
-/// The stream with that `content`, which is `given` to an encoder. It is not written yet.
+/// Codes the stream of this `content`, and returns it without appending it. An encoder is `given` the stream.
 pub fn code<'a>(
     fields: &mut Fields<'a, impl Coder>,
     content: &[u8],

@@ -1,4 +1,4 @@
-//! Characters that a document spells in ASCII, as RTF does `č` by `\'e8` (docs/format-layers.md, "Escapes layer").
+//! Spelling characters as ASCII escapes again, as RTF spells `č` by `\'e8` (docs/format-layers.md, "Escapes layer").
 
 use super::chars::chars;
 use crate::error::{Result, check};
@@ -10,7 +10,7 @@ const MAX_CHARACTERS: usize = 1 << 12;
 
 pub struct Escapes<'a> {
     text_length: usize,
-    /// By a character in UTF-8.
+    /// The escape for each character, keyed by its UTF-8.
     spellings: BTreeMap<&'a [u8], &'a [u8]>,
 }
 
@@ -21,6 +21,7 @@ impl<'a> Escapes<'a> {
         Ok(Self { text_length, spellings })
     }
 
+    /// The document of `text`. Fails once it passes `length` bytes.
     pub fn spell(&self, text: &[u8], length: usize) -> Result<Vec<u8>> {
         let mut document = Vec::new();
         for (_, character) in chars(text) {

@@ -8,9 +8,9 @@ fn is_accent(character: char) -> bool {
     ('\u{300}'..='\u{36f}').contains(&character)
 }
 
-/// `letter` without its accents, or `None` if it is one itself.
+/// `letter` without its accents, or `None` if it is itself a combining accent.
 fn bare(letter: char) -> Option<char> {
-    // Unicode does not take a stroke for an accent.
+    // Unicode does not decompose letters with a stroke.
     const STROKED: [(char, char); 6] = [('ł', 'l'), ('Ł', 'L'), ('đ', 'd'), ('Đ', 'D'), ('ø', 'o'), ('Ø', 'O')];
     let mut parts = Vec::new();
     decompose_canonical(letter, |part| parts.extend((!is_accent(part)).then_some(part)));
@@ -21,10 +21,10 @@ fn bare(letter: char) -> Option<char> {
     }
 }
 
-/// For each character up to the end of the blocks of Latin and Greek letters.
+/// [`bare`] of each character, up to the end of the Latin and Greek blocks.
 static BARE: LazyLock<Vec<Option<char>>> = LazyLock::new(|| ('\0'..'\u{2000}').map(bare).collect());
 
-/// Appends `text` without its accents. It has the same lines.
+/// Appends `text` without its accents. Line ends are kept, so line numbers agree.
 pub fn push_bare(mut text: &[u8], out: &mut Vec<u8>) {
     let bare = &BARE[..];
     while let Some(&first) = text.first() {

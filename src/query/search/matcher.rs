@@ -42,7 +42,7 @@ impl Search {
         let pattern = if self.ignores_accents { String::from_utf8_lossy(&bare) } else { self.pattern.into() };
         let regex = RegexBuilder::new(&pattern).case_insensitive(self.ignores_case).multi_line(true).build();
         let regex = regex.map_err(|error| {
-            // The lines before the last only show where the fault is.
+            // The crate's message draws the pattern first. Only its last line states the cause.
             let cause = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
             Error::InvalidOption(format!("the pattern is wrong: {cause}"))
         })?;
@@ -57,15 +57,16 @@ pub struct Matcher {
     ignores_accents: bool,
 }
 
-/// Where the line of `text` lies that has the place `at`, without its end.
+/// The line of `text` that contains the offset `at`, without its line feed.
 fn line_around(text: &[u8], at: usize) -> Range<usize> {
     memrchr(b'\n', &text[..at]).map_or(0, |end| end + 1)..memchr(b'\n', &text[at..]).map_or(text.len(), |end| at + end)
 }
 
 impl Matcher {
-    /// The first matching line of `lines` from the one at `start` on.
+    /// The first matching line of `lines`, from the line at `start` on.
     ///
-    /// All are searched at once, until a match has run over the end of one, which `is_cautious` then tells.
+    /// The fast way is to search all lines at once. Once a match crosses a line end, `is_cautious` is set, and from
+    /// then on each line is searched alone.
     fn next_line(&self, lines: &[u8], mut start: usize, is_cautious: &mut bool) -> Option<Range<usize>> {
         while start < lines.len() {
             let mut line = line_around(lines, start);
@@ -85,7 +86,8 @@ impl Matcher {
         None
     }
 
-    /// Gives `found` each of some whole `lines` that matches. `number` is that of the first, and moves past them.
+    /// Passes each matching line of `lines`, which are whole lines, to `found`. `number` is that of the first line, and
+    /// is advanced past them.
     fn search_lines(
         &self,
         lines: &[u8],
@@ -98,7 +100,7 @@ impl Matcher {
             push_bare(lines, &mut bare);
         }
         let searched = if self.ignores_accents { &bare[..] } else { lines };
-        // Where the line with that number starts in what is searched, and in what is shown.
+        // Where line `number` starts in `searched`, and in `lines`. They differ once accents are removed.
         let (mut start, mut shown, mut is_cautious) = (0, 0, false);
         while let Some(line) = self.next_line(searched, start, &mut is_cautious) {
             let passed = memchr_iter(b'\n', &searched[start..line.start]).count();
@@ -113,7 +115,7 @@ impl Matcher {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// Gives `found` the number, from 1, and the content of each line of `text` that matches, until that breaks.
+    /// Passes each matching line of `text` to `found`, with its number counted from 1, until `found` breaks.
     ///
     /// A line of over 1 GiB is [`Error::TooLong`].
     pub fn lines(&self, mut text: Text, mut found: impl FnMut(u64, &str) -> Result<ControlFlow<()>>) -> Result<()> {

@@ -11,9 +11,9 @@ use crate::text::encoding::Converter;
 use std::io::Read;
 
 const CHUNK: usize = 1 << 20;
-/// An office file is read whole, but none that is longer.
+/// An office file is read into memory whole, up to this size.
 const MAX_DOCUMENT: u64 = 1 << 30;
-/// What lies within so many archives and compressed files is read as the bytes that it is.
+/// A file within this many archives and compressed files is not opened further.
 const MAX_NESTING: usize = 8;
 
 /// A text as it is read, in whatever encoding it was saved.
@@ -28,7 +28,7 @@ impl<'a> Text<'a> {
         Self { reader, converter: Converter::new(None) }
     }
 
-    /// Appends some more of it in UTF-8, and tells whether that was all.
+    /// Appends the next chunk in UTF-8, and returns whether it was the last.
     pub(super) fn read_on(&mut self, text: &mut Vec<u8>) -> Result<bool> {
         let is_last = Read::take(&mut *self.reader, CHUNK as u64).read_to_end(&mut self.converter.raw)? < CHUNK;
         self.converter.convert(is_last, text);
@@ -44,7 +44,8 @@ impl std::fmt::Debug for Text<'_> {
 
 type Visit<'a> = &'a mut dyn FnMut(Option<&str>, Result<Text>) -> Result<()>;
 
-/// Gives `visit` each text in a file, which may be compressed as [`Unpacker`] reads it, with its name if it is in a tar archive.
+/// Passes each text in a file to `visit`, with its name if it is in a tar archive. The file may be compressed in any
+/// format that [`Unpacker`] reads.
 ///
 /// An office file gives a line for each paragraph. For a format whose text cannot be read, such as a picture,
 /// `visit` gets [`Error::NoText`] and decides whether that ends the work.
@@ -107,7 +108,7 @@ fn open_archive(
     visit: Visit,
 ) -> Result<()> {
     let mut archive = tar::Archive::new(reader);
-    // Archives may have been joined.
+    // Archives may have been concatenated.
     archive.set_ignore_zeros(true);
     for member in archive.entries()? {
         let mut member = member?;

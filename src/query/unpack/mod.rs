@@ -1,4 +1,4 @@
-//! Reading what other compressors have packed.
+//! Reading the output of other compressors as a stream.
 
 mod bzip2;
 

@@ -12,7 +12,7 @@ const SAMPLED_ROWS: usize = 7;
 /// In a smooth picture, fewer than one pixel in this many copies a neighbour.
 const SMOOTH_RARITY: usize = 5;
 
-/// Codes `bytes`, which are pieces of these `lengths`; or of these `shapes`, if they are pictures.
+/// Encodes `bytes`, which are pieces of these `lengths`, or pictures of these `shapes`.
 pub fn encode(model: MediaModel, bytes: &[u8], lengths: &[usize], shapes: &[Shape]) -> Vec<u8> {
     let mut out = vec![model as u8];
     if model == MediaModel::TrueType {

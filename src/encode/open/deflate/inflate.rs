@@ -1,4 +1,4 @@
-//! Reading a deflate stream into its content and all that its writer chose.
+//! Inflating a deflate stream, while keeping every choice that its writer made.
 
 use super::table::Table;
 use crate::format::container::deflate::huffman::by_symbol;
@@ -6,7 +6,7 @@ use crate::format::container::deflate::stream::{
     Block, Coding, END_OF_BLOCK, Header, Item, MAX_MATCH, MIN_MATCH, Stream, Token, fixed_lengths,
 };
 
-/// What a block counts for against the limit, beside its content: it takes about so much memory.
+/// What each block counts against the limit besides its content: about the memory that it takes.
 const BLOCK_BYTES: usize = 64;
 
 struct Bits<'a> {
@@ -38,12 +38,13 @@ impl Bits<'_> {
         (self.position <= 8 * self.bytes.len()).then_some(symbol)
     }
 
+    /// Takes the bits up to the next whole byte.
     fn padding(&mut self) -> u8 {
         self.take(self.position.wrapping_neg() as u32 % 8) as u8
     }
 }
 
-/// The first value of that symbol of `spell`, and its extra bits.
+/// The first value of a length symbol (`bits` 2) or a distance symbol (`bits` 1), and the number of its extra bits.
 #[inline(always)]
 fn unspell(symbol: usize, bits: u32) -> (u32, u32) {
     let extra_bits = (symbol as u32 >> bits).saturating_sub(1);
@@ -51,6 +52,7 @@ fn unspell(symbol: usize, bits: u32) -> (u32, u32) {
 }
 
 fn read_header(bits: &mut Bits) -> Option<Header> {
+    // HLIT, HDIST and HCLEN.
     let [literals, distances, item_count] =
         [(5, 257), (5, 1), (4, 4)].map(|(count, least)| bits.take(count) as usize + least);
     let item_lengths: Vec<_> = (0..item_count).map(|_| bits.take(3) as u8).collect();
@@ -96,6 +98,7 @@ fn read_tokens(
         let (first, extra_bits) = unspell(bits.symbol(distances).filter(|&symbol| symbol < 30)?, 1);
         let token = Token { length, distance: (1 + first + bits.take(extra_bits)) as u16 };
         let (start, end) = (content.len().checked_sub(token.distance.into())?, content.len() + token.bytes());
+        // A match may overlap its own output. Each round copies all that is there so far, so the pieces double.
         while content.len() < end {
             content.extend_from_within(start..content.len().min(start + end - content.len()));
         }
@@ -112,8 +115,8 @@ fn read_stored(bits: &mut Bits, content: &mut Vec<u8>) -> Option<Coding> {
     (length ^ complement == 0xffff).then_some(Coding::Stored { padding })
 }
 
-/// The stream that `bytes` start with and its content, unless it is not valid or would take more than
-/// `room`. What was inflated is taken from `room` either way, so that failures are bounded too.
+/// The stream that `bytes` start with and its content, unless it is invalid or takes more than `room`. What was
+/// inflated is subtracted from `room` either way, so that the time spent on failures is bounded too.
 pub fn inflate(bytes: &[u8], room: &mut usize) -> Option<(Stream, Vec<u8>)> {
     let (mut stream, mut content) = (Stream::default(), Vec::new());
     let outcome = read_blocks(&mut Bits { bytes, position: 0 }, &mut stream, &mut content, *room);

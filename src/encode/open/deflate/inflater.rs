@@ -1,4 +1,4 @@
-//! Opening the deflate streams of a block, within a limit.
+//! Opening the deflate streams of a block, within a limit on their total size.
 
 use super::inflate::inflate;
 use super::writers::{Haste, Recognizer};
@@ -6,16 +6,18 @@ use crate::format::container::deflate::Opened;
 
 /// The most that is inflated to read one file.
 pub const MAX_READ: usize = 1 << 28;
+/// A stream that fails with less than this fraction of the limit left is assumed to have run out of room.
+const EXHAUSTED_SHARE: usize = 64;
 
 pub struct Inflater {
     /// The most that may be inflated, and how much of that is left.
     pub limit: usize,
     room: usize,
-    /// The content of all streams that were opened.
+    /// The total content of the streams that were opened.
     pub opened_bytes: usize,
     /// A stream stayed closed because others had taken its room.
     pub is_crowded: bool,
-    /// None is needed where streams are only read.
+    /// `None` where streams are only read.
     recognizer: Option<Recognizer>,
 }
 
@@ -29,14 +31,14 @@ impl Inflater {
         Self { recognizer: None, ..Self::new(MAX_READ) }
     }
 
-    /// Whether a stream is worth trying that says it has so much `content`.
+    /// Whether there is room for a stream that claims this many bytes of `content`.
     pub fn admits(&mut self, content: u64) -> bool {
         self.is_crowded |= (self.room as u64 + 1..self.limit as u64).contains(&content);
         content <= self.room as u64
     }
 
-    /// Lets `separate` take a long stream's writer on the word of a sample, which saves a pass over it.
-    /// If it then fails to rebuild the stream, it gets another try without that.
+    /// Runs `separate`, and lets it identify a long stream's writer from a sample, which saves a pass over the stream.
+    /// If `separate` then fails, it runs again without that shortcut.
     pub fn hastily<T>(&mut self, separate: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
         let before = (self.room, self.opened_bytes);
         self.set_haste(Haste::Allowed);
@@ -48,7 +50,7 @@ impl Inflater {
         separate(self)
     }
 
-    /// Returns what it was before.
+    /// Returns the previous value.
     fn set_haste(&mut self, haste: Haste) -> Haste {
         self.recognizer.as_mut().map_or(haste, |recognizer| std::mem::replace(&mut recognizer.haste, haste))
     }
@@ -56,7 +58,7 @@ impl Inflater {
     /// The stream that `bytes` start with, and its content.
     pub fn open<'a>(&mut self, bytes: &'a [u8]) -> Option<(Opened<'a>, Vec<u8>)> {
         let Some((stream, content)) = inflate(bytes, &mut self.room) else {
-            self.is_crowded |= self.opened_bytes > 0 && self.room < self.limit / 64;
+            self.is_crowded |= self.opened_bytes > 0 && self.room < self.limit / EXHAUSTED_SHARE;
             return None;
         };
         let findings = self.recognizer.as_mut().map(|it| it.findings(&stream, &content)).unwrap_or_default();

@@ -5,16 +5,16 @@ use crate::format::container::deflate::stream::MAX_CODE_LENGTH;
 
 /// Finds the symbol that some bits start with.
 pub struct Table {
-    /// By the first bits: a symbol above four bits of length, or 0 if its code is longer.
+    /// Indexed by the next bits: `symbol << 4 | length`, or 0 if the code is longer than the index.
     short: Vec<u16>,
-    /// Those longer codes, each with its length and its symbol, the shortest first.
+    /// The longer codes as (length, code, symbol), the shortest first. They are rare, so a linear search will do.
     long: Vec<(u32, u32, u16)>,
 }
 
 impl Table {
     const MAX_SHORT: u32 = 11;
 
-    /// `None` if there are more codes than fit. There may be fewer.
+    /// `None` if the code is over-subscribed. An incomplete code is accepted.
     pub fn new(lengths: &[u8]) -> Option<Self> {
         let used: u32 =
             lengths.iter().filter(|&&length| length > 0).map(|length| 1 << (MAX_CODE_LENGTH - length)).sum();
@@ -27,6 +27,7 @@ impl Table {
             if length > bits {
                 table.long.push((length, code, symbol));
             } else {
+                // Fill every slot whose low bits are this code.
                 table.short[code as usize..]
                     .iter_mut()
                     .step_by(1 << length)

@@ -1,3 +1,5 @@
+//! Streams from miniz and from a random writer, through the inflater and the corrections.
+
 use super::Inflater;
 use crate::format::container::deflate::Corrections;
 use crate::format::container::deflate::stream::{Block, Coding, Header, Item, MAX_MATCH, MIN_MATCH, Token};
@@ -5,7 +7,7 @@ use crate::format::container::deflate::write::Writer;
 use crate::format::entropy::range::{Decoder, encoded};
 use fastrand::Rng;
 
-/// The bytes of the corrections, once they have given `deflated` back.
+/// The size of the corrections, after checking that they give `deflated` back.
 fn round_trip(deflated: &[u8], content: &[u8]) -> usize {
     let (opened, found) = Inflater::new(1 << 24).open(deflated).expect("it is valid");
     assert!(found == content && opened.bytes.len() == deflated.len());
@@ -37,13 +39,13 @@ fn odd_header(random: &mut Rng) -> Header {
     let (all, mut items, mut at) = (lengths.concat(), Vec::new(), 0);
     while at < all.len() {
         let extra = random.u8(..6);
-        let repeats = extra < 4
+        let is_repeat = extra < 4
             && at > 0
             && all
                 .get(at - 1..at + 3 + usize::from(extra))
                 .is_some_and(|run| run.iter().all(|&length| length == all[at]));
-        items.push(if repeats { Item { symbol: Item::REPEAT, extra } } else { Item { symbol: all[at], extra: 0 } });
-        at += if repeats { 3 + usize::from(extra) } else { 1 };
+        items.push(if is_repeat { Item { symbol: Item::REPEAT, extra } } else { Item { symbol: all[at], extra: 0 } });
+        at += if is_repeat { 3 + usize::from(extra) } else { 1 };
     }
     Header { lengths, items, item_lengths: (0..random.usize(12..=19)).map(|_| random.u8(5..=7)).collect() }
 }

@@ -1,21 +1,25 @@
-//! Telling which program wrote a deflate stream. Only an encoder does, so it may change.
+//! Telling which program wrote a deflate stream, as settings for the matcher.
 
 use crate::format::container::deflate::matcher::Matcher;
 use crate::format::container::deflate::settings::{ANY, PRESETS, Settings, greedy, lazy};
 use crate::format::container::deflate::stream::{Stream, WINDOW};
 use crate::format::container::deflate::{Findings, Segment};
 
-/// Writers are first told apart by so many tokens.
+/// Each known writer is first tried on this many tokens.
 const SAMPLE_TOKENS: usize = 6000;
-/// An unknown writer is fitted on so many.
+/// An unknown writer's settings are fitted on one token in `FITTED_SHARE`: at least this many, and at most 16 times as
+/// many.
 const FITTED_TOKENS: usize = 3000;
-/// So many writers that get a sample right are tried on the whole.
+const FITTED_SHARE: usize = 64;
+/// How many of the latest writers are tried before the known ones.
+const MAX_RECENT: usize = 4;
+/// At most this many of the writers that get the sample right are tried on the whole stream.
 const MAX_FULL_TRIALS: usize = 4;
-/// From so many bytes on, a writer that gets the first so many tokens right may be taken for exact.
+/// For a content of `MIN_HASTY` bytes or more, a writer that gets the first `HASTY_TOKENS` right may be assumed exact.
 const MIN_HASTY: usize = 1 << 21;
 const HASTY_TOKENS: usize = 1 << 17;
 
-/// Whether a writer may be, or has been, taken for exact without a trial on the whole.
+/// Whether a writer may be, or has been, assumed exact without a trial on the whole stream.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Haste {
     #[default]
@@ -34,13 +38,14 @@ fn miniz(max_chain: u32, lazy_length: u32) -> Settings {
 
 /// The writers that are tried on every stream.
 fn known() -> Vec<Settings> {
+    // zlib's strategies `Z_FILTERED` and `Z_RLE`, miniz's fastest level, and writers that hash four bytes.
     let filtered = |writer| Settings { min_length: 6, ..writer };
     let runs = Settings { max_distance: 1, skipped_start: 0, ..greedy(15, ANY, 258, 1) };
     let quick = Settings { skipped_start: 0, max_short_distance: 8191, ..greedy(Settings::QUICK_HASH, 0, 258, 1) };
     let wide = |writer| Settings { hash: Settings::WIDE_HASH, min_length: 4, ..writer };
 
     let (default, best) = (PRESETS[0], PRESETS[5]);
-    // zlib's hash follows its level of memory.
+    // The size of zlib's hash follows its `memLevel`.
     let with_hash = |hash| move |writer| Settings { hash, ..writer };
 
     let mut known = Vec::from(PRESETS);
@@ -64,7 +69,7 @@ fn known() -> Vec<Settings> {
     known
 }
 
-/// The values that fitting tries for each field of a writer, in their order.
+/// The values that fitting tries for each field of the settings, in the order of the fields.
 const VALUES: [&[u32]; Settings::FIELDS] = [
     &[Settings::WIDE_HASH, 12, 13, 14, 15, 16],
     &[1, 2, 4, 8, 16, 32, 64, 128, 256, 1024, 4096],
@@ -78,8 +83,9 @@ const VALUES: [&[u32]; Settings::FIELDS] = [
     &[0, 1],
 ];
 
-/// A flush shows as an empty block.
+/// Divides a stream at its flushes, which show as empty blocks.
 fn segments(stream: &Stream) -> Vec<Segment> {
+    // `reaches` has for each segment its start, and the earliest position that its matches copy from.
     let (mut segments, mut reaches, mut position, mut is_flushed) = (Vec::<Segment>::new(), Vec::new(), 0, true);
     for (number, block) in stream.blocks.iter().enumerate() {
         if block.bytes > 0 && is_flushed {
@@ -95,6 +101,7 @@ fn segments(stream: &Stream) -> Vec<Segment> {
         segment.end += block.bytes;
         position = segment.end;
     }
+    // A segment forgets if no match in it, or in any later one, reaches back before its start.
     let mut least = usize::MAX;
     for (segment, (start, reach)) in segments.iter_mut().zip(reaches).rev() {
         least = least.min(reach);
@@ -116,8 +123,8 @@ struct Score {
 }
 
 impl Trial<'_> {
-    /// Follows up to so many tokens, and stops at so many misses.
-    fn run(&self, writer: Settings, max_tokens: usize, max_misses: usize) -> Score {
+    /// Compares the matcher's tokens with the stream's, until `max_tokens` are compared or `max_misses` are wrong.
+    fn score(&self, writer: Settings, max_tokens: usize, max_misses: usize) -> Score {
         let (mut matcher, mut segments) = (Matcher::new(self.content, writer), self.segments.iter().peekable());
         let mut score = Score { tokens: 0, misses: 0 };
         for (number, block) in self.stream.blocks.iter().enumerate() {
@@ -139,18 +146,18 @@ impl Trial<'_> {
         score
     }
 
-    /// The first of `writers` that gets so many `tokens` right.
+    /// The first of `writers` that predicts this many `tokens` without a miss.
     fn exact(&self, writers: impl Iterator<Item = Settings>, tokens: usize) -> Option<Settings> {
         let mut likely = writers
             .filter_map(|writer| {
-                let score = self.run(writer, SAMPLE_TOKENS, 1);
+                let score = self.score(writer, SAMPLE_TOKENS, 1);
                 (score.misses == 0).then_some((writer, score.tokens < SAMPLE_TOKENS))
             })
             .take(MAX_FULL_TRIALS);
-        likely.find(|&(writer, is_whole)| is_whole || self.run(writer, tokens, 1).misses == 0).map(|found| found.0)
+        likely.find(|&(writer, is_whole)| is_whole || self.score(writer, tokens, 1).misses == 0).map(|found| found.0)
     }
 
-    /// Of `writers`, the one with the fewest misses, if those are fewer than the `best` one's.
+    /// The writer with the fewest misses in this many `tokens`, and that count. `best` is the one to beat.
     fn better(
         &self,
         mut best: (Settings, usize),
@@ -161,7 +168,7 @@ impl Trial<'_> {
             if best.1 == 0 {
                 break;
             }
-            let misses = self.run(writer, tokens, best.1).misses;
+            let misses = self.score(writer, tokens, best.1).misses;
             best = if misses < best.1 { (writer, misses) } else { best };
         }
         best
@@ -181,12 +188,12 @@ impl Trial<'_> {
     }
 }
 
-/// Finds the writers of a container's streams. They are mostly the same.
+/// Finds the writers of a block's streams, which are usually all the same.
 #[derive(Default)]
 pub struct Recognizer {
-    /// The latest first.
+    /// The writers of the last streams, the latest first.
     recent: Vec<Settings>,
-    /// The most tokens that one has been fitted on.
+    /// The tokens of the longest stream that settings have been fitted to.
     fitted_tokens: usize,
     pub haste: Haste,
 }
@@ -208,7 +215,7 @@ impl Recognizer {
                 }
                 None => {
                     let tokens = stream.blocks.iter().map(|block| block.tokens.len()).sum::<usize>();
-                    let sample = (tokens / 64).clamp(FITTED_TOKENS, 16 * FITTED_TOKENS);
+                    let sample = (tokens / FITTED_SHARE).clamp(FITTED_TOKENS, 16 * FITTED_TOKENS);
                     // Once a stream about as long has been fitted, another search would find the same.
                     let is_new = tokens > 2 * self.fitted_tokens;
                     let tried = if is_new { &writers } else { &self.recent };
@@ -216,12 +223,12 @@ impl Recognizer {
                     if is_new {
                         (best, self.fitted_tokens) = (trial.fitted(best, sample), tokens);
                     }
-                    (best.0, best.1 == 0 && trial.run(best.0, usize::MAX, 1).misses == 0)
+                    (best.0, best.1 == 0 && trial.score(best.0, usize::MAX, 1).misses == 0)
                 }
             };
         self.recent.retain(|&other| other != writer);
         self.recent.insert(0, writer);
-        self.recent.truncate(4);
+        self.recent.truncate(MAX_RECENT);
         Findings { settings: writer, is_exact, segments }
     }
 }

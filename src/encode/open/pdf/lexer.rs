@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// A string that does not end is taken to after so many bytes.
+/// An unterminated string is cut off after this many bytes.
 const MAX_STRING: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +31,7 @@ impl Token<'_> {
         if let TokenKind::Integer(value) = self.kind { Some(value) } else { None }
     }
 
-    /// Its value, if it has no zeros before it.
+    /// Its value, if it has no leading zeros, so that printing the value gives the same text.
     pub fn plain_integer(&self) -> Option<u32> {
         self.integer().filter(|_| self.text.len() == 1 || self.text[0] != b'0')
     }
@@ -50,6 +50,7 @@ fn is_regular(byte: u8) -> bool {
     !is_blank(byte) && !b"()<>[]{}/%".contains(&byte)
 }
 
+/// The length of the literal string that `bytes` start with. Parentheses nest, and a backslash escapes one byte.
 fn string_length(bytes: &[u8]) -> usize {
     let (mut at, mut depth) = (1, 1);
     while depth > 0 && at < bytes.len().min(MAX_STRING) {
@@ -65,19 +66,19 @@ impl<'a> Iterator for Lexer<'a> {
     fn next(&mut self) -> Option<Token<'a>> {
         let start = self.position + self.bytes[self.position..].iter().position(|&byte| !is_blank(byte))?;
         let rest = &self.bytes[start..];
-        let run = |is_part: fn(u8) -> bool| 1 + rest[1..].iter().take_while(|&&byte| is_part(byte)).count();
+        let extent = |is_part: fn(u8) -> bool| 1 + rest[1..].iter().take_while(|&&byte| is_part(byte)).count();
         let (kind, length) = match rest {
-            [b'/', ..] => (TokenKind::Name, run(is_regular)),
-            [b'%', ..] => (TokenKind::Comment, run(|byte| byte != b'\r' && byte != b'\n')),
+            [b'/', ..] => (TokenKind::Name, extent(is_regular)),
+            [b'%', ..] => (TokenKind::Comment, extent(|byte| byte != b'\r' && byte != b'\n')),
             [b'(', ..] => (TokenKind::Other, string_length(rest)),
             [b'<', b'<', ..] => (TokenKind::Other, 2),
-            [b'<', ..] => (TokenKind::Other, run(|byte| byte.is_ascii_hexdigit() || is_blank(byte))),
+            [b'<', ..] => (TokenKind::Other, extent(|byte| byte.is_ascii_hexdigit() || is_blank(byte))),
             [b'0'..=b'9' | b'+' | b'-' | b'.', ..] => {
-                let length = run(|byte| byte.is_ascii_digit() || byte == b'.');
+                let length = extent(|byte| byte.is_ascii_digit() || byte == b'.');
                 let value = str::from_utf8(&rest[..length]).ok().and_then(|digits| digits.parse().ok());
                 (value.filter(|_| rest[0] != b'+').map_or(TokenKind::Other, TokenKind::Integer), length)
             }
-            _ if is_regular(rest[0]) => (TokenKind::Keyword, run(is_regular)),
+            _ if is_regular(rest[0]) => (TokenKind::Keyword, extent(is_regular)),
             _ => (TokenKind::Other, 1),
         };
         self.position = start + length;
@@ -90,22 +91,23 @@ impl<'a> Iterator for Lexer<'a> {
 pub struct Dictionary<'a, 'b>(pub &'b [Token<'a>]);
 
 impl<'a, 'b> Dictionary<'a, 'b> {
-    /// The tokens behind the name `key`.
-    fn behind(self, key: &str) -> Option<&'b [Token<'a>]> {
+    /// The tokens after the name `key`.
+    fn after(self, key: &str) -> Option<&'b [Token<'a>]> {
         self.0.iter().position(|token| token.text == key.as_bytes()).map(|at| &self.0[at + 1..])
     }
 
     pub fn has(self, name: &str) -> bool {
-        self.behind(name).is_some()
+        self.after(name).is_some()
     }
 
-    /// `None` for one that another object has.
+    /// `None` also for an indirect value, such as `12 0 R`.
     pub fn integer(self, key: &str) -> Option<u32> {
-        let tokens = self.behind(key)?;
+        let tokens = self.after(key)?;
         tokens.first()?.integer().filter(|_| tokens.get(2).is_none_or(|token| token.text != b"R"))
     }
 
+    /// The array of integers under `key`.
     pub fn integers(self, key: &str) -> Option<Vec<u32>> {
-        Some(self.behind(key)?.iter().skip(1).map_while(Token::integer).collect())
+        Some(self.after(key)?.iter().skip(1).map_while(Token::integer).collect())
     }
 }

@@ -1,7 +1,7 @@
 //! Making the template of a PDF.
 //!
-//! It reads from one object to the next and follows no offset. So a file may be cut, or damaged, or
-//! lie within other data. A number gets a mark only where the mark would make the same.
+//! The scan goes from one object to the next, and follows no offset. So a file may be cut short, be damaged or lie
+//! within other data. A number gets a mark only where the mark would give the same text.
 
 use super::contents::classify;
 use super::lexer::{Dictionary, Lexer, Token, TokenKind};
@@ -19,18 +19,20 @@ use std::ops::Range;
 
 const KEYWORDS: [&[u8]; 10] =
     [b"R", b"true", b"false", b"null", b"xref", b"trailer", b"startxref", b"n", b"f", b"endstream"];
-/// With more other words than this, or more tokens, what is read is no longer PDF.
+/// A statement with more unknown keywords than this, or more tokens, is no longer PDF.
 const MAX_STRAY_WORDS: usize = 4;
 const MAX_TOKENS: usize = 1 << 20;
 const STREAM_END: &[u8] = b"endstream";
+/// How far after a stream's data its closing keyword is looked for.
+const STREAM_END_REACH: usize = 64;
 
 #[derive(Default)]
 pub struct Scanned<'a> {
     pub length: usize,
     pub template: Template,
-    /// For each stream, its data if that is opened.
+    /// For each stream, its zlib data if that was opened.
     pub streams: Vec<Option<zlib::Stream<'a>>>,
-    /// Of the streams that the template does not make.
+    /// The contents of the streams that the template does not generate.
     pub contents: Vec<(Cow<'a, [u8]>, Content)>,
 }
 
@@ -57,7 +59,8 @@ impl<'a> Copier<'a> {
         self.copied = span.end;
     }
 
-    /// Marks the references among `tokens`, and each number that `choose` finds a mark for, given the token before it.
+    /// Marks the references among `tokens`, and each other number that `choose` has a mark for. `choose` gets the token
+    /// before the number, and the number.
     fn mark_numbers(&mut self, tokens: &[Token], choose: impl Fn(&[u8], usize) -> Option<(Mark, Option<u32>)>) {
         for (at, token) in tokens.iter().enumerate() {
             let Some(value) = token.plain_integer() else { continue };
@@ -72,7 +75,7 @@ impl<'a> Copier<'a> {
     }
 }
 
-/// The marks that make the `content` of a stream of objects, and each object's number.
+/// The template that generates the `content` of an object stream, and the number of each object in it.
 fn object_stream(dictionary: Dictionary, content: &[u8]) -> Option<(Template, Vec<u32>)> {
     let (list, objects) = content.split_at_checked(dictionary.integer("/First")? as usize)?;
     let (mut in_list, mut in_objects, mut numbers) = (Copier::new(list), Copier::new(objects), Vec::new());
@@ -85,6 +88,8 @@ fn object_stream(dictionary: Dictionary, content: &[u8]) -> Option<(Template, Ve
         Some(())
     };
     in_objects.template.mark(Mark::Open, &[]);
+    // The list has pairs of a number and an offset. A mark can only give them with one space between, and with nothing
+    // before the first.
     while let Some(number) = tokens.next() {
         let is_first = numbers.is_empty();
         let start = tokens
@@ -106,12 +111,12 @@ struct Scanner<'a> {
     copier: Copier<'a>,
     places: Places,
     object: u32,
-    /// Of the last stream's data and content.
+    /// The lengths of the last stream's data and content.
     last_lengths: [usize; 2],
     scanned: Scanned<'a>,
 }
 
-/// As much of a PDF as `bytes` start with.
+/// The PDF that `bytes` start with, as far as it can be read.
 pub fn file<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Scanned<'a> {
     let mut scanner = Scanner {
         lexer: Lexer { bytes, position: 0 },
@@ -128,12 +133,13 @@ pub fn file<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Scanned<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    /// Reads up to the next keyword that starts or ends something.
+    /// Reads up to the next `obj`, `stream`, `endobj` or `%%EOF`. Returns `None` where the file ends.
     fn statement(&mut self, inflater: &mut Inflater) -> Option<()> {
         let (mut tokens, mut stray_words) = (Vec::new(), 0);
         let last = loop {
             let token = self.lexer.next().filter(|_| tokens.len() < MAX_TOKENS && stray_words <= MAX_STRAY_WORDS)?;
             match (token.kind, token.text) {
+                // Another file starts here.
                 (TokenKind::Comment, text) if text.starts_with(PDF_SIGNATURE) && token.start > 0 => return None,
                 (TokenKind::Comment, [b'%', b'%', b'E', b'O', b'F', ..]) | (_, b"obj" | b"stream" | b"endobj") => {
                     break token;
@@ -152,6 +158,7 @@ impl<'a> Scanner<'a> {
                 self.copier.replace(number.span(), Mark::Object, &[self.object]);
                 self.places.add(self.object, number.start);
             }
+            // An object that is only a number is often the length of the stream before it.
             (b"endobj", [number]) => {
                 let marks = self.last_lengths.into_iter().zip([Mark::LastDataLength, Mark::LastContentLength]);
                 let found = marks.into_iter().find(|&(length, _)| number.plain_integer() == Some(length as u32));
@@ -169,20 +176,21 @@ impl<'a> Scanner<'a> {
         Some(())
     }
 
-    /// The mark for a number that stands under `key`, if it is where something starts.
+    /// The mark for a number under `key`, if it is the offset of an object or a table.
     fn position(places: &Places, key: &[u8], value: usize) -> Option<(Mark, Option<u32>)> {
         let offsets = matches!(key, b"startxref" | b"/Prev" | b"/XRefStm").then_some(&places.offsets)?;
         let index = offsets.binary_search(&(value as u32)).ok()?;
         Some((Mark::Position, Some((offsets.len() - 1 - index) as u32)))
     }
 
-    /// Tables and trailers.
+    /// Marks the cross-reference table and the trailer, if `tokens` have any.
     fn between_objects(&mut self, mut tokens: &[Token]) {
         if let Some(at) = tokens.iter().position(|token| token.text == b"xref") {
             self.copier.replace(tokens[at].start..tokens[at].start, Mark::Table, &[]);
             self.places.offsets.push(tokens[at].start as u32);
             tokens = &tokens[at + 1..];
             let mut object = 0u32;
+            // Each line is an entry (offset, generation, `n` or `f`), or starts a subsection (first object, count).
             while let [first, _, rest @ ..] = tokens
                 && let Some(value) = first.integer()
             {
@@ -235,8 +243,8 @@ impl<'a> Scanner<'a> {
         self.scanned.streams.push(opened);
         self.last_lengths = lengths;
         // What lies between the data and its keyword may be anything.
-        let behind = &rest[lengths[0]..rest.len().min(lengths[0] + 64)];
-        Some(start + lengths[0] + memchr::memmem::find(behind, STREAM_END).unwrap_or(0))
+        let after = &rest[lengths[0]..rest.len().min(lengths[0] + STREAM_END_REACH)];
+        Some(start + lengths[0] + memchr::memmem::find(after, STREAM_END).unwrap_or(0))
     }
 }
 
@@ -249,7 +257,8 @@ fn line_end(bytes: &[u8]) -> usize {
     }
 }
 
-/// That of the data which `bytes` start with.
+/// The length of the stream data that `bytes` start with: as `/Length` states it if that fits, or else up to
+/// `endstream`.
 fn data_length(bytes: &[u8], dictionary: Dictionary) -> Option<usize> {
     let ends_at =
         |&length: &usize| bytes.get(length..).is_some_and(|rest| rest[line_end(rest)..].starts_with(STREAM_END));

@@ -4,8 +4,9 @@ use super::contents::FIRST_FILTER;
 use super::lexer::Dictionary;
 use crate::format::container::pdf::table::{MAX_WIDTH, UP};
 
-/// What is coded for the `content` of a table stream.
+/// The numbers that are coded for the `content` of a cross-reference stream.
 pub fn table_stream(dictionary: Dictionary, content: &[u8]) -> Option<Vec<u32>> {
+    // `/Index` has pairs of a first object and a count. Without it the rows start at object 0.
     let ranges = dictionary.integers("/Index").unwrap_or_else(|| vec![0, u32::MAX]);
     let objects = ranges.as_chunks().0.iter().flat_map(|&[first, count]| first..first.saturating_add(count));
     let is_filtered = dictionary.integer("/Predictor") >= Some(FIRST_FILTER);

@@ -5,11 +5,12 @@ use crate::format::container::pdf::Mark;
 #[derive(Default)]
 pub struct Template {
     pub bytes: Vec<u8>,
-    /// All that is coded for its marks, in order.
+    /// The numbers that are coded for its marks, in order.
     pub numbers: Vec<u32>,
 }
 
 impl Template {
+    /// Appends `text`, and escapes each byte that would read as a mark.
     pub fn text(&mut self, text: &[u8]) {
         for &byte in text {
             self.bytes.extend(Mark::of(byte).map(|_| Mark::Literal as u8));

@@ -10,8 +10,8 @@ use crate::format::wire::put_size;
 use packing::Packer;
 pub use scan::{Archive, Entry, archives};
 
-/// The layer's header and its first input, the packed headers, if they give `archive` back.
-/// The other inputs are the contents of `entries`.
+/// The layer's header and its first input, the packed headers, if they give `archive` back. The other inputs are the
+/// contents of `entries`.
 pub fn separate(archive: &[u8], entries: &[Entry]) -> Option<(Vec<u8>, Vec<u8>)> {
     let (mut packer, mut packed, mut header) = (Packer::new(), Vec::new(), Vec::new());
     entries.iter().for_each(|entry| packer.pack(entry.header, entry.content.len(), &mut packed));

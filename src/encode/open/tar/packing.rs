@@ -7,7 +7,8 @@ use crate::format::container::tar::packing::{ESCAPE, FIELDS, OWN_CHECKSUM, OWN_S
 /// The latest header of a member and the latest of an extension, each with its size and checksum blanked.
 pub struct Packer([Header; 2]);
 
-/// Replaces the digits of a field by zeros if they spell `expected`, which keeps the writer's style.
+/// If the digits of `field` spell `expected`, replaces them with zeros and returns true. The writer's spaces and
+/// terminators stay, so the field then rarely changes from one header to the next.
 fn blank(field: &mut [u8], expected: u64) -> bool {
     let (is_expected, digits) = (octal(field) == Some(expected), digits(field));
     if is_expected {
@@ -16,6 +17,7 @@ fn blank(field: &mut [u8], expected: u64) -> bool {
     is_expected
 }
 
+/// Appends the length of the prefix that `new` shares with `old`, and then the rest without its trailing zeros.
 fn pack_field(old: &[u8], new: &[u8], out: &mut Vec<u8>) {
     let used = new.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
     let shared = old.iter().zip(&new[..used]).take_while(|(old, new)| old == new).count();

@@ -1,13 +1,14 @@
 //! Finding tar entries in a block, which may start or end anywhere in an archive.
 //!
-//! Nothing is carried from block to block: a header proves itself by its checksum. So the scan
-//! also finds its way on behind damage.
+//! No state is carried from block to block: a header is recognized by its checksum. So the scan also recovers after
+//! damage.
 
 use crate::format::container::tar::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum, digits, is_extension};
 use std::ops::Range;
 
 const SIGNATURE_AT: usize = 257;
-/// GNU's sparse files: where a header, and each further record of its map, says that one more follows.
+/// The type of GNU's sparse files. Their header, and each further record of their map, has a byte that says whether
+/// another record follows.
 const SPARSE: u8 = b'S';
 const HEADER_IS_EXTENDED: usize = 482;
 const MAP_IS_EXTENDED: usize = 504;
@@ -16,15 +17,15 @@ pub struct Entry<'a> {
     /// Where its header starts.
     pub start: usize,
     pub header: &'a Header,
-    /// With its padding, unless that is all zeros.
+    /// This includes the padding, unless that is all zeros.
     pub content: &'a [u8],
-    /// It describes the member that follows.
+    /// The entry describes the member that follows it.
     pub is_extension: bool,
-    /// How many bytes of its content lie past the end.
+    /// How many bytes of its content lie past the end of the block.
     pub missing: u64,
 }
 
-/// Entries that follow each other, and the zeros behind them.
+/// Consecutive entries, and the zeros after them.
 pub struct Archive<'a> {
     pub span: Range<usize>,
     pub entries: Vec<Entry<'a>>,
@@ -36,7 +37,7 @@ pub fn octal(field: &[u8]) -> Option<u64> {
     (!digits.is_empty()).then(|| digits.iter().fold(0, |number, digit| number * 8 + u64::from(digit - b'0')))
 }
 
-/// The size of the content behind `header`, if it is one.
+/// The size of the content after `header`, or `None` if that is not a valid header.
 fn content_size(header: &Header) -> Option<u64> {
     let stated = octal(&header[CHECKSUM])?;
     // Some old writers add the bytes up as signed numbers.
@@ -47,6 +48,7 @@ fn content_size(header: &Header) -> Option<u64> {
     match (header[TYPE], &header[SIZE]) {
         // Links, devices, folders and FIFOs have no content, whatever size they state.
         (b'1'..=b'6', _) => Some(0),
+        // GNU writes large sizes in base 256.
         (_, [0x80, 0, 0, 0, binary @ ..]) => Some(u64::from_be_bytes(binary.try_into().ok()?)),
         (_, field) => octal(field),
     }
@@ -82,7 +84,8 @@ fn read_member<'a>(bytes: &'a [u8], mut start: usize, entries: &mut Vec<Entry<'a
     Some(end)
 }
 
-/// Where the first header from `from` on starts. Further on, only one with a signature is seen.
+/// Where the first header at or after `from` starts. The old format has no signature, so it is found only at `from`
+/// itself.
 fn find_header(bytes: &[u8], from: usize) -> Option<usize> {
     let signed = memchr::memmem::find_iter(bytes.get(from + SIGNATURE_AT..)?, b"ustar").map(|at| from + at);
     [from].into_iter().chain(signed).find(|&start| header_at(bytes, start).and_then(content_size).is_some())

@@ -54,9 +54,9 @@ fn contents(bytes: &[u8]) -> Vec<Vec<u8>> {
 #[test]
 fn sizes_and_checksums_cost_nothing_in_any_style() {
     for style in 0..2 {
-        let (mut packing, mut packed) = (Packer::new(), Vec::new());
-        packing.pack(&header("dopisy/1.txt", b'0', 70_000, style, |_| {}), 70_000, &mut Vec::new());
-        packing.pack(&header("dopisy/2.txt", b'0', 12, style, |_| {}), 12, &mut packed);
+        let (mut packer, mut packed) = (Packer::new(), Vec::new());
+        packer.pack(&header("dopisy/1.txt", b'0', 70_000, style, |_| {}), 70_000, &mut Vec::new());
+        packer.pack(&header("dopisy/2.txt", b'0', 12, style, |_| {}), 12, &mut packed);
         assert_eq!(packed, b"0\x01\x00\x072.txt\0");
     }
 }
@@ -64,13 +64,13 @@ fn sizes_and_checksums_cost_nothing_in_any_style() {
 #[test]
 fn any_record_comes_back_as_a_header() {
     let mut random = Rng::with_seed(31);
-    let (mut packing, mut unpacking) = (Packer::new(), Unpacker::new());
+    let (mut packer, mut unpacker) = (Packer::new(), Unpacker::new());
     for _ in 0..2000 {
         let choices = &b"\0\x0107 x\xff"[..random.usize(1..8)];
         let (record, size, mut packed) =
             ([(); RECORD].map(|()| choices[random.usize(..choices.len())]), random.usize(..9), Vec::new());
-        packing.pack(&record, size, &mut packed);
-        assert_eq!(unpacking.unpack(&mut Reader::new(&packed), size).unwrap(), record);
+        packer.pack(&record, size, &mut packed);
+        assert_eq!(unpacker.unpack(&mut Reader::new(&packed), size).unwrap(), record);
     }
 }
 
@@ -86,7 +86,7 @@ fn links_sparse_files_and_binary_sizes_are_followed() {
 }
 
 #[test]
-fn the_scan_finds_its_way_on_behind_damage() {
+fn the_scan_recovers_after_damage() {
     let mut archive = [member("a", b"jedna", 0), member("b", b"dva", 0), member("c", b"tri", 0)].concat();
     archive.remove(1030);
     assert_eq!(contents(&archive), [&b"jedna"[..], b"tri"]);

@@ -1,7 +1,7 @@
 //! Finding the members of a ZIP archive.
 //!
-//! It goes from one local header to the next and needs no directory. So an archive may be cut, or
-//! lie within other data, and members that overlap are never seen twice.
+//! The scan goes from one local header to the next, and needs no central directory. So an archive may be cut short or
+//! lie within other data, and overlapping members are never seen twice.
 
 use crate::encode::open::deflate::Inflater;
 use crate::format::container::fields::little_endian;
@@ -14,7 +14,7 @@ use std::borrow::Cow;
 
 /// The bytes of a central header before its name.
 const CENTRAL_BYTES: usize = 46;
-/// The records that may end an archive, in their order, each with its bytes.
+/// The records that may end an archive, in their order, each with its length.
 const END_RECORDS: [(&[u8], usize); 3] = [(END_64, 56), (LOCATOR, 20), (END, 22)];
 /// A bit of the flags.
 const IS_ENCRYPTED: u64 = 1;
@@ -33,7 +33,7 @@ fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
     bytes.get(at..at + width).map(little_endian)
 }
 
-/// The sizes of the content and of the data, as an extra field of ZIP64 has them.
+/// The sizes of the content and of the data, from the ZIP64 extra field.
 fn sizes_64(mut extra: &[u8]) -> Option<[u64; 2]> {
     while number(extra, 0, 2)? != EXTRA_64 {
         extra = extra.get(4 + number(extra, 2, 2)? as usize..)?;
@@ -41,17 +41,17 @@ fn sizes_64(mut extra: &[u8]) -> Option<[u64; 2]> {
     Some([number(extra, 4, 8)?, number(extra, 12, 8)?])
 }
 
-/// The width of the sizes and the length of the descriptor that `bytes` start with, if it is for so much `data`.
+/// If `bytes` start with a descriptor for `data` bytes: the width of its sizes, and its length.
 fn descriptor(bytes: &[u8], data: usize) -> Option<(usize, usize)> {
     let sizes_at = if bytes.starts_with(DESCRIPTOR) { 8 } else { 4 };
     let shapes = [4, 8].into_iter().map(|width| (width, sizes_at + 2 * width));
     let fitting =
         shapes.filter(|&(width, length)| length <= bytes.len() && number(bytes, sizes_at, width) == Some(data as u64));
-    // A wide one starts like a narrow one, so what follows decides.
+    // A wide descriptor starts like a narrow one, so prefer the one that another record follows.
     fitting.min_by_key(|&(_, length)| !bytes[length..].starts_with(b"PK"))
 }
 
-/// The length of data that only its descriptor tells.
+/// The length of the data that `bytes` start with, when only its descriptor states it.
 fn described_length(bytes: &[u8]) -> Option<usize> {
     memchr::memmem::find_iter(bytes, DESCRIPTOR).find(|&at| descriptor(&bytes[at..], at).is_some())
 }
@@ -59,6 +59,8 @@ fn described_length(bytes: &[u8]) -> Option<usize> {
 /// The member that `bytes` start with, and its length.
 fn member<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<(Member<'a>, usize)> {
     let (header, rest) = bytes.split_at_checked(LOCAL_BYTES).filter(|(header, _)| header.starts_with(LOCAL))?;
+    // The offsets are those of the ZIP specification: 6 flags, 8 method, 18 and 22 sizes, 26 and 28 the lengths of the
+    // name and the extra fields.
     let field = |at: usize, width: usize| little_endian(&header[at..at + width]);
     let (name, rest) = rest.split_at_checked(field(26, 2) as usize).filter(|(name, _)| !name.contains(&NAME_END))?;
     let (extra, rest) = rest.split_at_checked(field(28, 2) as usize)?;
@@ -73,6 +75,7 @@ fn member<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<(Member<'a>, u
     };
     let may_open = field(8, 2) == DEFLATE && flags & IS_ENCRYPTED == 0 && inflater.admits(content_size);
     let opened = may_open.then(|| inflater.open(stated.unwrap_or(rest))).flatten();
+    // A member stays closed unless its deflate stream fills the stated size exactly.
     let (data, content, opened) =
         match opened.filter(|(opened, _)| stated.is_none_or(|data| data.len() == opened.bytes.len())) {
             Some((opened, content)) => (opened.bytes, content.into(), Some(opened)),
@@ -87,7 +90,7 @@ fn member<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<(Member<'a>, u
     Some((Member { name, content, opened, descriptor_width }, length))
 }
 
-/// The name in the central header that `bytes` start with, and its length.
+/// The name in the central header that `bytes` start with, and the header's length.
 fn central_header(bytes: &[u8]) -> Option<(&[u8], usize)> {
     let [name, extra, comment] = [28, 30, 32].map(|at| number(bytes, at, 2).unwrap_or(0) as usize);
     let header = bytes.get(..CENTRAL_BYTES + name + extra + comment).filter(|header| header.starts_with(CENTRAL))?;
@@ -99,7 +102,7 @@ pub fn members<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Vec<(&'a [u8], C
     archive(bytes, inflater).members.into_iter().map(|member| (member.name, member.content)).collect()
 }
 
-/// As much of an archive as `bytes` start with.
+/// The archive that `bytes` start with, as far as it is well-formed.
 pub fn archive<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Archive<'a> {
     let mut archive = Archive::default();
     while let Some((member, length)) = member(&bytes[archive.length..], inflater) {

@@ -1,4 +1,4 @@
-//! The lengths that a writer gives a code, by its symbols' counts (docs/format-deflate.md, "Code lengths").
+//! Building Huffman code lengths from symbol counts, as known writers do (docs/format-deflate.md, "Code lengths").
 //!
 //! Every writer's code is optimal or nearly so. They differ in how they break ties.
 
@@ -24,7 +24,7 @@ impl Builder {
     }
 }
 
-/// The symbols, and then each pair that was joined.
+/// A node of the Huffman tree. The leaves come first, numbered as their symbols.
 #[derive(Clone, Copy, Default)]
 struct Node {
     weight: u64,
@@ -36,6 +36,7 @@ fn leaves(counts: &[u32]) -> Vec<Node> {
     counts.iter().map(|&count| Node { weight: count.into(), ..Node::default() }).collect()
 }
 
+/// Adds the parent of two nodes, and returns its number.
 fn join(nodes: &mut Vec<Node>, [first, second]: [usize; 2]) -> usize {
     let (weight, height) = (nodes[first].weight + nodes[second].weight, nodes[first].height.max(nodes[second].height));
     (nodes[first].parent, nodes[second].parent) = (nodes.len(), nodes.len());
@@ -43,19 +44,20 @@ fn join(nodes: &mut Vec<Node>, [first, second]: [usize; 2]) -> usize {
     nodes.len() - 1
 }
 
-/// The depth of each node of `taken`, in which each comes before its parent.
+/// The depth of each node. `taken` has every node but the root, each before its parent.
 fn depths(nodes: &[Node], taken: &[usize]) -> Vec<u8> {
     let mut depths = vec![0u8; nodes.len()];
     taken.iter().rev().for_each(|&node| depths[node] = depths[nodes[node].parent].saturating_add(1));
     depths
 }
 
-/// Gives the longest of the `depths` to the first of `symbols`, once none is over `limit`.
+/// Limits the `depths` to `limit`, and deals them out to `symbols`, the longest first.
 fn assign_limited(symbols: &[usize], depths: &[u8], limit: u8, lengths: &mut [u8]) {
     let (limit, mut counts) = (usize::from(limit), [0usize; 16]);
     symbols.iter().for_each(|&symbol| counts[usize::from(depths[symbol]).min(limit)] += 1);
+    // The Kraft sum, in units of the longest code. Clamping has pushed it over `1 << limit`.
     let used: usize = (1..=limit).map(|length| counts[length] << (limit - length)).sum();
-    // One of the longest joins the next shorter one, until all fit.
+    // Each round makes one of the longest codes the sibling of a shorter one, which frees one unit.
     for _ in 1 << limit..used {
         let Some(shorter) = (1..limit).rfind(|&length| counts[length] > 0) else { break };
         counts[shorter] -= 1;
@@ -66,7 +68,8 @@ fn assign_limited(symbols: &[usize], depths: &[u8], limit: u8, lengths: &mut [u8
     symbols.iter().zip(longest_first).for_each(|(&symbol, length)| lengths[symbol] = length);
 }
 
-/// Lets the node at `place` sink. Of two that are as light and as high, the upper or else the right one rises.
+/// Sifts down the node at `place`, by weight and then height. Ties go to the parent, and then to the right child, as in
+/// zlib.
 fn sink(heap: &mut [usize], mut place: usize, nodes: &[Node]) {
     let key = |node: usize| (nodes[node].weight, nodes[node].height);
     while let Some(&left) = heap.get(2 * place + 1) {
@@ -82,7 +85,7 @@ fn sink(heap: &mut [usize], mut place: usize, nodes: &[Node]) {
 fn by_heap(counts: &[u32], limit: u8, lengths: &mut [u8]) {
     let (mut nodes, mut heap) =
         (leaves(counts), Vec::from_iter((0..counts.len()).filter(|&symbol| counts[symbol] > 0)));
-    // It makes no code of fewer than two symbols.
+    // zlib makes no code of fewer than two symbols, and adds dummies.
     while heap.len() < 2 {
         let next = heap.last().map_or(0, |&last| if last < 2 { last + 1 } else { 0 });
         nodes[next].weight = 1;
@@ -114,6 +117,7 @@ fn by_sorting(counts: &[u32], limit: u8, lengths: &mut [u8]) {
         lengths[only] = 1;
         return;
     }
+    // Parents are made in order of weight, so two queues do the work of a heap. Ties go to the leaf.
     let (mut waiting, mut joined, mut taken) = (VecDeque::from(symbols.clone()), VecDeque::new(), Vec::new());
     while waiting.len() + joined.len() > 1 {
         let pair = [(); 2].map(|()| {

@@ -1,4 +1,4 @@
-//! All that a deflate stream holds besides its content (docs/format-deflate.md, "Corrections").
+//! Coding everything that a deflate stream holds besides its content (docs/format-deflate.md, "Corrections").
 
 use super::header::Headers;
 use super::matcher::Matcher;
@@ -12,12 +12,12 @@ use crate::format::entropy::range::Coder;
 
 const ILL_FORMED: Error = Error::Damaged("the settings of a deflate stream are ill-formed");
 
-/// The content up to a flush, at which the writer stopped looking ahead.
+/// The content between two flushes. The writer's matches end where it does.
 #[derive(Clone, Copy, Default)]
 pub struct Segment {
     pub first_block: usize,
     pub end: usize,
-    /// No match from here on reaches back before it.
+    /// No match from its start on reaches back before that, as after a full flush.
     pub forgets: bool,
 }
 
@@ -37,8 +37,9 @@ pub struct Opened<'a> {
     pub findings: Findings,
 }
 
+/// The mixer keeps separate weights for each of these. The order is part of the format.
 #[derive(Clone, Copy)]
-enum Kind {
+enum Decision {
     IsSameSetting,
     Setting,
     IsExact,
@@ -54,22 +55,23 @@ enum Kind {
     Padding,
 }
 
-/// Codes the streams of one container, and learns their writer's habits from one for the next.
+/// Codes the streams of one container. What it learns of their writer from one stream serves for the next.
 pub struct Corrections {
     mixer: Mixer<2>,
     headers: Headers,
-    /// Made when it is first needed.
+    /// Made when it is first needed, which is never if all streams are exact.
     tokens: Option<Tokens>,
     settings: Settings,
-    /// Of the last block that did not end its segment: the tokens if it was coded, the bytes if it was stored.
+    /// The size of the last block that did not end its segment: in tokens for a Huffman block, and in bytes for a
+    /// stored one.
     sizes: [usize; 2],
-    /// What the last blocks of this stream were, in two bits each.
+    /// Two bits for each of this stream's last blocks: 1 if stored, 3 if otherwise empty, else 2.
     history: u32,
 }
 
 impl Default for Corrections {
     fn default() -> Self {
-        let mixer = Mixer::new(Kind::Padding as usize + 1, 1 << 12, 14);
+        let mixer = Mixer::new(Decision::Padding as usize + 1, 1 << 12, 14);
         Self { mixer, headers: Headers::new(), tokens: None, settings: PRESETS[0], sizes: [0; 2], history: 0 }
     }
 }
@@ -85,7 +87,7 @@ impl Corrections {
         self.code(encoder, content, stream, findings, |_, _, _| Ok(())).map(drop)
     }
 
-    /// The stream with that `content`, unless it would be well over `limit`.
+    /// The stream of this `content`. Fails at the first block that ends past `limit` bytes.
     pub fn decode(&mut self, decoder: &mut impl Coder, content: &[u8], limit: usize) -> Result<Vec<u8>> {
         let mut writer = write::Writer::default();
         let write = |block: &Block, content: &[u8], is_last| {
@@ -97,26 +99,27 @@ impl Corrections {
         Ok(writer.out)
     }
 
-    fn flag(&mut self, coder: &mut impl Coder, kind: Kind, context: u32, flag: bool) -> bool {
-        self.mixer.flag(coder, &Contexts::new(kind as usize, [context, (self.history & 63) << 8 | context]), flag)
+    fn flag(&mut self, coder: &mut impl Coder, decision: Decision, context: u32, flag: bool) -> bool {
+        self.mixer.flag(coder, &Contexts::new(decision as usize, [context, (self.history & 63) << 8 | context]), flag)
     }
 
-    fn number(&mut self, coder: &mut impl Coder, kind: Kind, context: u32, number: usize) -> usize {
-        self.mixer.index(coder, &Contexts::new(kind as usize, [0, context]), number as u32) as usize
+    fn number(&mut self, coder: &mut impl Coder, decision: Decision, context: u32, number: usize) -> usize {
+        self.mixer.index(coder, &Contexts::new(decision as usize, [0, context]), number as u32) as usize
     }
 
-    /// Codes settings as the last ones or a preset, and the fields in which they differ from those.
+    /// Codes the settings as the last ones or a preset, and then the fields that differ.
     fn code_settings(&mut self, coder: &mut impl Coder, mut given: Settings) -> Result<()> {
-        if self.flag(coder, Kind::IsSameSetting, 0, given == self.settings) {
+        if self.flag(coder, Decision::IsSameSetting, 0, given == self.settings) {
             return Ok(());
         }
         let bases = [&[self.settings], &PRESETS[..]].concat();
+        // An encoder's choice. A decoder ignores it, and reads the number.
         let nearest = (0..bases.len()).min_by_key(|&number| bases[number].differences(given)).unwrap_or(0);
-        let mut settings = *bases.get(self.number(coder, Kind::Setting, 0, nearest)).ok_or(ILL_FORMED)?;
-        if !self.flag(coder, Kind::IsSameSetting, 1, given == settings) {
+        let mut settings = *bases.get(self.number(coder, Decision::Setting, 0, nearest)).ok_or(ILL_FORMED)?;
+        if !self.flag(coder, Decision::IsSameSetting, 1, given == settings) {
             for (number, (field, given)) in (2..).zip(settings.fields().into_iter().zip(given.fields())) {
-                if !self.flag(coder, Kind::IsSameSetting, number, field == given) {
-                    *field = self.number(coder, Kind::Setting, number, *given as usize) as u32;
+                if !self.flag(coder, Decision::IsSameSetting, number, field == given) {
+                    *field = self.number(coder, Decision::Setting, number, *given as usize) as u32;
                 }
             }
         }
@@ -124,7 +127,8 @@ impl Corrections {
         Ok(())
     }
 
-    /// Gives each block to `take` with its content and whether it is the last. Returns the final padding.
+    /// Codes a stream, and passes each block to `take` with its content and whether it is the last. Returns the final
+    /// padding.
     fn code(
         &mut self,
         coder: &mut impl Coder,
@@ -135,13 +139,13 @@ impl Corrections {
     ) -> Result<u8> {
         self.history = 0;
         self.code_settings(coder, findings.settings)?;
-        let is_exact = self.flag(coder, Kind::IsExact, 0, findings.is_exact);
+        let is_exact = self.flag(coder, Decision::IsExact, 0, findings.is_exact);
         let (mut matcher, mut segments) = (Matcher::new(content, self.settings), findings.segments.iter().peekable());
         for number in 0.. {
             let (start, segment) = (matcher.position, segments.next_if(|segment| segment.first_block == number));
             if start == matcher.end
                 && start < content.len()
-                && self.flag(coder, Kind::StartsSegment, 0, segment.is_some())
+                && self.flag(coder, Decision::StartsSegment, 0, segment.is_some())
             {
                 self.code_segment(coder, &mut matcher, content.len(), segment.copied().unwrap_or_default())?;
             }
@@ -154,15 +158,16 @@ impl Corrections {
             )?;
             coder.check()?;
             let is_last = matcher.position == content.len()
-                && self.flag(coder, Kind::IsLast, 0, number + 1 == given.blocks.len());
+                && self.flag(coder, Decision::IsLast, 0, number + 1 == given.blocks.len());
             take(&block, &content[start..matcher.position], is_last)?;
             if is_last {
                 break;
             }
         }
-        Ok(self.number(coder, Kind::Padding, 0, given.padding.into()) as u8)
+        Ok(self.number(coder, Decision::Padding, 0, given.padding.into()) as u8)
     }
 
+    /// Codes where the next segment ends, in a content of `length` bytes, and starts it in the matcher.
     fn code_segment(
         &mut self,
         coder: &mut impl Coder,
@@ -171,12 +176,12 @@ impl Corrections {
         given: Segment,
     ) -> Result<()> {
         let (start, mut end) = (matcher.position, length);
-        if !self.flag(coder, Kind::IsLastSegment, 0, given.end == length) {
-            let bytes = self.number(coder, Kind::SegmentBytes, 0, given.end.saturating_sub(start));
+        if !self.flag(coder, Decision::IsLastSegment, 0, given.end == length) {
+            let bytes = self.number(coder, Decision::SegmentBytes, 0, given.end.saturating_sub(start));
             check((1..length - start).contains(&bytes), "a deflate stream is flushed past its end")?;
             end = start + bytes;
         }
-        matcher.start_segment(end, start > 0 && self.flag(coder, Kind::Forgets, 0, given.forgets));
+        matcher.start_segment(end, start > 0 && self.flag(coder, Decision::Forgets, 0, given.forgets));
         Ok(())
     }
 
@@ -189,16 +194,19 @@ impl Corrections {
         given: &Block,
     ) -> Result<Block> {
         let (start, rest) = (matcher.position, matcher.end - matcher.position);
-        let is_stored = self.flag(coder, Kind::IsStored, (rest == 0).into(), given.is_stored());
-        // A guess at whether what is left fits one block, by the size of the last full one.
+        let is_stored = self.flag(coder, Decision::IsStored, (rest == 0).into(), given.is_stored());
+        // How many blocks of the last size the rest would fill, as a logarithm. It predicts whether this block is the
+        // segment's last.
         let fullness =
             (rest / self.sizes[usize::from(is_stored)].max(1 << 12)).checked_ilog2().map_or(0, |log| log + 1);
         let mut size = if is_stored { rest } else { usize::MAX };
-        if rest > 0 && !self.flag(coder, Kind::EndsSegment, fullness << 1 | u32::from(is_stored), given.bytes == rest) {
+        if rest > 0
+            && !self.flag(coder, Decision::EndsSegment, fullness << 1 | u32::from(is_stored), given.bytes == rest)
+        {
             let (last, found) =
                 (self.sizes[usize::from(is_stored)], if is_stored { given.bytes } else { given.tokens.len() });
-            let is_same = self.flag(coder, Kind::IsSameSize, is_stored.into(), found == last);
-            size = if is_same { last } else { self.number(coder, Kind::Size, is_stored.into(), found) };
+            let is_same = self.flag(coder, Decision::IsSameSize, is_stored.into(), found == last);
+            size = if is_same { last } else { self.number(coder, Decision::Size, is_stored.into(), found) };
             self.sizes[usize::from(is_stored)] = size;
         }
         let mut block = Block::default();
@@ -206,10 +214,10 @@ impl Corrections {
             check(size <= rest.min(u16::MAX.into()), "a stored deflate block is too long")?;
             matcher.skip(size);
             let padding = if let Coding::Stored { padding } = given.coding { padding } else { 0 };
-            block.coding = Coding::Stored { padding: self.number(coder, Kind::Padding, 1, padding.into()) as u8 };
+            block.coding = Coding::Stored { padding: self.number(coder, Decision::Padding, 1, padding.into()) as u8 };
         } else {
             if is_exact && !C::DECODES {
-                // The findings say what the matcher would, and nothing more is asked of it.
+                // The encoder already knows that the matcher gives these tokens, so it need not search again.
                 matcher.skip(given.bytes);
             } else {
                 block.tokens =
@@ -223,7 +231,8 @@ impl Corrections {
         Ok(block)
     }
 
-    /// Up to `count` tokens, to the end of the segment. With none `given`, all are as predicted.
+    /// Codes up to `count` tokens, stopping at the end of the segment. Without `given`, the stream is exact and nothing
+    /// is coded. `bytes` sizes the model.
     fn code_tokens(
         &mut self,
         coder: &mut impl Coder,

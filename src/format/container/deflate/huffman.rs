@@ -1,4 +1,4 @@
-//! The canonical prefix codes of deflate.
+//! The canonical Huffman codes of deflate.
 
 use super::stream::{ITEM_ORDER, MAX_CODE_LENGTH};
 
@@ -10,7 +10,7 @@ fn counts(lengths: &[u8]) -> [u32; LENGTHS] {
     counts
 }
 
-/// Each symbol's code as it lies in a stream, the first bit lowest, and its length.
+/// Each symbol's code, bit-reversed as it lies in a stream, and its length.
 pub fn codes(lengths: &[u8]) -> Vec<(u32, u32)> {
     let (counts, mut next) = (counts(lengths), [0u32; LENGTHS]);
     for length in 1..LENGTHS {
@@ -24,7 +24,7 @@ pub fn codes(lengths: &[u8]) -> Vec<(u32, u32)> {
     lengths.iter().map(code).collect()
 }
 
-/// The lengths of the items' code by symbol, from the order that a header has them in.
+/// Reorders the lengths of the items' code from the header's order to that of the symbols.
 pub fn by_symbol(item_lengths: &[u8]) -> [u8; ITEM_ORDER.len()] {
     let mut lengths = [0; ITEM_ORDER.len()];
     ITEM_ORDER.iter().zip(item_lengths).for_each(|(&symbol, &length)| lengths[symbol] = length);

@@ -1,10 +1,11 @@
-//! Choosing tokens as zlib and its kin do (docs/format-deflate.md, "The matcher").
+//! Predicting LZ77 tokens as zlib and similar writers choose them: by hash chains and lazy matching
+//! (docs/format-deflate.md, "The matcher").
 
 use super::settings::Settings;
 use super::stream::{MAX_MATCH, MIN_MATCH, Token, WINDOW};
 
-/// On average, so many places may be tried for each byte. Past that every search is short, so that
-/// no content makes a decoder slow.
+/// The searches may try this many positions for each byte on average, plus `FREE_STEPS`. Beyond that each is cut to
+/// `SHORT_CHAIN`, so that no content makes a decoder slow.
 const STEPS_PER_BYTE: u64 = 128;
 const FREE_STEPS: u64 = 1 << 16;
 const SHORT_CHAIN: u32 = 4;
@@ -12,24 +13,26 @@ const SHORT_CHAIN: u32 = 4;
 pub struct Matcher<'a> {
     content: &'a [u8],
     settings: Settings,
-    /// By hash, the latest place plus 1; and by place, how far back the one before it lies.
+    /// For each hash, its latest position plus 1, or 0.
     heads: Vec<u32>,
+    /// For each position, modulo the length, the distance to the previous one with its hash, or 0.
     links: Vec<u16>,
-    /// Matches lie within this, which a flush ends.
+    /// No match starts before `floor`, or goes past `end`, where the next flush is.
     floor: usize,
     pub end: usize,
     pub position: usize,
-    /// All places before this are in the chains, or never will be.
+    /// All positions before this are in the chains, or never will be.
     inserted: usize,
-    /// The match at `position` that made the last token a literal.
+    /// The longer match at `position` for whose sake the last token became a literal.
     deferred: Option<Token>,
-    /// Places tried so far.
+    /// How many positions the searches have tried so far.
     steps: u64,
 }
 
 #[inline(always)]
 fn common_length(earlier: &[u8], ahead: &[u8]) -> usize {
     let mut length = 0;
+    // Eight bytes at a time. The lowest set bit of the XOR is in the first byte that differs.
     for (&a, &b) in earlier.as_chunks().0.iter().zip(ahead.as_chunks().0) {
         let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
         if difference != 0 {
@@ -53,7 +56,7 @@ impl<'a> Matcher<'a> {
         Self { content, settings, heads, links, floor, end: 0, position: 0, inserted: 0, deferred: None, steps: 0 }
     }
 
-    /// Goes on to the next flush, at `end`. After a full one it `forgets` what came before.
+    /// Starts a segment that lasts until `end`. After a full flush, the matcher `forgets` what came before.
     pub fn start_segment(&mut self, end: usize, forgets: bool) {
         (self.end, self.deferred) = (end, None);
         if forgets {
@@ -61,6 +64,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
+    /// `None` too near the end of the content.
     #[inline(always)]
     fn hash(&self, at: usize) -> Option<usize> {
         let hash = match (self.settings.hash, &self.content[at..]) {
@@ -74,7 +78,7 @@ impl<'a> Matcher<'a> {
         Some(hash as usize & (self.heads.len() - 1))
     }
 
-    /// Puts the places before `end` into the chains.
+    /// Inserts the positions before `end` into the hash chains.
     #[inline(always)]
     fn insert(&mut self, end: usize) {
         let mask = self.links.len() - 1;
@@ -87,7 +91,8 @@ impl<'a> Matcher<'a> {
         self.inserted = self.inserted.max(end);
     }
 
-    /// Gives `visit` each earlier place with the hash of `at`, the nearest first, until it returns false.
+    /// Walks the hash chain of `at`, the nearest position first, for up to `chain` steps or until `visit` returns
+    /// false.
     #[inline(always)]
     fn search(&mut self, at: usize, mut chain: u32, max_distance: usize, mut visit: impl FnMut(usize) -> bool) {
         self.insert(at + 1);
@@ -95,12 +100,12 @@ impl<'a> Matcher<'a> {
             chain = chain.min(SHORT_CHAIN);
         }
         let (mut place, mut least, mask) = (at, self.floor.max(at.saturating_sub(max_distance)), self.links.len() - 1);
-        // As in zlib, only the first may lie at the greatest distance.
+        // As in zlib, only the first position may lie at exactly `max_distance`.
         let later_least = self.floor.max((at + 1).saturating_sub(max_distance));
         let (links, mut left) = (&self.links[..=mask], chain);
         while left > 0 {
             let link = usize::from(links[place & mask]);
-            // A link of 0 ends the chain too.
+            // One comparison for two cases: the link leads too far back, or it is 0 and wraps round.
             if link.wrapping_sub(1) >= place.saturating_sub(least) {
                 break;
             }
@@ -112,6 +117,7 @@ impl<'a> Matcher<'a> {
         self.steps += u64::from(chain - left);
     }
 
+    /// The bytes that a match at `at` may cover.
     fn ahead(&self, at: usize) -> &'a [u8] {
         &self.content[at..self.end.min(at + MAX_MATCH)]
     }
@@ -130,7 +136,7 @@ impl<'a> Matcher<'a> {
         } else {
             settings.max_chain
         };
-        // Only a match that has these two bytes too can be longer.
+        // Only a match that agrees in the last byte of the best one and in the byte after it can be longer.
         let (mut shifted, mut wanted) = (&content[length - 1..], [ahead[length - 1], ahead[length]]);
         self.search(
             at,
@@ -157,7 +163,7 @@ impl<'a> Matcher<'a> {
         is_taken.then_some(Token { length: length as u16, distance: distance as u16 })
     }
 
-    /// What the writer would put next, and the match that it would then defer.
+    /// The writer's next token. If lazy matching makes that a literal, also the match that was passed over.
     #[inline(always)]
     pub fn predict(&mut self) -> (Token, Option<Token>) {
         let found = if self.deferred.is_some() { self.deferred.take() } else { self.longest(self.position, 0) };
@@ -168,7 +174,7 @@ impl<'a> Matcher<'a> {
         if self.deferred.is_some() { (Token::LITERAL, Some(found)) } else { (found, None) }
     }
 
-    /// By how much the deferred match is longer than the one that it displaced, up to 15.
+    /// How much longer the deferred match is than the one that was `passed` over, up to 15.
     pub fn gain_over(&self, passed: Option<Token>) -> u32 {
         self.deferred.zip(passed).map_or(0, |(deferred, passed)| u32::from(deferred.length - passed.length).min(15))
     }
@@ -178,6 +184,7 @@ impl<'a> Matcher<'a> {
     pub fn advance(&mut self, token: Token) {
         if token.is_match() {
             self.deferred = None;
+            // The fast levels insert only the first position of a long match.
             if token.bytes() > self.settings.max_insert as usize {
                 self.insert(self.position + 1);
                 self.inserted = self.position + token.bytes();
@@ -191,7 +198,7 @@ impl<'a> Matcher<'a> {
         (self.position, self.deferred) = (self.position + bytes, None);
     }
 
-    /// Sets `found` to the matches among the first so many places, the nearest first.
+    /// Sets `found` to the matches among the first `chain` positions of the hash chain, the nearest first.
     pub fn candidates(&mut self, chain: u32, found: &mut Vec<Token>) {
         let (at, content, ahead) = (self.position, self.content, self.ahead(self.position));
         found.clear();
@@ -204,7 +211,7 @@ impl<'a> Matcher<'a> {
         });
     }
 
-    /// The longest match at that distance, which is no match at all if the distance is too great.
+    /// The length of the match at `distance`, or 0 if that is out of range.
     pub fn length_at(&self, distance: usize) -> usize {
         let place = self.position.checked_sub(distance).filter(|_| (1..=WINDOW).contains(&distance));
         place.map_or(0, |place| common_length(&self.content[place..], self.ahead(self.position)))

@@ -1,7 +1,7 @@
-//! Deflate streams, taken apart and put together bit for bit (docs/format-deflate.md).
+//! Rebuilding deflate streams bit for bit (docs/format-deflate.md).
 //!
-//! The content is enough to write a stream again as a known program would. Only where its real
-//! writer differed from that is anything stored: the *corrections*.
+//! Given the content, a model of zlib predicts the stream: the matcher its LZ77 tokens, and a code builder its Huffman
+//! codes. Only the places where the real writer differed are stored. Those are the *corrections*.
 
 mod code_lengths;
 mod corrections;

@@ -5,32 +5,34 @@ use super::stream::{MAX_MATCH, WINDOW};
 /// What tells one writer's choice of matches from another's.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct Settings {
-    /// From 8 to 16, the bits of zlib's hash of three bytes. Or one of those below.
+    /// From 8 to 16, the bits of zlib's hash of three bytes. Or [`Self::WIDE_HASH`] or [`Self::QUICK_HASH`].
     pub hash: u32,
-    /// How many earlier places it tries.
+    /// How many positions of a hash chain are tried.
     pub max_chain: u32,
     /// A match of this length ends the search.
     pub nice_length: u32,
-    /// After a shorter match it looks whether the next byte starts a longer one.
+    /// After a match shorter than this, the writer checks whether the next byte starts a longer one.
     pub lazy_length: u32,
-    /// After a match of this length, that second search tries a quarter as many places.
+    /// After a match of this length, that second search tries a quarter as many positions.
     pub good_length: u32,
-    /// It does not remember the places within a longer match.
+    /// The positions within a match longer than this are not inserted into the hash chains.
     pub max_insert: u32,
     pub min_length: u32,
-    /// The farthest that a match of three bytes may lie, and that any may.
+    /// The greatest distance of a match of three bytes, and that of any match.
     pub max_short_distance: u32,
     pub max_distance: u32,
-    /// 1 if, like zlib, it never matches the first byte.
+    /// 1 if the writer, like zlib, never matches the first byte.
     pub skipped_start: u32,
 }
 
 impl Settings {
-    /// Of four bytes by multiplying, in 16 bits; and miniz's quick one of three bytes, in 12.
+    /// A multiplicative hash of four bytes, in 16 bits.
     pub const WIDE_HASH: u32 = 0;
+    /// miniz's quick hash of three bytes, in 12 bits.
     pub const QUICK_HASH: u32 = 1;
     pub const FIELDS: usize = 10;
 
+    /// The order is part of the format.
     pub fn fields(&mut self) -> [&mut u32; Self::FIELDS] {
         [
             &mut self.hash,
@@ -56,9 +58,10 @@ impl Settings {
     }
 }
 
-/// A length that no match is over.
+/// As a limit on the length of matches, no limit.
 pub const ANY: u32 = MAX_MATCH as u32;
 
+/// zlib's slower levels. The arguments after `hash` are a row of its configuration table.
 pub const fn lazy(hash: u32, good_length: u32, lazy_length: u32, nice_length: u32, max_chain: u32) -> Settings {
     Settings {
         hash,
@@ -69,11 +72,13 @@ pub const fn lazy(hash: u32, good_length: u32, lazy_length: u32, nice_length: u3
         max_insert: ANY,
         min_length: 3,
         max_short_distance: 4096,
+        // zlib keeps 262 bytes of its window for looking ahead.
         max_distance: WINDOW as u32 - 262,
         skipped_start: 1,
     }
 }
 
+/// zlib's fast levels, which take each match at once.
 pub const fn greedy(hash: u32, max_insert: u32, nice_length: u32, max_chain: u32) -> Settings {
     Settings { max_insert, max_short_distance: WINDOW as u32, ..lazy(hash, 0, 0, nice_length, max_chain) }
 }

@@ -12,13 +12,13 @@ pub const MAX_CODE_LENGTH: u8 = 15;
 /// A literal, or a match.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Token {
-    /// [`Token::LONG_258`] stands for 258.
+    /// 1 for a literal. [`Token::LONG_258`] stands for 258.
     pub length: u16,
     /// 0 for a literal.
     pub distance: u16,
 }
 
-/// A symbol, and the extra bits behind it.
+/// A symbol, and the extra bits after it.
 #[derive(Clone, Copy)]
 pub struct Spelling {
     pub symbol: usize,
@@ -26,7 +26,8 @@ pub struct Spelling {
     pub extra: u32,
 }
 
-/// Spells `value` by symbols of which `2^bits` in a row have the same number of extra bits.
+/// Spells `value` on deflate's logarithmic scale, where each `2^bits` symbols in a row have the same number of extra
+/// bits. Lengths have `bits` 2, and distances 1.
 #[inline(always)]
 fn spell(value: u32, bits: u32) -> Spelling {
     let extra_bits = (value | 1 << bits).ilog2() - bits;
@@ -39,9 +40,10 @@ fn spell(value: u32, bits: u32) -> Spelling {
 
 impl Token {
     pub const LITERAL: Self = Self { length: 1, distance: 0 };
-    /// 258 has a symbol of its own, but can also be spelled with the one before.
+    /// Length 258 has a symbol of its own, 285. This stands for its other spelling, by symbol 284 and extra bits.
     pub const LONG_258: u16 = 259;
 
+    /// How many bytes of content it covers.
     #[inline(always)]
     pub fn bytes(self) -> usize {
         usize::from(self.length).min(MAX_MATCH)
@@ -63,14 +65,14 @@ impl Token {
     }
 }
 
-/// A code length, or a run of them.
+/// One symbol of the code length alphabet: a code length, or a run of them.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
 pub struct Item {
     pub symbol: u8,
     pub extra: u8,
 }
 
-/// The symbols of the header's own code, in the order in which it gives their lengths.
+/// The order in which a header gives the lengths of the items' code.
 pub const ITEM_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
 impl Item {
@@ -88,7 +90,7 @@ impl Item {
         }
     }
 
-    /// Appends what it stands for, unless that is a repeat of nothing.
+    /// Appends the lengths that it stands for. Fails if it repeats the previous length and there is none.
     pub fn expand(self, lengths: &mut Vec<u8>) -> Option<()> {
         let length = match self.symbol {
             Self::REPEAT => *lengths.last()?,
@@ -100,14 +102,14 @@ impl Item {
     }
 }
 
-/// The header of a block with codes of its own.
+/// The header of a block with dynamic Huffman codes.
 #[derive(Clone, PartialEq, Eq, Debug, Default)]
 pub struct Header {
-    /// Of the literal code, and of the distance code.
+    /// The lengths of the literal/length code, and of the distance code.
     pub lengths: [Vec<u8>; 2],
-    /// How those are written.
+    /// How those lengths are written.
     pub items: Vec<Item>,
-    /// Of the items' code, in [`ITEM_ORDER`].
+    /// The lengths of the items' code, in [`ITEM_ORDER`].
     pub item_lengths: Vec<u8>,
 }
 
@@ -117,7 +119,7 @@ pub fn fixed_lengths() -> [Vec<u8>; 2] {
 
 #[derive(Clone, PartialEq, Eq, Debug, Default)]
 pub enum Coding {
-    /// With the bits that lead to the next whole byte.
+    /// `padding` has the bits that fill the byte before the block's length.
     Stored {
         padding: u8,
     },
@@ -131,7 +133,7 @@ pub struct Block {
     pub coding: Coding,
     /// A stored block has none.
     pub tokens: Vec<Token>,
-    /// How much of the content it makes.
+    /// How many bytes of content it covers.
     pub bytes: usize,
 }
 
@@ -144,8 +146,8 @@ impl Block {
 #[derive(Default)]
 pub struct Stream {
     pub blocks: Vec<Block>,
-    /// The bits behind the last block.
+    /// The bits after the last block.
     pub padding: u8,
-    /// Its own bytes.
+    /// Its compressed length in bytes.
     pub length: usize,
 }

@@ -13,7 +13,8 @@ pub struct Writer {
     count: u32,
 }
 
-/// A symbol that a header gives no code is written as no bits. A checksum then tells the damage.
+/// A symbol that the header gives no code is written as no bits. That happens only in a damaged file, which its
+/// checksum then rejects.
 fn padded_codes(lengths: &[u8], symbols: usize) -> Vec<(u32, u32)> {
     let mut codes = codes(lengths);
     codes.resize(symbols, (0, 0));
@@ -21,6 +22,7 @@ fn padded_codes(lengths: &[u8], symbols: usize) -> Vec<(u32, u32)> {
 }
 
 impl Writer {
+    /// Appends the low `count` bits of `value`, at most 32.
     #[inline(always)]
     fn put(&mut self, (value, count): (u32, u32)) {
         self.pending |= u64::from(value) << self.count;
@@ -39,7 +41,7 @@ impl Writer {
         (self.pending, self.count) = (0, 0);
     }
 
-    /// `content` is that of the block.
+    /// Appends a block, whose own bytes are `content`.
     pub fn block(&mut self, block: &Block, content: &[u8], is_last: bool) {
         self.put((is_last.into(), 1));
         match &block.coding {
@@ -63,6 +65,7 @@ impl Writer {
     }
 
     fn header(&mut self, Header { lengths, items, item_lengths }: &Header) {
+        // HLIT, HDIST and HCLEN.
         for (count, least, bits) in [(lengths[0].len(), 257, 5), (lengths[1].len(), 1, 5), (item_lengths.len(), 4, 4)] {
             self.put(((count - least) as u32, bits));
         }

@@ -1,4 +1,4 @@
-//! Following a template, in either direction (docs/format-pdf.md, "Marks").
+//! Expanding a template into a PDF, in either direction (docs/format-pdf.md, "Marks").
 
 use super::marks::Mark;
 use super::numbers::Numbers;
@@ -13,7 +13,7 @@ use std::slice::Iter;
 
 const ILL_FORMED: Error = Error::Damaged("the template of a PDF is ill-formed");
 
-/// What an encoder knows, in the order in which it is coded.
+/// What an encoder found, in the order in which it is coded. A decoder's is empty.
 #[derive(Default)]
 pub struct Given<'a, 'b> {
     pub numbers: Iter<'b, u32>,
@@ -26,12 +26,13 @@ impl Given<'_, '_> {
     }
 }
 
-/// A stream of objects, as it is put together.
+/// An object stream that is being put together.
 #[derive(Default)]
 struct ObjectStream {
     objects: Vec<u8>,
-    /// Each one's number, and where it starts.
+    /// Each object's number, and where it starts in `objects`.
     starts: Vec<(u32, usize)>,
+    /// The list that precedes the objects, and how many of them it has named so far.
     list: Vec<u8>,
     listed: usize,
 }
@@ -42,21 +43,25 @@ pub struct Builder<'a, 'b, C> {
     contents: Iter<'b, &'b [u8]>,
     numbers: Numbers,
     places: Places,
-    /// The last one that is in no stream.
+    /// The number of the last object outside an object stream.
     object: u32,
+    /// The object that the next entry of a table is expected to be for.
     next_entry: u32,
     open: Option<ObjectStream>,
+    /// The length of the last object stream's list.
     list_length: usize,
-    /// The content of the next stream, if the template has made it; and how much more it may make.
+    /// The content of the next stream, if the template has generated it; and how many more bytes it may generate.
     made: Option<Vec<u8>>,
     room: usize,
-    /// The data of the next stream once it is needed, with the length of its content.
+    /// The data of the next stream and the length of its content. They are coded at the first mark that needs them,
+    /// since `/Length` precedes the data.
     next: Option<(Cow<'b, [u8]>, usize)>,
-    /// Of the last one's data and content.
+    /// The lengths of the last stream's data and content.
     last_lengths: [usize; 2],
 }
 
 impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
+    /// Codes the file of `length` bytes and returns it.
     pub fn build(
         fields: Fields<'a, C>,
         template: &[u8],
@@ -79,7 +84,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
             next: None,
             last_lengths: [0; 2],
         };
-        // A hash of the letters of the last name.
+        // `key` is a hash of the letters of the latest name, such as `/Parent`: the context for a reference.
         let (mut bytes, mut key, mut is_in_name) = (template.iter(), 0, false);
         while let Some(&byte) = bytes.next() {
             is_in_name = byte == b'/' || is_in_name && byte.is_ascii_alphabetic();
@@ -96,6 +101,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
         Ok(builder.fields.finish())
     }
 
+    /// Appends to the object stream that is open, or else to the file.
     fn write(&mut self, bytes: &[u8]) {
         match &mut self.open {
             Some(stream) if stream.listed > 0 => stream.list.extend_from_slice(bytes),
@@ -112,7 +118,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
         if unfinished <= self.room { Ok(()) } else { Err(ILL_FORMED) }
     }
 
-    /// Does what `mark` says, and returns the number that it stands for, if it does.
+    /// Does what `mark` says, and returns the text that takes its place, if any.
     fn spell(&mut self, mark: Mark, key: u32) -> Result<Option<String>> {
         let offset = self.fields.done().len();
         let number = match (mark, &mut self.open) {
@@ -140,6 +146,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
                 self.object as usize
             }
             (Mark::Position, None) => {
+                // Counted back from the latest object or table.
                 let back = self.fields.count(Field::Position as u8, self.given.number() as usize);
                 *self.places.offsets.iter().nth_back(back).ok_or(ILL_FORMED)? as usize
             }
@@ -176,6 +183,7 @@ impl<'a: 'b, 'b, C: Coder> Builder<'a, 'b, C> {
         Ok(Some(number.to_string()))
     }
 
+    /// Sets the content of the next stream.
     fn make(&mut self, content: Vec<u8>) -> Result<()> {
         self.room = self.room.checked_sub(content.len()).ok_or(ILL_FORMED)?;
         self.made = Some(content);

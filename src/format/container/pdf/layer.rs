@@ -1,4 +1,4 @@
-//! A PDF from its template and the contents of its streams.
+//! The layer's header, and rebuilding a PDF from its inputs.
 
 use super::builder::{Builder, Given};
 use crate::error::Result;
@@ -8,7 +8,7 @@ use crate::format::layer::{MAX_INPUT, Undo};
 use crate::format::wire::Reader;
 
 pub struct Pdf<'a> {
-    /// Of the template, and then of each content.
+    /// The length of the template, and then of each content.
     lengths: Vec<usize>,
     coded: &'a [u8],
 }
@@ -19,7 +19,7 @@ pub fn rebuild(coded: &[u8], template: &[u8], contents: &[&[u8]], length: usize)
 
 impl<'a> Pdf<'a> {
     pub fn read(input: &mut Reader<'a>, length: usize) -> Result<Self> {
-        // Each stream lies between two keywords.
+        // Each stream lies between two keywords, so it takes more than 8 bytes.
         let count = input.size(length / 8)?;
         let lengths = (0..=count).map(|_| input.size(MAX_INPUT)).collect::<Result<_>>()?;
         Ok(Self { lengths, coded: input.section()? })

@@ -2,27 +2,28 @@
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
-    /// The byte behind it is no mark.
+    /// The next byte is text, although it has the value of a mark.
     Literal = 0x10,
     /// The number of an object that starts here.
     Object,
+    /// The number of an object that is referred to.
     Reference,
     /// A cross-reference table starts here.
     Table,
-    /// Where an object or a table starts.
+    /// The offset of an object or a table.
     Position,
-    /// The same in ten digits, as an entry of a table.
+    /// An object's offset in ten digits, as an entry of a table.
     Entry,
     /// The data of the next stream.
     Data,
-    /// Of the next stream, and of the last.
+    /// The lengths of the next stream's data and content, and those of the last stream's.
     DataLength,
     ContentLength,
     LastDataLength,
     LastContentLength,
-    /// The objects in the next stream follow, then its list of them, and then [`Mark::Close`].
+    /// The next stream is an object stream. Its objects follow, then its list of them, and then [`Mark::Close`].
     Open,
-    /// The number and the offset of the next of those objects. The first one starts the list.
+    /// The number and the offset of the next of those objects. The first such mark starts the list.
     Listed,
     Close,
     /// The length of that list.

@@ -1,7 +1,7 @@
-//! PDF files (docs/format-pdf.md).
+//! Rebuilding PDF files (docs/format-pdf.md).
 //!
-//! A file is a *template* and the contents of its streams. The template is its syntax, with a mark
-//! in place of each number that follows from the rest or is better coded as a difference.
+//! A file is a *template* and the contents of its streams. The template is the file's syntax, with a mark in place of
+//! each number that can be worked out or is better coded as a difference.
 
 mod builder;
 mod layer;

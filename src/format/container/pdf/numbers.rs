@@ -1,4 +1,4 @@
-//! The numbers of objects, each as its difference from one that is known (docs/format-pdf.md, "Object numbers").
+//! Coding object numbers as differences from earlier ones (docs/format-pdf.md, "Object numbers").
 
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::mixer::{Contexts, Mixer};
@@ -7,11 +7,12 @@ use crate::format::wire::{bit_length, unzigzag, zigzag};
 use ahash::AHashMap;
 use std::collections::BTreeSet;
 
-/// The key of an object's own number. That of a reference is odd.
+/// The key for an object's own number. Keys of references are odd.
 const OWN_KEY: u32 = 0;
+/// How many earlier numbers a difference may be taken from.
 const BASES: usize = 6;
 
-/// What came last under one key.
+/// The latest number under one key, and how it was coded.
 #[derive(Clone, Copy, Default)]
 struct Latest {
     number: u32,
@@ -23,12 +24,12 @@ struct Latest {
 pub struct Numbers {
     mixer: Mixer<4>,
     by_key: AHashMap<u32, Latest>,
-    /// Under any key.
+    /// The latest under any key.
     latest: Latest,
     object: u32,
     highest: u32,
     defined: BTreeSet<u32>,
-    /// Those that are referred to, and not defined yet.
+    /// The objects that have been referred to, but not yet defined.
     awaited: BTreeSet<u32>,
 }
 
@@ -46,6 +47,7 @@ impl Numbers {
         }
     }
 
+    /// Codes the number of an object that is being defined.
     pub fn object(&mut self, coder: &mut impl Coder, given: u32) -> u32 {
         self.object = self.code(coder, OWN_KEY, given);
         self.awaited.remove(&self.object);
@@ -53,7 +55,7 @@ impl Numbers {
         self.object
     }
 
-    /// `key` is a hash of the name that it stands under.
+    /// Codes the number in a reference. `key` is a hash of the name that it stands under.
     pub fn reference(&mut self, coder: &mut impl Coder, key: u32, given: u32) -> u32 {
         let number = self.code(coder, key | 1, given);
         self.awaited.extend((!self.defined.contains(&number)).then_some(number));
@@ -68,6 +70,7 @@ impl Numbers {
             [last.number, self.object, self.highest, self.latest.number, next_awaited, first_awaited];
         let difference = |base: usize| zigzag((given.wrapping_sub(bases[base]) as i32).into()) as u32;
         let step = |base: u32, difference: u32| hash(base, difference);
+        // An encoder's estimate in bits: the same step as last time is nearly free. A decoder ignores the result.
         let cost = |&base: &usize| match difference(base) {
             difference if step(base as u32, difference) == last.step => 0,
             difference => 1 + 2 * bit_length(difference.into()) + 3 * u32::from(base as u32 != last.base),

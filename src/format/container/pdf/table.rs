@@ -1,4 +1,4 @@
-//! Cross-reference tables, which follow from where the objects are (docs/format-pdf.md, "Tables").
+//! Cross-reference tables, which follow from where the objects lie (docs/format-pdf.md, "Tables").
 
 use crate::error::{Result, check};
 use crate::format::container::fields::Fields;
@@ -6,13 +6,15 @@ use crate::format::entropy::range::Coder;
 use crate::format::layer::MAX_INPUT;
 use ahash::AHashMap;
 
-/// Its type, and its two fields.
+/// The type of an entry and its two fields: free (0), at an offset (1), or in an object stream at an index (2).
 pub type Entry = [u32; 3];
 
+/// The most bytes of one field in a cross-reference stream.
 pub const MAX_WIDTH: u32 = 8;
-/// The filter that subtracts the row above.
+/// The PNG filter that subtracts the row above.
 pub const UP: u8 = 2;
 
+/// The order is part of the format.
 #[derive(Clone, Copy)]
 pub enum Field {
     IsOpened,
@@ -21,20 +23,20 @@ pub enum Field {
     Layout,
     Rows,
     IsExpected,
-    /// And the two behind it.
+    /// An entry's type. Its two fields take the next two numbers.
     Entry,
 }
 
-/// The most bytes in all the streams that a template makes itself, by its length and that of its file together.
+/// The most bytes that a template may generate for streams. `length` is that of the template plus that of its file.
 pub fn room(length: usize) -> usize {
     length.saturating_mul(4).saturating_add(1 << 16).min(MAX_INPUT)
 }
 
-/// Where the objects so far are.
+/// Where the objects so far lie.
 #[derive(Default)]
 pub struct Places {
     entries: AHashMap<u32, Entry>,
-    /// Of each object that is in no stream, and of each table.
+    /// The offset of each object outside an object stream and of each table, in order.
     pub offsets: Vec<u32>,
 }
 
@@ -48,27 +50,28 @@ impl Places {
         self.entries.insert(object, [2, stream, index as u32]);
     }
 
-    /// A free entry mostly names the next.
+    /// The expected entry of `object`. A free entry usually links to the next number.
     pub fn entry(&self, object: u32) -> Entry {
         self.entries.get(&object).copied().unwrap_or([0, object.wrapping_add(1), 0])
     }
 
-    /// What a table that is text says of `object`. It lists those in streams as free.
+    /// The first field of `object` in a textual table, which lists the objects in streams as free.
     pub fn offset(&self, object: u32) -> u32 {
         if let [1, offset, _] = self.entry(object) { offset } else { object.wrapping_add(1) }
     }
 }
 
-/// Codes the number of the object that an entry is for. It is mostly the `next`, which moves on.
+/// Codes the number of the object that an entry is for. It is usually `next`, which is then advanced.
 pub fn code_object(fields: &mut Fields<impl Coder>, next: &mut u32, given: u32) -> u32 {
     let object = next.wrapping_add(fields.count(Field::Gap as u8, given.wrapping_sub(*next) as usize) as u32);
     *next = object.wrapping_add(1);
     object
 }
 
-/// Codes the content of a table stream, of at most `limit` bytes.
+/// Codes the content of a cross-reference stream, of at most `limit` bytes.
 ///
-/// An encoder is `given` the three widths, whether rows are filtered, their count, and each one's object and entry.
+/// An encoder is `given`, in turn: the three widths, whether the rows are filtered, their count, and each row's object
+/// and entry.
 pub fn code_stream(
     fields: &mut Fields<impl Coder>,
     places: &Places,
@@ -91,6 +94,7 @@ pub fn code_stream(
         }
         let spell = |(value, width): (u32, usize)| u64::from(value).to_be_bytes().into_iter().skip(8 - width);
         content.extend((filter_bytes > 0).then_some(UP));
+        // Without the filter, `above` stays zero.
         for (byte, above) in entry.into_iter().zip(widths).flat_map(spell).zip(&mut above) {
             content.push(byte.wrapping_sub(*above));
             *above = if filter_bytes > 0 { byte } else { 0 };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// A header is one record, and a member is padded to whole ones.
+/// A header is one record, and a member is padded to whole records.
 pub const RECORD: usize = 512;
 
 pub type Header = [u8; RECORD];
@@ -16,13 +16,13 @@ pub fn is_extension(type_flag: u8) -> bool {
     matches!(type_flag, b'x' | b'g' | b'L' | b'K')
 }
 
-/// The sum of the bytes, with spaces in place of the checksum's own.
+/// The sum of the header's bytes, with the checksum field counted as spaces.
 pub fn checksum(header: &Header) -> u64 {
     let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
     (sum(header) - sum(&header[CHECKSUM]) + sum(b"        ")).into()
 }
 
-/// Where the octal digits of a field lie, behind any spaces.
+/// Where the octal digits of a field lie, after any spaces.
 pub fn digits(field: &[u8]) -> Range<usize> {
     let start = field.iter().take_while(|&&byte| byte == b' ').count();
     start..start + field[start..].iter().take_while(|byte| matches!(byte, b'0'..=b'7')).count()

@@ -1,4 +1,4 @@
-//! An archive from its packed headers and its members (docs/format-layers.md, "Tar layer").
+//! Rebuilding a tar archive from its packed headers and its members (docs/format-layers.md, "Tar layer").
 
 use super::header::RECORD;
 use super::packing::Unpacker;
@@ -11,6 +11,7 @@ pub struct Tar {
     sizes: Vec<usize>,
 }
 
+/// The archive, padded with zeros to `length`.
 pub fn assemble(packed: &[u8], members: impl Iterator<Item = impl AsRef<[u8]>>, length: usize) -> Result<Vec<u8>> {
     let (mut unpacker, mut input, mut archive) = (Unpacker::new(), Reader::new(packed), Vec::with_capacity(length));
     for member in members {
@@ -26,6 +27,7 @@ pub fn assemble(packed: &[u8], members: impl Iterator<Item = impl AsRef<[u8]>>, 
 
 impl Tar {
     pub fn read(input: &mut Reader, length: usize) -> Result<Self> {
+        // Escapes can make a packed header longer than its record.
         let (packed_length, mut sizes, mut end) = (input.size(3 * length)?, Vec::new(), 0usize);
         for _ in 0..input.size(length / RECORD)? {
             let size = input.size(length)?;

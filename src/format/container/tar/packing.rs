@@ -1,11 +1,11 @@
-//! Headers as their differences from earlier ones (docs/format-layers.md, "Tar layer").
+//! Reading each tar header from its differences from an earlier one (docs/format-layers.md, "Tar layer").
 
 use super::header::{CHECKSUM, Header, RECORD, SIZE, TYPE, checksum, digits, is_extension};
 use crate::error::{Result, check};
 use crate::format::wire::Reader;
 use std::ops::Range;
 
-/// All of a header but its type.
+/// Every field of a header except its type, in the order of their flags.
 pub const FIELDS: [Range<usize>; 13] = [
     0..100,   // name
     136..148, // time
@@ -22,16 +22,18 @@ pub const FIELDS: [Range<usize>; 13] = [
     345..512, // folder; or GNU's times and map of holes
 ];
 
-/// Beside a bit for each field that differs, these say that a number is stored as it stands.
+/// The flags have a bit for each field that changed. These two more say that the size or the checksum is stored as it
+/// stands, and is not worked out.
 pub const OWN_SIZE: u16 = 1 << 13;
 pub const OWN_CHECKSUM: u16 = 1 << 14;
 
-/// A field's bytes end with 0. Those up to this one are written behind it.
+/// A packed field ends with 0. A 0 or a 1 within it is written after this byte.
 pub const ESCAPE: u8 = 1;
 
-/// The latest header of a member, and that of an extension, with their numbers blanked.
+/// The latest header of a member and the latest of an extension, each with its size and checksum blanked.
 pub struct Unpacker([Header; 2]);
 
+/// Writes `number` in octal over the digits of `field`.
 fn fill_in(field: &mut [u8], mut number: u64) {
     let digits = digits(field);
     for digit in field[digits].iter_mut().rev() {
@@ -40,6 +42,7 @@ fn fill_in(field: &mut [u8], mut number: u64) {
     }
 }
 
+/// `field` holds its earlier value. The first byte read says how much of that is kept.
 fn unpack_field(input: &mut Reader, field: &mut [u8]) -> Result<()> {
     let mut at = usize::from(input.byte()?);
     check(at <= field.len(), "a tar field is too long")?;
@@ -61,6 +64,7 @@ impl Unpacker {
         Self([[0; RECORD]; 2])
     }
 
+    /// Reads the header of a member of `size` bytes.
     pub fn unpack(&mut self, input: &mut Reader, size: usize) -> Result<Header> {
         let (type_flag, flags) = (input.byte()?, u16::from_le_bytes(input.array()?));
         check(flags < 2 * OWN_CHECKSUM, "a tar header has an unknown flag")?;

@@ -1,4 +1,4 @@
-//! An archive from its members' names and contents.
+//! Rebuilding a ZIP archive from its members' names and contents.
 
 use super::layout::{LOCAL_BYTES, NAME_END};
 use super::records::Records;
@@ -9,7 +9,7 @@ use crate::format::layer::{MAX_INPUT, Undo};
 use crate::format::wire::Reader;
 
 pub struct Zip<'a> {
-    /// Of the names, and then of each member.
+    /// The length of the names, and then of each member.
     lengths: Vec<usize>,
     coded: &'a [u8],
 }

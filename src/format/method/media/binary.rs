@@ -1,4 +1,5 @@
-//! Bytes of no known structure: mostly tables of numbers, and names (docs/format-media.md, "Binary").
+//! The model for bytes of no known structure, which are mostly tables of numbers and names (docs/format-media.md,
+//! "Binary").
 
 use super::bytes::{ByteModel, Evidence, order};
 use crate::format::entropy::logistic::hash;
@@ -8,7 +9,8 @@ pub struct Binary {
     offset: usize,
 }
 
-/// For the byte at `offset` of a table.
+/// The evidence for the byte at `offset`. Besides plain orders, it uses the bytes 2 and 4 back: in a table of 16-bit or
+/// 32-bit numbers, those are the same byte of the number before.
 pub fn evidence(kind: usize, offset: usize, recent: u64) -> Evidence {
     let (back, column) = (|bytes: u32| (recent >> (8 * bytes - 8)) as u32 & 255, offset as u32 & 3);
     let contexts = [

@@ -1,27 +1,27 @@
-//! Asking whether a pixel is one of a few that were seen in like places (docs/format-media.md, "Candidates").
+//! Coding whether a pixel equals one of a few candidates from similar places (docs/format-media.md, "Candidates").
 
-use super::predictor::Predictor;
+use super::predictor::{BIAS, Predictor};
 use super::residuals::Around;
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::range::Coder;
 use crate::format::wire::bit_length;
 
-/// Two matches, three places with a like neighbourhood, and two neighbours.
+/// The matches of two neighbours, three earlier places with the same neighbourhood, and two neighbours themselves.
 pub const SOURCES: usize = 7;
 const CONTEXTS: usize = 6;
 const INPUTS: usize = 16;
-/// Later candidates are treated like the last of these.
+/// Candidates after this many share the statistics of the last.
 const RANKS: usize = 3;
 
 pub struct Candidates(Predictor<CONTEXTS, INPUTS>);
 
-/// How the sources have done of late.
+/// How the sources have done lately.
 pub struct Record {
-    /// Those that are found by a neighbourhood.
+    /// The hit histories of the three neighbourhoods, four bits each.
     pub hits: u32,
-    /// Which had the pixels nearby.
+    /// Which sources gave the neighbouring pixels.
     pub nearby: u32,
-    /// The length in bits of how long the match has held, below 8.
+    /// How long the match has held, as a bit length below 8.
     pub held: u32,
 }
 
@@ -30,7 +30,7 @@ impl Candidates {
         Self(Predictor::new(bytes / 16, RANKS, (1 << SOURCES) + 8 * RANKS))
     }
 
-    /// Which of the `offered` pixels it is, if any. Each distinct one is asked about once.
+    /// Codes which of the `offered` pixels this one is, if any. Each distinct pixel costs one decision at most.
     #[inline(always)]
     pub fn ask(
         &mut self,
@@ -40,6 +40,7 @@ impl Candidates {
         around: &Around,
         record: Record,
     ) -> Option<u32> {
+        // `backers` has for each distinct pixel a bit for each source that offers it.
         let (mut distinct, mut backers, mut count) = ([0; SOURCES], [0; SOURCES], 0);
         // For each source, which of the distinct pixels it offers, counted from 1.
         let mut pattern = 0;
@@ -55,7 +56,7 @@ impl Candidates {
         let pairs = [w == nw, n == nw, n == ne, w == ww, n == nn, w == n];
         let edges = pairs.iter().fold(0, |bits, &is_same| bits << 1 | u32::from(is_same));
         let mut inputs = [0; INPUTS];
-        inputs[INPUTS - 1] = 256;
+        inputs[INPUTS - 1] = BIAS;
         for (rank, (&pixel, &backers)) in (0..).zip(distinct[..count].iter().zip(&backers)) {
             let offer = (backers as u32) << 2 | rank.min(3);
             let near = |other: u32| bit_length((pixel as u8).abs_diff(other as u8).into()).div_ceil(2);

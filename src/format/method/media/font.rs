@@ -1,4 +1,4 @@
-//! A TrueType font whose bytes are coded in any order (docs/format-media.md, "TrueType").
+//! A TrueType font whose bytes are coded in any order, each once (docs/format-media.md, "TrueType").
 
 use super::binary;
 use super::bytes::{ByteCoder, Evidence};
@@ -7,28 +7,31 @@ use crate::error::Result;
 use crate::format::entropy::range::Coder;
 use std::ops::Range;
 
-/// What a byte is.
+/// What a byte is part of. The order is part of the format.
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum FontByte {
     Table,
     Name,
+    /// An offset in `loca`.
     Location,
     Opcode,
+    /// Data that a hinting instruction pushes.
     Pushed,
     Count,
     Flag,
+    /// A step of one byte in x, one in y, and a step of two bytes.
     Across,
     Up,
     Wide,
     Component,
 }
 
-/// What may follow from the rest.
+/// Values that can usually be worked out from the rest of the font.
 #[derive(Clone, Copy)]
 pub enum Derived {
     Checksum,
     Bound,
-    /// That a glyph is empty, behind one that is not or that is.
+    /// That a glyph is empty, after one that is not, or after one that is.
     EmptyAfterFull,
     EmptyAfterEmpty,
 }
@@ -49,7 +52,7 @@ pub struct Font<'a, C> {
     coder: &'a mut C,
     model: &'a mut Learned,
     given: &'a [u8],
-    /// Zeros where they are not coded yet.
+    /// Zeros where nothing is coded yet.
     pub bytes: Vec<u8>,
     is_coded: Vec<bool>,
 }
@@ -63,7 +66,7 @@ impl<'a, C: Coder> Font<'a, C> {
         self.coder.check()
     }
 
-    /// The byte at `at`, which is coded unless it has been. Beyond the font it is 0.
+    /// The byte at `at`, which is coded now unless it has been already. Past the font's end it is 0.
     pub fn byte(&mut self, at: usize, evidence: impl FnOnce(u64) -> Evidence) -> u8 {
         if self.is_coded.get_mut(at).is_some_and(|is_coded| !std::mem::replace(is_coded, true)) {
             self.bytes[at] = self.model.bytes.code(self.coder, self.given.get(at).copied().unwrap_or(0), evidence);
@@ -71,7 +74,7 @@ impl<'a, C: Coder> Font<'a, C> {
         self.bytes.get(at).copied().unwrap_or(0)
     }
 
-    /// Whether `expected` stands at `at`, where nothing is coded yet. If so, it now is.
+    /// Codes whether `expected` stands at `at`. If so, those bytes count as coded. Fails at no cost if any already is.
     pub fn expect(&mut self, what: Derived, at: usize, expected: &[u8]) -> bool {
         let span = at..at + expected.len();
         let is_there = self.is_coded.get(span.clone()).is_some_and(|coded| !coded.contains(&true))
@@ -83,14 +86,15 @@ impl<'a, C: Coder> Font<'a, C> {
         is_there
     }
 
-    pub fn plain(&mut self, kind: Kind, span: Range<usize>) -> Result<()> {
+    /// Codes what is left of `span` as binary data.
+    pub fn plain(&mut self, kind: FontByte, span: Range<usize>) -> Result<()> {
         span.into_iter().try_for_each(|at| {
             self.byte(at, |recent| binary::evidence(kind as usize, at, recent));
             self.coder.check()
         })
     }
 
-    /// A number that has been coded.
+    /// A big-endian number, from the bytes coded so far.
     pub fn number(&self, at: usize, width: usize) -> usize {
         self.bytes.get(at..at + width).unwrap_or_default().iter().fold(0, |value, &byte| value << 8 | usize::from(byte))
     }

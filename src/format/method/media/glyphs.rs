@@ -1,7 +1,8 @@
-//! One glyph of a TrueType font: its contours, their points and its bounds (docs/format-media.md, "TrueType").
+//! The model for one glyph of a TrueType font: its contours, their points and its bounds (docs/format-media.md,
+//! "TrueType").
 
 use super::bytes::{Evidence, order};
-use super::font::{Derived, Font, Kind};
+use super::font::{Derived, Font, FontByte};
 use super::instructions;
 use crate::error::Result;
 use crate::format::entropy::logistic::hash;
@@ -9,19 +10,22 @@ use crate::format::entropy::range::Coder;
 use crate::format::wire::bit_length;
 use std::ops::Range;
 
-/// The number of contours, and the bounds.
+/// The bytes of the number of contours and of the bounds.
 const HEADER: usize = 10;
+// The bits of a point's flags.
 const ON_CURVE: u8 = 1;
-/// These two are for x, and a bit higher for y. For a short step the second is its sign; otherwise it means no step.
+/// These two are for x; those for y are one bit higher. For a short step `SAME` is its sign, and otherwise it means
+/// that there is no step.
 const SHORT: u8 = 2;
 const SAME: u8 = 16;
-const REPEATS: u8 = 8;
+/// The next byte says how many more points have these flags.
+const HAS_COPIES: u8 = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Point {
     flags: u8,
     ends_contour: bool,
-    /// From the point before, in x and y.
+    /// The step from the previous point, in x and y.
     step: [i32; 2],
 }
 
@@ -42,7 +46,8 @@ impl<C: Coder> Glyph<'_, '_, C> {
         self.rest.next().map_or(0, |at| self.font.byte(at, evidence))
     }
 
-    /// A number of two bytes. `field` says which, and `before` is a related one.
+    /// Codes a number of two bytes. `field` is 0 for the number of contours, 1 for a contour's last point and 2 for the
+    /// length of the instructions. `before` is the previous such number.
     fn count(&mut self, field: u32, before: usize) -> usize {
         let length = rough(self.rest.len() as i32);
         (0..2).fold(0, |high, place| {
@@ -59,7 +64,7 @@ impl<C: Coder> Glyph<'_, '_, C> {
                     0,
                 ];
                 let evidence = Evidence::new(
-                    Kind::Count as usize,
+                    FontByte::Count as usize,
                     contexts.map(|context| hash(context, (high as u32) << 8 | field << 1 | place)),
                 );
                 evidence.guessing((before >> (8 - 8 * place)) as u8, if field == 1 { 14 + place as usize } else { 0 })
@@ -68,13 +73,14 @@ impl<C: Coder> Glyph<'_, '_, C> {
         })
     }
 
-    /// The points of contours that end at these.
+    /// Codes the flags of all points. `ends` has the number of each contour's last point.
     fn flags(&mut self, ends: &[usize]) -> Vec<Point> {
         let (mut points, mut history, mut contour_start) = (Vec::new(), 0u64, 0);
         for &end in ends {
             while points.len() <= end && !self.rest.is_empty() {
                 let place = ((points.len() - contour_start).min(2) * 4 + (end - points.len()).min(3)) as u32;
                 let [a, b, c, d, e] = [1, 2, 3, 4, 6].map(|length| order(history, length));
+                // The masks keep the on-curve and short bits here, and the bits about the steps below.
                 let curves = order(history & 0x0707_0707_0707_0707, 5);
                 let contexts = [
                     place,
@@ -87,16 +93,16 @@ impl<C: Coder> Glyph<'_, '_, C> {
                     order(history & 0x3636_3636, 3),
                     hash(a, self.start as u32),
                 ];
-                let flags = self.byte(|_| Evidence::new(Kind::Flag as usize, contexts));
-                let repeats = match flags & REPEATS {
+                let flags = self.byte(|_| Evidence::new(FontByte::Flag as usize, contexts));
+                let copies = match flags & HAS_COPIES {
                     0 => 0,
                     _ => self.byte(|_| {
-                        Evidence::new(Kind::Count as usize, contexts.map(|context| hash(context, flags.into())))
+                        Evidence::new(FontByte::Count as usize, contexts.map(|context| hash(context, flags.into())))
                     }),
                 };
-                for _ in 0..=repeats {
-                    points.push(Point { flags: flags & !REPEATS, ..Point::default() });
-                    history = history << 8 | u64::from(flags & !REPEATS);
+                for _ in 0..=copies {
+                    points.push(Point { flags: flags & !HAS_COPIES, ..Point::default() });
+                    history = history << 8 | u64::from(flags & !HAS_COPIES);
                 }
             }
             points.get_mut(end).into_iter().for_each(|last| last.ends_contour = true);
@@ -106,8 +112,9 @@ impl<C: Coder> Glyph<'_, '_, C> {
         points
     }
 
-    /// Finds the steps along one axis, and returns the least and the greatest position on it.
+    /// Codes the steps along one axis, and returns the least and the greatest position on it.
     fn steps(&mut self, points: &mut [Point], axis: usize) -> [i32; 2] {
+        // `moves` has the last steps that were not 0, the latest first.
         let (mut position, mut bounds, mut moves) = (0i32, [i32::MAX, i32::MIN], [0i32; 3]);
         let mut contour_start = 0;
         for number in 0..points.len() {
@@ -117,12 +124,13 @@ impl<C: Coder> Glyph<'_, '_, C> {
             let flags = u32::from(point.flags) << 16 | u32::from(last.flags) << 8 | u32::from(next.flags);
             let other = point.step[1 - axis];
             let (guess, confidence) = if axis == 1 && other != 0 && last.step[0] != 0 && last.step[1] != 0 {
-                // A curve goes on in the direction that it came in.
+                // A smooth curve keeps its slope, so y follows from x.
                 (
                     (i64::from(other) * i64::from(last.step[1]) / i64::from(last.step[0])) as i32,
                     16 + usize::from(last.flags & ON_CURVE),
                 )
             } else if point.ends_contour {
+                // The last point of a contour lies near its first.
                 (contour_start - position, 18)
             } else {
                 (moves[0], 19 + usize::from(point.flags & ON_CURVE))
@@ -139,21 +147,21 @@ impl<C: Coder> Glyph<'_, '_, C> {
                 self.start as u32,
                 hash(hash(rough(moves[0]) / 2, rough(moves[1]) / 2), flags >> 16),
             ];
-            let mut byte = |kind: Kind, part: u32, guess: u8, confidence: usize| {
+            let mut byte = |kind: FontByte, part: u32, guess: u8, confidence: usize| {
                 i32::from(self.byte(|_| {
                     Evidence::new(kind as usize, contexts.map(|context| hash(context, part)))
                         .guessing(guess, confidence)
                 }))
             };
             let step = if is_short {
-                byte([Kind::Across, Kind::Up][axis], 0, size(guess).min(255) as u8, confidence)
+                byte([FontByte::Across, FontByte::Up][axis], 0, size(guess).min(255) as u8, confidence)
                     * if is_same { 1 } else { -1 }
             } else if is_same {
                 0
             } else {
-                let high = byte(Kind::Wide, axis as u32, (guess >> 8) as u8, confidence + 5);
+                let high = byte(FontByte::Wide, axis as u32, (guess >> 8) as u8, confidence + 5);
                 let low = byte(
-                    Kind::Wide,
+                    FontByte::Wide,
                     (high as u32 + 1) << 1 | axis as u32,
                     guess as u8,
                     if high == guess >> 8 & 255 { confidence + 10 } else { 0 },
@@ -170,13 +178,15 @@ impl<C: Coder> Glyph<'_, '_, C> {
     }
 }
 
+/// Codes the glyph in `span`.
 pub fn code(font: &mut Font<impl Coder>, span: Range<usize>) -> Result<()> {
     let mut glyph = Glyph { font, start: span.start, rest: span.clone() };
     let contours = glyph.count(0, 0);
-    // With a negative count it is made of other glyphs.
+    // A negative count means a composite of other glyphs.
     if contours >= 0x8000 || span.len() < HEADER + 2 * contours {
-        return font.plain(Kind::Component, span);
+        return font.plain(FontByte::Component, span);
     }
+    // Skip the bounds. They follow from the points, so they are coded last.
     glyph.rest.start = span.start + HEADER;
     let mut ends = Vec::new();
     for _ in 0..contours {
@@ -191,5 +201,5 @@ pub fn code(font: &mut Font<impl Coder>, span: Range<usize>) -> Result<()> {
     for (at, bound) in (span.start + 2..).step_by(2).zip([left, bottom, right, top]) {
         font.expect(Derived::Bound, at, &(bound as i16).to_be_bytes());
     }
-    font.plain(Kind::Component, span)
+    font.plain(FontByte::Component, span)
 }

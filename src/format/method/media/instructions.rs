@@ -1,7 +1,7 @@
-//! The programs that fit TrueType glyphs to pixels (docs/format-media.md, "TrueType").
+//! The model for TrueType's hinting programs, which fit glyphs to pixels (docs/format-media.md, "Programs").
 
 use super::bytes::{Evidence, order};
-use super::font::{Font, Kind};
+use super::font::{Font, FontByte};
 use crate::error::Result;
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::range::Coder;
@@ -9,14 +9,14 @@ use std::ops::Range;
 
 #[derive(Default)]
 struct Instructions {
-    /// Tells this program from others.
+    /// The program's offset, which tells it from the others.
     number: u32,
     /// How many bytes of pushed data are to come, and whether those are words.
     missing: u32,
     has_words: bool,
     /// The next byte says how many are pushed.
     awaits_count: bool,
-    /// The last ones of each, the latest lowest.
+    /// The last opcodes and the last pushed bytes, the latest lowest.
     opcodes: u64,
     data: u64,
 }
@@ -37,11 +37,12 @@ impl Instructions {
                 order(recent, 4),
                 hash(a, self.number),
             ];
-            return Evidence::new(Kind::Opcode as usize, contexts);
+            return Evidence::new(FontByte::Opcode as usize, contexts);
         }
         let ([a, b, c, _], back) = (orders(recent), |bytes: u32| (self.data >> (8 * bytes - 8)) as u32 & 255);
         let place = self.missing.min(4) << 2 | u32::from(self.has_words) << (self.missing & 1);
-        // Arguments come in groups, each much like the one before.
+        // Arguments come in groups, each much like the one before. Find the size of group that fits the last bytes
+        // best.
         let period =
             (2..=4).min_by_key(|&period| (1..=3).map(|at| back(at).abs_diff(back(at + period)).min(16)).sum::<u32>());
         let period = period.unwrap_or(2);
@@ -59,7 +60,7 @@ impl Instructions {
         let guess = back(period) + back(1) + 256 - back(1 + period);
         let is_steady = back(1).abs_diff(back(1 + period)) <= 2;
         let guess = if is_steady { guess } else { back(period) };
-        Evidence::new(Kind::Pushed as usize, contexts)
+        Evidence::new(FontByte::Pushed as usize, contexts)
             .guessing(guess as u8, 3 + period as usize + 3 * usize::from(is_steady))
     }
 
@@ -70,6 +71,8 @@ impl Instructions {
             self.missing = u32::from(byte) << u32::from(self.has_words);
         } else {
             self.opcodes = self.opcodes << 8 | u64::from(byte);
+            // `40` and `41` are NPUSHB and NPUSHW, which a count follows. From `b0` on come PUSHB and PUSHW, with the
+            // count in their low bits.
             self.has_words = matches!(byte, 0x41 | 0xb8..=0xbf);
             self.awaits_count = matches!(byte, 0x40 | 0x41);
             if (0xb0..=0xbf).contains(&byte) {

@@ -1,6 +1,7 @@
-//! Models for what documents hold besides text: fonts, pages and pictures (docs/format-media.md).
+//! Context-mixing models for what documents hold besides text: fonts, pages and pictures (docs/format-media.md).
 //!
-//! Each is written once for both directions, and reads only what has been coded already.
+//! Each model is written once for both directions. An encoder is `given` the bytes, but predicts only from those that
+//! have been coded already.
 
 mod binary;
 mod bytes;
@@ -21,11 +22,12 @@ use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::wire::Reader;
 pub use shape::Shape;
 
+/// The order is part of the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MediaModel {
     Binary,
     TrueType,
-    /// Type 1 fonts in the clear, and CFF.
+    /// Decrypted Type 1 fonts, and CFF fonts.
     Charstrings,
     /// The content streams of a PDF.
     Pages,
@@ -38,7 +40,7 @@ pub use MediaModel as Model; // FORWARD
 pub const MODELS: [MediaModel; 5] =
     [MediaModel::Binary, MediaModel::TrueType, MediaModel::Charstrings, MediaModel::Pages, MediaModel::Pictures];
 
-/// About the most memory that the tables of any model take for so many bytes.
+/// A rough upper bound on the memory of any model's tables, for `length` bytes.
 pub fn table_memory(length: usize) -> u64 {
     (1 << 20) + (length as u64 * 700).min(44 << 20)
 }
@@ -47,6 +49,7 @@ pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
     let number = input.byte()?;
     let &model = MODELS.get(usize::from(number)).ok_or(Error::Unsupported { what: "model", id: number.into() })?;
     let (mut lengths, mut shapes, mut left) = (Vec::new(), Vec::new(), length);
+    // Two models need to know their pieces: the length of each font, or the shape of each picture.
     while left > 0 && matches!(model, MediaModel::TrueType | MediaModel::Pictures) {
         shapes.extend((model == MediaModel::Pictures).then(|| Shape::read(&mut input, left)).transpose()?);
         let piece = shapes.last().map_or_else(|| input.size(left), |shape| Ok(shape.bytes()))?;
@@ -57,7 +60,7 @@ pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
     code(&mut Decoder::new(input.rest()), model, &[], length, &lengths, &shapes, &[])
 }
 
-/// The `length` bytes that are `given` to an encoder.
+/// Codes `length` bytes and returns them. Only an encoder passes `given` and `smooth`.
 pub fn code(
     coder: &mut impl Coder,
     model: MediaModel,

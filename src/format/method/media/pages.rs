@@ -1,11 +1,14 @@
-//! What draws the pages of a PDF: operands, operators and strings (docs/format-media.md, "Pages").
+//! The model for the content streams that draw the pages of a PDF: operands, operators and strings
+//! (docs/format-media.md, "Pages").
 
 use super::bytes::{ByteModel, Evidence, order};
 use crate::format::entropy::logistic::hash;
 
 const MEMORIES: usize = 1 << 12;
+/// How many of a word's first bytes are kept.
 const MAX_NUMBER: usize = 15;
 
+/// What the next byte is part of: the syntax, or a string of either kind.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Within {
     #[default]
@@ -23,19 +26,19 @@ struct Word {
     hash: u32,
 }
 
-/// What stood at some place in the syntax the last time.
+/// The word that last stood at one place in the syntax.
 #[derive(Clone, Copy, Default)]
 struct Memory {
     last: Word,
-    /// That again, or the next number if it was counting up.
+    /// The same word again, or the next number if it was counting up.
     expected: Word,
-    /// A bit for each time lately that it was right.
+    /// A bit for each of the last words here, set if it was the expected one.
     hits: u8,
 }
 
 pub struct Pages {
     within: Within,
-    /// Between the brackets that set strings and their spacing.
+    /// Within the array of a `TJ` operator, which has strings and the spacing between them.
     is_in_array: bool,
     word: Word,
     /// The last numbers, the latest first, and how many have come since any other word.
@@ -43,10 +46,11 @@ pub struct Pages {
     operands: u32,
     /// Hashes of the last other words, a byte each.
     syntax: u64,
-    /// The bytes of all strings without what lies between them, and half of the next.
+    /// The last bytes of the strings, without the syntax between them.
     text: u64,
+    /// Bit 0 says that the last byte of text was 0. Bit 5 says that one hexadecimal digit is pending, in bits 1 to 4.
     half: u32,
-    /// A hash of the spacing since the last of those.
+    /// A hash of the spacing since the last byte of text.
     spacing: u32,
     memories: Vec<Memory>,
 }
@@ -69,7 +73,7 @@ impl Word {
         matches!(self.bytes[0], b'0'..=b'9' | b'-' | b'.')
     }
 
-    /// With its last digits one higher, unless they are all nines.
+    /// The next number: the last digit that is not 9 goes up, and the nines after it become zeros. Nines alone stay.
     fn successor(&self) -> Self {
         let (mut bytes, mut next) = (self.bytes, Self::default());
         let nines = bytes[..self.length].iter().rev().take_while(|&&byte| byte == b'9').count();
@@ -81,21 +85,24 @@ impl Word {
         next
     }
 
-    /// What follows in it behind as many bytes as `start` has, and whether it has just those before.
+    /// This word's byte just after the length of `start`, and whether this word begins with `start`.
     fn after(&self, start: &Self) -> (u8, bool) {
         (self.bytes[start.length], self.bytes[..start.length] == start.bytes[..start.length])
     }
 }
 
 impl Pages {
+    /// The memory for the current place in the syntax: the last two words that are not numbers, and how many operands
+    /// came since.
     fn place(&self) -> usize {
         hash(order(self.syntax, 2), self.operands) as usize % MEMORIES
     }
 
+    /// The evidence within a string.
     fn text_clues(&self, recent: u64) -> Evidence {
         let [a, b, c, d, e] = [1, 2, 3, 4, 6].map(|length| order(self.text, length));
-        let run = order(recent, 2);
-        let contexts = [0, a, b, c, d, e, hash(a, self.spacing), hash(b, self.spacing), run];
+        let last_two = order(recent, 2);
+        let contexts = [0, a, b, c, d, e, hash(a, self.spacing), hash(b, self.spacing), last_two];
         let state = self.half << 2
             | u32::from(matches!(recent as u8, b'(' | b'<')) << 1
             | u32::from(self.within == Within::Escape);
@@ -105,6 +112,7 @@ impl Pages {
         )
     }
 
+    /// The evidence between the strings of an array.
     fn spacing_clues(&self, recent: u64) -> Evidence {
         let [a, b, c] = [1, 2, 3].map(|length| order(self.text, length));
         let [last, second] = self.numbers.map(|number| number.hash);
@@ -131,7 +139,7 @@ impl Pages {
     }
 
     fn push_text(&mut self, byte: u8) {
-        // The codes of glyphs mostly have two bytes, of which the first is 0.
+        // Glyph codes often have two bytes, of which the first is 0.
         if byte != 0 {
             (self.text, self.spacing) = (self.text << 8 | u64::from(byte), 0);
         }
@@ -148,6 +156,7 @@ impl ByteModel for Pages {
             return self.spacing_clues(recent);
         }
         let (memory, word) = (&self.memories[self.place()], &self.word);
+        // Coordinates come in pairs, so the number before the last is on the same axis as this one.
         let ((expected, agrees), (paired, is_paired)) = (memory.expected.after(word), self.numbers[1].after(word));
         let so_far = hash(word.hash, recent as u32 & 255);
         let place = hash(order(self.syntax, 1), self.operands.min(8));
@@ -198,6 +207,7 @@ impl ByteModel for Pages {
                     _ if is_apart && byte != b'/' => {}
                     _ => self.word.push(byte),
                 }
+                // An operator ends an array that was never closed.
                 self.is_in_array &= !byte.is_ascii_alphabetic();
             }
         }

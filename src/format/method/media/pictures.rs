@@ -1,7 +1,7 @@
-//! Pictures, pixel by pixel (docs/format-media.md, "Pictures").
+//! The model for pictures, pixel by pixel (docs/format-media.md, "Pictures").
 //!
-//! Those in documents are mostly drawings and screens, where a pixel is just what it was at a like
-//! place before. So a few such *candidates* are asked about first, and a residual is the last resort.
+//! Pictures in documents are mostly drawings and screenshots, where a pixel is exactly what it was at a similar place
+//! before. So a few such *candidates* are tried first, and a residual is the last resort.
 
 use super::Shape;
 use super::candidates::{Candidates, Record, SOURCES};
@@ -15,9 +15,9 @@ use crate::system::cpu::accelerated;
 
 /// How many neighbourhoods are looked up.
 const TABLES: usize = 3;
-/// Rows have so many columns of zeros on each side.
+/// Rows have this many columns of zeros on each side.
 const MARGIN: usize = 2;
-/// Rows are coded in strips of at most so many pixels, which bounds what is kept for each column.
+/// A picture is coded in strips of at most this many columns, which bounds the memory for a row.
 const MAX_WIDTH: usize = 1 << 15;
 
 /// What is kept of a pixel for those below it.
@@ -26,17 +26,35 @@ struct Cell {
     pixel: u32,
     /// How many bytes back its match lies, or 0.
     distance: u32,
-    /// The first source that had it, counted from 1; 0 in a flat area; and one more if none had.
+    /// The first source that offered it, counted from 1; `SOURCES + 1` if none did; and 0 in a flat area.
     source: u8,
     errors: Errors,
 }
 
-/// Where a neighbourhood last was, behind a tag, and behind a 1, a bit for each of the last three times that it told the pixel.
+/// An entry of the hash table of neighbourhoods.
 #[derive(Clone, Copy, Default)]
 struct Seen {
+    /// Where in the history the neighbourhood last occurred.
     offset: u32,
     tag: u16,
-    hits: u8,
+    hits: Hits,
+}
+
+/// How a neighbourhood has done: a leading 1, and then a bit for each of the last three times that it came again, set
+/// if it predicted the pixel. 0 for one that has not been seen.
+#[derive(Clone, Copy, Default)]
+struct Hits(u8);
+
+impl Hits {
+    #[inline(always)]
+    fn after(self, is_hit: bool) -> Self {
+        match self.0 << 1 | u8::from(is_hit) {
+            _ if self.0 == 0 => Self(1),
+            // The oldest outcome makes way for the leading 1.
+            bits @ 0b1_0000.. => Self(0b1000 | bits & 0b111),
+            bits => Self(bits),
+        }
+    }
 }
 
 struct Pictures {
@@ -45,6 +63,7 @@ struct Pictures {
     seen: Vec<Seen>,
     /// For how many pixels outside flat areas the match has held.
     held: u32,
+    /// The odds that a flat area continues.
     flat: [Odds; 64],
     candidates: Candidates,
     residuals: Residuals,
@@ -54,7 +73,7 @@ struct Pictures {
 #[derive(Clone, Copy)]
 struct Strip {
     shape: Shape,
-    /// Its first byte, and how far its channels lie apart.
+    /// The offset of its first byte, and the distance between its channels.
     start: usize,
     stride: usize,
     width: usize,
@@ -72,7 +91,8 @@ impl Pictures {
         self.pixel_at::<CHANNELS>(self.history.len() - distance as usize)
     }
 
-    /// A pixel that its surroundings leave in doubt. `rows` end with its own, and are centred on it.
+    /// Codes a pixel by candidates, or else by a residual. `rows` are the two rows above it, five cells centred on it;
+    /// and the two cells to its left.
     #[inline(always)]
     fn code_pixel<const CHANNELS: usize>(
         &mut self,
@@ -93,6 +113,7 @@ impl Pictures {
             nn: top[2].pixel,
         };
         let errors = [&west.errors, &north.errors, &above[3].errors];
+        // Three neighbourhoods of growing size: 2, 4 and 10 pixels.
         let pair = hash(hash(CHANNELS as u32, around.w), around.n);
         let near = hash(hash(pair, around.nw), around.ne);
         let far =
@@ -109,16 +130,17 @@ impl Pictures {
         let [a, b, c, d, e] = distances.map(|distance| self.matched::<CHANNELS>(distance));
         let mut offered = [a, b, c, d, e, Some(around.w), Some(around.n)];
         if is_flat {
+            // The flag for flat areas has already ruled this pixel out.
             offered.iter_mut().for_each(|pixel| _ = pixel.take_if(|pixel| *pixel == around.w));
         }
         if is_smooth {
-            // Only a copy of another part is worth asking about.
+            // In a photograph, only a copy of another part is worth a decision.
             offered = [a.filter(|_| self.held > 0), None, c, None, None, None, None];
         }
 
-        let hits = seen.map(|seen| seen.map_or(0, |seen| u32::from(seen.hits)));
+        let hits = seen.map(|seen| seen.map_or(Hits(0), |seen| seen.hits));
         let record = Record {
-            hits: hits[0] << 8 | hits[1] << 4 | hits[2],
+            hits: hits.iter().fold(0, |all, hits| all << 4 | u32::from(hits.0)),
             nearby: u32::from_le_bytes([west.source, north.source, above[3].source, is_smooth.into()]),
             held: bit_length(self.held.into()).min(7),
         };
@@ -128,11 +150,10 @@ impl Pictures {
             None => self.residuals.code::<CHANNELS>(coder, given, &around, errors, is_smooth),
         };
         for (((slot, tag), hits), told) in keys.into_iter().zip(hits).zip([c, d, e]) {
-            let hits = if hits == 0 { 1 } else { hits << 1 | u32::from(told == Some(pixel)) };
-            let hits = if hits >= 16 { hits & 7 | 8 } else { hits };
-            self.seen[slot] = Seen { offset: here, tag, hits: hits as u8 };
+            self.seen[slot] = Seen { offset: here, tag, hits: hits.after(told == Some(pixel)) };
         }
         let source = offered.iter().position(|&offer| offer == Some(pixel)).unwrap_or(SOURCES);
+        // The source that was right becomes this pixel's match. A match that has held long survives a miss.
         let distance = distances.get(source).copied().unwrap_or(if self.held > 8 { west.distance } else { 0 });
         self.held = if source == 0 { self.held.saturating_add(1) } else { u32::from(source < 3) };
         Cell { pixel, distance, source: source as u8 + 1, errors }
@@ -178,7 +199,8 @@ impl Pictures {
         Ok(())
     }
 
-    /// In a flat area, where the matches see nothing coming either, one flag tells that it goes on.
+    /// Codes any pixel. Where its neighbours and their matches all agree, a single flag codes that the flat area
+    /// continues.
     #[inline(always)]
     fn code_any<const CHANNELS: usize>(
         &mut self,
@@ -211,7 +233,8 @@ impl Pictures {
     }
 }
 
-/// Pictures of these `shapes`, which are `given` to an encoder. It also says which of them are `smooth`.
+/// Codes pictures of these `shapes`, and returns them. An encoder is `given` them, and which are `smooth` like
+/// photographs.
 pub fn code(coder: &mut impl Coder, given: &[u8], shapes: &[Shape], smooth: &[bool]) -> Result<Vec<u8>> {
     let length = shapes.iter().map(|shape| shape.bytes()).sum::<usize>();
     let mut pictures = Pictures {
@@ -227,7 +250,7 @@ pub fn code(coder: &mut impl Coder, given: &[u8], shapes: &[Shape], smooth: &[bo
         let is_smooth = smooth.get(number) == Some(&true);
         let (span, columns) = (done..done + shape.bytes(), shape.row_bytes / shape.pixel_bytes);
         let (given, out) = (given.get(span.clone()).unwrap_or_default(), &mut out[span]);
-        // Channels of 16 bits make two pictures: their high bytes, and their low ones.
+        // Pixels of over four bytes are coded as two planes: the high bytes of their 16-bit channels, and the low ones.
         let stride = shape.pixel_bytes.div_ceil(4);
         for (plane, left) in
             (0..stride).flat_map(|plane| (0..columns).step_by(MAX_WIDTH).map(move |left| (plane, left)))

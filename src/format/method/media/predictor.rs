@@ -1,4 +1,5 @@
-//! Decisions predicted from many contexts, each with a bucket of counters (docs/format-media.md, "Predictor").
+//! Context mixing for binary decisions: hashed counters for each context, and a logistic mixer (docs/format-media.md,
+//! "Predictor").
 
 use crate::format::entropy::logistic::{adapt, hash, prediction_error, squash, stretch};
 use crate::format::entropy::range::Coder;
@@ -6,25 +7,30 @@ use crate::format::wire::bit_length;
 use crate::system::cpu::prefetch;
 use crate::system::scratch::Scratch;
 
-/// A tag, and a counter for each of 15 decisions. A counter has a probability of 12 bits, whose
-/// highest is flipped so that 0 is even odds, and below that a count.
+/// A tag to detect collisions, and a counter for each of the 15 decisions of a nibble.
+///
+/// A counter has a probability in its top 12 bits and a count in the low 4. It is stored with the top bit flipped, so
+/// that zeroed memory means even odds.
 type Bucket = [u16; 16];
 
 /// By count, how far a counter moves toward each outcome, in 256ths.
 const RATES: [i32; 16] = [160, 100, 72, 56, 46, 39, 34, 30, 27, 24, 22, 20, 18, 16, 14, 10];
-/// What came of each count at each of 32 probabilities.
+/// An adaptive map from a counter's state (16 counts by 32 probabilities) to how often a 1 really followed.
 type Outcomes = [u16; 16 * 32];
-/// The weights of a decision are the sum of so many sets.
+/// The weights for a decision are the sum of this many sets.
 const SETS: usize = 3;
 const MAX_BUCKET_BITS: u32 = 19;
-/// What the weights of one input from each context add up to at first, in 65,536ths.
+/// The initial weight of each input is this divided by the number of contexts, in 65,536ths.
 const FIRST_WEIGHTS: i32 = 45 << 10;
+/// The mixer's learning rate decays from the first of these to the second.
 const FIRST_RATE: i32 = 16 << 16;
 const LAST_RATE: i32 = 4 << 16;
 /// A smaller error teaches the weights too little to be worth the time.
 const MIN_ERROR: i32 = 256;
+/// The constant that callers pass as the last input.
+pub const BIAS: i32 = 256;
 
-/// Has `N` contexts, and `W` inputs: two from each context, and the caller's behind those.
+/// Has `N` contexts and `W` inputs: two from each context, and then the caller's.
 pub struct Predictor<const N: usize, const W: usize> {
     buckets: Scratch<Bucket>,
     /// The bucket of each context, and the kind of thing that they predict.
@@ -32,12 +38,12 @@ pub struct Predictor<const N: usize, const W: usize> {
     kind: usize,
     outcomes: Vec<[Outcomes; N]>,
     weights: Vec<[i32; W]>,
-    /// By kind. It falls as the weights settle.
+    /// The learning rate for each kind.
     rates: Vec<i32>,
 }
 
 impl<const N: usize, const W: usize> Predictor<N, W> {
-    /// With room for about so many `selections`. Each kind has a set of weights besides the further `sets`.
+    /// Sized for about this many `selections`. Each kind has a set of weights, and callers choose among `sets` more.
     pub fn new(selections: usize, kinds: usize, sets: usize) -> Self {
         let bits = bit_length(selections as u64 * N as u64 / 2).clamp(12, MAX_BUCKET_BITS);
         let outcomes = std::array::from_fn(|cell| if cell < 32 { 1 << 15 } else { (cell as u16 & 31) << 11 | 1 << 10 });
@@ -47,7 +53,7 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
         Self { buckets, chosen: [0; N], kind: 0, outcomes, weights, rates: vec![FIRST_RATE; kinds] }
     }
 
-    /// Finds the buckets for the next decisions. `part` tells those of one value apart.
+    /// Finds each context's bucket for the next decisions. `part` tells apart the selections within one value.
     #[inline(always)]
     pub fn select(&mut self, kind: usize, contexts: &[u32; N], part: u32) {
         let buckets = &mut self.buckets[..];
@@ -55,10 +61,11 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
         let hashes: [u32; N] = std::array::from_fn(|i| hash(contexts[i], salt + i as u32));
         hashes.iter().for_each(|&hash| prefetch(&buckets[hash as usize & mask]));
         for (chosen, hash) in self.chosen.iter_mut().zip(hashes) {
+            // A context may be in either bucket of a pair. Tags are odd, so none matches an empty bucket.
             let (first, tag) = (hash as usize & mask, (hash.wrapping_mul(0x2f0b_4c47) >> 16) as u16 | 1);
             *chosen = if buckets[first ^ 1][0] == tag { first ^ 1 } else { first };
             if buckets[*chosen][0] != tag {
-                // The one of the pair that was used less gives way.
+                // Neither has it. Replace the one whose first counter was used less.
                 *chosen = first ^ usize::from(buckets[first ^ 1][1] & 15 < buckets[first][1] & 15);
                 buckets[*chosen] = [0; 16];
                 buckets[*chosen][0] = tag;
@@ -67,7 +74,7 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
         self.kind = kind;
     }
 
-    /// Decision number `node`, from 1 to 15. The last of the `inputs` are the caller's logits.
+    /// Codes decision `node`, from 1 to 15, of the selected buckets. The last `inputs` are the caller's logits.
     #[inline(always)]
     pub fn decide(
         &mut self,
@@ -80,6 +87,7 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
         let (buckets, kinds, outcomes) = (&mut self.buckets[..], self.rates.len(), &mut self.outcomes[self.kind]);
         let counters: [u16; N] = std::array::from_fn(|i| buckets[self.chosen[i]][node & 15] ^ 0x8000);
         let cells = counters.map(|counter| usize::from(counter & 15) << 5 | usize::from(counter >> 11));
+        // Each context gives its counter's probability, and what the adaptive map makes of that counter.
         for i in 0..N {
             inputs[i] = stretch(counters[i]);
             inputs[N + i] = stretch(outcomes[i][cells[i]]);
@@ -94,6 +102,7 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
         if error.abs() > MIN_ERROR {
             let error = (error * (*rate >> 12)) >> 8;
             *rate -= (*rate - LAST_RATE) >> 13;
+            // One step of gradient descent, the same for each of the sets.
             let steps = inputs.map(|input| (error * input + (1 << 15)) >> 16);
             for set in sets {
                 self.weights[set].iter_mut().zip(steps).for_each(|(weight, step)| *weight = weight.wrapping_add(step));
@@ -109,10 +118,10 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
     }
 }
 
-/// The odds of a decision under one context that needs no hashing.
+/// An adaptive probability, for a context that needs no hashing.
 #[derive(Clone, Copy)]
 pub struct Odds {
-    /// In 22 bits.
+    /// The probability of a 1, in 22 bits.
     p: i32,
     count: i32,
 }
@@ -129,7 +138,7 @@ impl Odds {
         stretch((self.p >> 6) as u16)
     }
 
-    /// It moves by about one part in its count, down to one in `2^slowest`.
+    /// Moves toward `bit` by about `1 / count`, but by no less than `1 / 2^slowest`.
     #[inline(always)]
     pub fn learn(&mut self, bit: bool, slowest: u32) {
         self.count += i32::from(self.count < 1 << (slowest - 1));

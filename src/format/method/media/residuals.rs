@@ -1,6 +1,6 @@
-//! A pixel as its difference from what its neighbours suggest (docs/format-media.md, "Residuals").
+//! Coding a pixel as its difference from a blend of predictions by its neighbours (docs/format-media.md, "Residuals").
 
-use super::predictor::Predictor;
+use super::predictor::{BIAS, Predictor};
 use crate::format::entropy::logistic::hash;
 use crate::format::entropy::range::Coder;
 use crate::format::wire::bit_length;
@@ -21,7 +21,7 @@ const INPUTS: usize = 16;
 const GUESSES: usize = 4;
 const LEVELS: usize = 16;
 
-/// How far each guess was off for each channel of a pixel, and then the blend of them.
+/// For each channel of a pixel: how far off each guess was, and then how far off their blend was.
 pub type Errors = [[u8; GUESSES + 1]; 4];
 
 pub struct Residuals(Predictor<CONTEXTS, INPUTS>);
@@ -32,7 +32,7 @@ fn level(size: i32) -> u32 {
     bit_length((size * size) as u64).min(LEVELS as u32 - 1)
 }
 
-/// Its sign, and its size in octaves.
+/// The size of a difference in octaves, and its sign.
 #[inline(always)]
 fn signed(difference: i32) -> u32 {
     bit_length(difference.unsigned_abs().into()) << 1 | u32::from(difference < 0)
@@ -43,7 +43,7 @@ impl Residuals {
         Self(Predictor::new(bytes / 8, 8, 8 * 16 + 16 * LEVELS))
     }
 
-    /// One pixel, with its errors. `errors` are those to its west, north and north-east.
+    /// Codes one pixel, and returns it with its errors. `errors` are those to its west, north and north-east.
     #[inline(always)]
     pub fn code<const CHANNELS: usize>(
         &mut self,
@@ -58,11 +58,13 @@ impl Residuals {
             let of = |pixel: u32| (pixel >> (8 * channel) & 255) as i32;
             let [w, ww, n, nw, ne, nn] = [around.w, around.ww, around.n, around.nw, around.ne, around.nn].map(of);
             let plain = [w, n, w + n - nw, (w + ne + 1) / 2 + (2 * n - nn - ww + w - n) / 4];
-            // Colours change together, but what shows through does not.
+            // Colour channels change together, so each guess is corrected by its error in the channel before. Alpha
+            // does not follow them.
             let follows = channel > 0 && channel < 3 && CHANNELS > 2;
             let guesses: [i32; GUESSES] =
                 std::array::from_fn(|i| (plain[i] + if follows { corrections[i] } else { 0 }).clamp(0, 255));
             let off = |i: usize| errors.iter().map(|errors| i32::from(errors[channel][i])).sum::<i32>();
+            // Each guess is weighted by how well it did at the neighbours.
             let weights: [i32; GUESSES] = std::array::from_fn(|i| {
                 WEIGHTS[(off(i) + if follows { corrections[i].abs() / 2 } else { 0 }).min(255) as usize]
             });
@@ -73,6 +75,7 @@ impl Residuals {
             let from = |guess: i32| signed(guess - blend);
             let shape = (from(guesses[0]) << 5 | from(guesses[1])) << 5 | from(guesses[2]);
             let slope = ((spread / 2) << 5 | from(guesses[3])) << 5 | from(ne);
+            // A drawing has few colours, so exact values are good contexts. In a photograph they are not.
             let [a, b, c] = if is_smooth {
                 let [west, north] = [0, 1].map(|side| u32::from(errors[side][channel][GUESSES].min(9)));
                 [blend as u32, (residual as u32) << 3 | (noise / 2), (west << 4 | north) << 5 | from(2 * n - nn)]
@@ -92,7 +95,8 @@ impl Residuals {
         (pixel, own)
     }
 
-    /// Whether it is 0, its sign, its length in bits, and those below the highest.
+    /// Codes a residual like an Elias gamma code: whether it is 0, its sign, its bit length in unary, and the bits
+    /// below the highest.
     #[inline(always)]
     fn residual(
         &mut self,
@@ -103,7 +107,7 @@ impl Residuals {
         given: i32,
     ) -> i32 {
         let mut inputs = [0; INPUTS];
-        inputs[INPUTS - 1] = 256;
+        inputs[INPUTS - 1] = BIAS;
         let predictor = &mut self.0;
         let sets = |node: usize| [kind * 16 + node, 8 * 16 + node * LEVELS + noise];
         predictor.select(kind, contexts, 0);
@@ -131,6 +135,7 @@ impl Residuals {
             value = value << below | coder.raw(size.into(), below as u32) as u32;
             below = 0;
         }
+        // A bucket has counters for four bits, so a new one is selected for each four.
         let mut node = 16;
         for place in (0..below).rev() {
             if node >= 16 {
@@ -144,7 +149,7 @@ impl Residuals {
     }
 }
 
-/// How much a guess counts that was so far off nearby.
+/// The weight of a guess, by its error at the neighbours. It falls with the square of the error.
 static WEIGHTS: [i32; 256] = {
     let (mut weights, mut error) = ([0; 256], 0);
     while error < 256 {

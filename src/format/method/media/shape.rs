@@ -1,4 +1,4 @@
-//! How the bytes of a picture lie.
+//! The dimensions of a picture, in bytes.
 
 use crate::error::{Result, check};
 use crate::format::wire::{Reader, put_size};
@@ -16,7 +16,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// For pixels of so many `bits`, unless there is no such picture.
+    /// The shape for pixels of this many `bits`. `None` if it is empty, too large or has an unsupported pixel size.
     pub fn of_bits(bits: usize, width: usize, rows: usize) -> Option<Self> {
         let (row_bytes, pixel_bytes) = (bits.checked_mul(width)?.div_ceil(8), bits.div_ceil(8));
         let is_valid = (1..=MAX_PIXEL_BYTES).contains(&pixel_bytes) && row_bytes.is_multiple_of(pixel_bytes);
@@ -37,7 +37,7 @@ impl Shape {
         }
     }
 
-    /// A picture of at most `limit` bytes.
+    /// Reads the shape of a picture of at most `limit` bytes.
     pub fn read(input: &mut Reader, limit: usize) -> Result<Self> {
         let pixel_bytes = input.size(MAX_PIXEL_BYTES)?;
         let row_bytes = pixel_bytes * input.size(limit / pixel_bytes.max(1))?;
