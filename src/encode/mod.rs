@@ -20,12 +20,12 @@ pub mod noise;
 pub mod open;
 
 use crate::encode::body::draft::Draft;
+use crate::encode::code::workspace::Workspace;
 use crate::encode::noise::is_noise;
 use crate::encode::open::openers::has_signature;
 use crate::error::Result;
 use crate::format::body::StreamKind;
 use crate::format::choice::Language;
-use crate::format::method::model::Workspace;
 use code::trials;
 use divide::{boundary, languages, streams};
 pub use job::{Job, Observer};

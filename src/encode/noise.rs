@@ -1,6 +1,6 @@
 //! Telling quickly that a block cannot be compressed.
 
-use crate::format::alphabet::byte_counts;
+use crate::text::byte_counts;
 
 const WINDOW: usize = 1 << 16;
 /// Noise may have one uneven window in this many, such as the headers within a compressed file.

@@ -4,6 +4,7 @@ use super::groups::{Class, Group};
 use crate::encode::body::draft::{Draft, Node};
 use crate::encode::code;
 use crate::encode::code::trials::{self, Treatment};
+use crate::encode::code::workspace::Workspace;
 use crate::encode::job::Job;
 use crate::encode::open::documents;
 use crate::encode::open::paragraphs::{self, Separated};
@@ -11,7 +12,6 @@ use crate::error::Result;
 use crate::format::body::{Coding, Stream, StreamKind, layers};
 use crate::format::choice::Method;
 use crate::format::method::media::{self, MediaModel};
-use crate::format::method::model::Workspace;
 use std::ops::Range;
 
 /// About this many bytes share a stream: enough to learn from, and few enough that all cores have work.

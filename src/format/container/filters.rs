@@ -1,5 +1,5 @@
-//! Applying the filters of PNG, which PDF uses too, to each row of a picture (docs/format-containers.md, "Filters
-//! layer").
+//! Applying the filters of PNG, which PDF uses too, to each row of a picture
+//! (docs/format-containers.md, "Filters layer").
 
 use crate::error::{Result, check};
 use crate::format::entropy::mixer::{Contexts, Mixer};

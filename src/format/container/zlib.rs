@@ -1,5 +1,5 @@
-//! Rebuilding a zlib stream: a header of two bytes, a deflate stream and a checksum (docs/format-containers.md, "Zlib
-//! streams").
+//! Rebuilding a zlib stream: a header of two bytes, a deflate stream and a checksum
+//! (docs/format-containers.md, "Zlib streams").
 
 use super::deflate::Opened;
 use super::fields::Fields;

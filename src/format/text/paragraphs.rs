@@ -11,8 +11,6 @@ use crate::format::entropy::range::{Coder, Decoder};
 use crate::format::layer::Undo;
 use crate::format::wire::{Reader, bit_length};
 
-pub use crate::encode::open::paragraphs::separate; // FORWARD
-
 /// Stands for the next bytes of the paragraph; the header says how many.
 pub const FRAGMENT: u8 = 1;
 /// Stands for the rest of the paragraph.

@@ -1,5 +1,5 @@
-//! Predicting a block's Huffman codes from its tokens, and correcting the prediction (docs/format-deflate.md,
-//! "Headers").
+//! Predicting a block's Huffman codes from its tokens, and correcting the prediction
+//! (docs/format-deflate.md, "Headers").
 
 use super::code_lengths::Builder;
 use super::huffman::by_symbol;

@@ -13,5 +13,4 @@ pub mod stream;
 mod tokens;
 pub mod write;
 
-pub use crate::encode::open::deflate::{Inflater as Opener, MAX_READ}; // FORWARD
 pub use corrections::{Corrections, Findings, Opened, Segment};

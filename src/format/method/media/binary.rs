@@ -1,5 +1,5 @@
-//! The model for bytes of no known structure, which are mostly tables of numbers and names (docs/format-media.md,
-//! "Binary").
+//! The model for bytes of no known structure, which are mostly tables of numbers and names
+//! (docs/format-media.md, "Binary").
 
 use super::bytes::{ByteModel, Evidence, order};
 use crate::format::entropy::logistic::hash;

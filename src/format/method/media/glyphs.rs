@@ -1,5 +1,5 @@
-//! The model for one glyph of a TrueType font: its contours, their points and its bounds (docs/format-media.md,
-//! "TrueType").
+//! The model for one glyph of a TrueType font: its contours, their points and its bounds
+//! (docs/format-media.md, "TrueType").
 
 use super::bytes::{Evidence, order};
 use super::font::{Derived, Font, FontByte};

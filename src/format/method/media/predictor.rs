@@ -1,5 +1,5 @@
-//! Context mixing for binary decisions: hashed counters for each context, and a logistic mixer (docs/format-media.md,
-//! "Predictor").
+//! Context mixing for binary decisions: hashed counters for each context, and a logistic mixer
+//! (docs/format-media.md, "Predictor").
 
 use crate::format::entropy::logistic::{adapt, hash, prediction_error, squash, stretch};
 use crate::format::entropy::range::Coder;
