@@ -20,7 +20,7 @@
 //! | learn a kind of text | [`Trainer`], [`Lexicon`] |
 //! | cut or inspect a text | [`Symbols`], [`stats`] |
 //!
-//! The library never prints, exits or opens a file. To decode files from strangers, set
+//! The library never prints or exits, and only the module `output`, a feature, opens files. To decode files from strangers, set
 //! [`DecodeOptions::output_limit`] and [`DecodeOptions::memory_limit`].
 
 #![deny(unsafe_code)]
@@ -46,6 +46,7 @@ mod scratch;
 mod sort;
 mod stage;
 pub mod stats;
+mod system;
 mod text;
 mod train;
 mod vectors;
@@ -61,6 +62,8 @@ pub use method::model::Lexicon;
 pub use options::{DecodeOptions, Options};
 pub use stage::pipeline::Pipeline;
 pub use stats::symbols::Symbols;
+#[cfg(feature = "output")]
+pub use system::output;
 pub use train::{Progress, Trained, Trainer};
 
 /// Runs the README's example as a test.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down. A module may import its own row and those below.
-const ROOMS: [&[&str]; 14] = [
+const ROOMS: [&[&str]; 15] = [
     &["query", "stats", "train"],
     &["frame"],
     &["plan"],
@@ -18,6 +18,7 @@ const ROOMS: [&[&str]; 14] = [
     &["text"],
     &["alphabet", "sort"],
     &["entropy"],
+    &["system"],
     &["choice", "cores", "cpu", "error", "layer", "scratch", "vectors", "wire"],
 ];
 

@@ -223,13 +223,15 @@ fn a_full_disk_or_a_size_limit_loses_nothing() {
 
 #[test]
 fn a_signal_leaves_no_output() {
-    for (signal, left) in [("INT", "0"), ("TERM", "0"), ("HUP", "0"), ("KILL", "1")] {
+    let caught = "HUP INT QUIT ILL TRAP ABRT BUS FPE USR1 SEGV USR2 ALRM TERM XCPU VTALRM PROF SYS".split(' ');
+    let only_on_linux = "STKFLT IO PWR RTMIN RTMAX".split(' ').filter(|_| cfg!(target_os = "linux"));
+    for (signal, left) in caught.chain(only_on_linux).map(|signal| (signal, 0)).chain([("KILL", 1)]) {
         let script = format!(
-            "set -m; mkfifo in; env --default-signal slabik in -o out & exec 3>in; cat cs.txt >&3
+            "ulimit -c 0; set -m; mkfifo in; env --default-signal slabik in -o out & exec 3>in; cat cs.txt >&3
              until test \"$(stat -c %a .slabik-* 2>/dev/null)\" = 600; do :; done
-             kill -{signal} $!; wait $! || test ! -e out; ls -A | grep -c slabik- || true"
+             kill -{signal} $!; wait $! || kill -l $?; test ! -e out; ls -A | grep -c slabik- || true"
         );
-        assert_eq!(Shell::new().run(&script).1.trim(), left, "{signal}");
+        assert_eq!(Shell::new().run(&script).1, format!("{signal}\n{left}\n"));
     }
 }
 
@@ -268,7 +270,8 @@ fn lists_ranges_and_recovery() {
         "printf xx | dd of=dump.syl bs=1 seek=99 conv=notrunc status=none; slabik --recover --rm dump.syl -o saved",
     );
     assert!(status == 1 && errors.contains("lost bytes 0-"), "{errors}");
-    assert!(text.ends_with(&shell.ok("test -f dump.syl; test -s saved; cat saved")));
+    let saved = shell.ok("test -f dump.syl; cat saved");
+    assert!(saved.len() == text.len() && saved.starts_with('\0') && saved[5000..] == text[5000..]);
 }
 
 /// The commands of docs/xml.md, with local jobs in place of hosts.

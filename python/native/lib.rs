@@ -5,6 +5,7 @@
 mod error;
 mod file;
 mod options;
+mod output;
 mod reader;
 mod records;
 #[path = "../../src/bin/slabik/stats/json.rs"]
@@ -16,6 +17,8 @@ mod writer;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::output::Output;
     #[pymodule_export]
     use super::reader::{Reader, line_splits};
     #[pymodule_export]

@@ -63,8 +63,44 @@ def test_one_file_is_compressed_on_all_workers(wiki, tmp_path):
     assert len(slabik.get(target, "page/title", "Strana 1234")) == 1
     pages = slabik.dask.read_records(target, "page", split_size=1)
     assert pages.npartitions > 5 and pages.count().compute() == 2000
+
+
+def test_the_source_is_not_overwritten_under_any_name(tmp_path):
+    source = tmp_path / "s" / "x.xml"
+    source.parent.mkdir()
+    source.write_bytes(b"<a/>")
+    (tmp_path / "soft").symlink_to(source)
+    (tmp_path / "hard").hardlink_to(source)
+    (tmp_path / "folder").symlink_to(source.parent)
+    for target in ["s/x.xml", "s/../s/x.xml", "soft", "hard", "folder/x.xml"]:
+        with pytest.raises(slabik.SlabikError, match="the target is the source"):
+            slabik.dask.compress(source, f"{tmp_path}/{target}")
+    assert source.read_bytes() == b"<a/>" and list(source.parent.iterdir()) == [source]
+
+
+def test_another_store_gets_the_same_file_and_keeps_its_source():
+    store = fsspec.filesystem("memory")
+    store.pipe("s/x.xml", b"<a/>")
     with pytest.raises(slabik.SlabikError, match="the target is the source"):
-        slabik.dask.compress(source, source)
+        slabik.dask.compress("memory://s/x.xml", "memory://s/../s/x.xml")
+    with dask.config.set(scheduler="synchronous"):
+        slabik.dask.compress("memory://s/x.xml", "memory://s/x.syl")
+    assert slabik.decompress(store.cat("s/x.syl")) == b"<a/>" and len(store.ls("s")) == 2
+
+
+def test_a_private_source_gives_private_parts_and_a_private_target(tmp_path, monkeypatch):
+    source, target, modes = tmp_path / "secret", tmp_path / "secret.syl", []
+    source.write_bytes(b"secret")
+    source.chmod(0o600)
+    join = slabik.dask.Plan.join
+
+    def watched_join(*arguments):
+        modes.extend(path.stat().st_mode & 0o077 for path in tmp_path.glob(".slabik-*"))
+        join(*arguments)
+
+    monkeypatch.setattr(slabik.dask.Plan, "join", watched_join)
+    slabik.dask.compress(source, target)
+    assert modes == [0, 0] and target.stat().st_mode & 0o777 == 0o600
 
 
 def test_a_killed_worker_loses_and_repeats_nothing(dump, client):

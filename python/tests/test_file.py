@@ -1,5 +1,6 @@
 import io
 import random
+import resource
 
 import fsspec
 import pandas
@@ -19,6 +20,48 @@ def test_text_is_written_appended_and_read(tmp_path):
         slabik.open(path, "w", level=0)
     with slabik.open(str(path), "rt", encoding="utf-8") as file:
         assert list(file) == ["Dobrý den.\n", "Příliš pozdě.\n"]
+
+
+@pytest.mark.parametrize("mode, data", [("wb", b"new"), ("wt", "new")])
+def test_only_a_whole_file_replaces_an_old_one(tmp_path, monkeypatch, mode, data):
+    path = tmp_path / "a.syl"
+    path.write_bytes(b"old")
+    path.chmod(0o600)
+    with pytest.raises(KeyError), slabik.open(path, mode) as file:
+        file.write(data)
+        raise KeyError
+    with pytest.raises(LookupError):
+        slabik.open(path, "wt", encoding="no such")
+    assert path.read_bytes() == b"old"
+
+    monkeypatch.chdir(tmp_path)
+    with slabik.open("a.syl", mode) as file:
+        file.write(data)
+        monkeypatch.chdir(tmp_path.parent)
+        assert path.read_bytes() == b"old"
+    assert slabik.decompress(path.read_bytes()) == b"new" and path.stat().st_mode & 0o777 == 0o600
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("mode", ["w", "a"])
+def test_a_full_disk_leaves_the_old_file(tmp_path, mode):
+    path, old = tmp_path / "a.syl", slabik.compress(b"old")
+    path.write_bytes(old)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"), slabik.open(path, mode) as file:
+            file.write(random.Random(1).randbytes(100_000))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert path.read_bytes() == old and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_bad_path_raises_what_open_does(tmp_path):
+    for path, kind in [(tmp_path, IsADirectoryError), (tmp_path / "no" / "a.syl", FileNotFoundError)]:
+        with pytest.raises(kind) as raised:
+            slabik.open(path, "w")
+        assert raised.value.filename == str(path)
 
 
 def test_seeks_as_a_plain_file_does(prose):

@@ -59,11 +59,11 @@ def name_of(source: object) -> str | None:
     return os.fsdecode(path).encode(errors="backslashreplace").decode()
 
 
-def open_source(source: Source, mode: str = "rb") -> AbstractContextManager[BinaryIO]:
-    """A file object for a path or for itself. Only one that was opened here is closed at the end."""
+def open_source(source: Source) -> AbstractContextManager[BinaryIO]:
+    """A file to read, for a path or for itself. Only one that was opened here is closed at the end."""
     if isinstance(source, str | bytes | os.PathLike):
-        return cast(BinaryIO, open(source, mode))
-    if not hasattr(source, "read" if mode == "rb" else "write"):
+        return open(source, "rb")
+    if not hasattr(source, "read"):
         raise TypeError("expected a path or a binary file object")
     return nullcontext(cast(BinaryIO, source))
 

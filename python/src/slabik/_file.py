@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import functools
 import io
+from types import TracebackType
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from ._arguments import FileOptions, Source, can_seek, name_of, native, open_source
 from ._native import Reader, Writer
+from ._output import open_target
 from ._raw import RawReader, RawWriter
 
 if TYPE_CHECKING:
@@ -24,7 +26,8 @@ class SlabikFile(io.BufferedIOBase):
     """The original of a .syl file, given by its path or as a binary file object, which is then left open.
 
     Reading can seek, and decodes only the blocks that it needs. Appending adds a further file, and joined files
-    read as one. What is written is complete only once it is closed.
+    read as one. What is written is complete only once it is closed. A new file appears only then, and replaces
+    an old one only if its `with` block raised nothing.
     """
 
     def __init__(self, filename: Source, mode: str = "r", **options: Unpack[FileOptions]) -> None:
@@ -34,27 +37,40 @@ class SlabikFile(io.BufferedIOBase):
         self.mode = "rb" if mode[0] == "r" else "wb"
         self.name = name_of(filename)
         settings = native(options)
-        if self.mode == "wb":
-            # A wrong option must not cost the file its old content.
-            Writer(io.BytesIO(), None, settings)
+        self._raw: RawReader | RawWriter
+        self._stream: io.BufferedReader[RawReader] | io.BufferedWriter
         with contextlib.ExitStack() as resources:
-            self._file = resources.enter_context(open_source(filename, mode[0] + "b"))
-            self._stream = self._open_stream(settings)
-            resources.enter_context(self._stream)
-            if isinstance(self._stream.raw, RawWriter):
-                resources.callback(self._stream.raw.close_if_failed)
+            if self.mode == "rb":
+                self._file = resources.enter_context(open_source(filename))
+                self._raw = reader = self._raw_reader(settings)
+                self._stream = resources.enter_context(io.BufferedReader(reader, BUFFER))
+            else:
+                target = open_target(filename, mode[0], options.get("lexicon"))
+                resources.callback(target.close)
+                self._file = target.file
+                self._raw = writer = RawWriter(Writer(self._file, self.name, settings), target)
+                self._stream = resources.enter_context(io.BufferedWriter(writer, BUFFER))
+                resources.callback(writer.close_if_failed)
             self._resources = resources.pop_all()
 
-    def _open_stream(self, settings: dict[str, Any]) -> io.BufferedReader[RawReader] | io.BufferedWriter:
+    def _raw_reader(self, settings: dict[str, Any]) -> RawReader:
         file, name = self._file, self.name
-        if self.mode == "wb":
-            return io.BufferedWriter(RawWriter(Writer(file, name, settings)), BUFFER)
         seekable = functools.partial(Reader.seekable, file, name, settings, file.tell()) if can_seek(file) else None
-        return io.BufferedReader(RawReader(Reader.stream(file, name, settings), seekable), BUFFER)
+        return RawReader(Reader.stream(file, name, settings), seekable)
 
     def close(self) -> None:
         with self._resources:
             super().close()
+
+    def _note_exit(self, has_raised: bool) -> None:
+        if has_raised and isinstance(self._raw, RawWriter):
+            self._raw.is_whole = False
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self._note_exit(kind is not None)
+        self.close()
 
     def _check_open(self) -> None:
         if self.closed:
@@ -106,6 +122,17 @@ class SlabikFile(io.BufferedIOBase):
         return self._stream.write(view if view.c_contiguous else view.tobytes())
 
 
+class _TextFile(io.TextIOWrapper):
+    """Tells its file of an exception, as `io.TextIOWrapper` does not."""
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if isinstance(self.buffer, SlabikFile):
+            self.buffer._note_exit(kind is not None)
+        self.close()
+
+
 @overload
 def open(filename: Source, mode: BinaryMode = "rb", **options: Unpack[FileOptions]) -> SlabikFile: ...
 @overload
@@ -136,7 +163,10 @@ def open(
         raise ValueError(f"invalid mode: {mode!r}")
     file: Any = SlabikFile(filename, mode.replace("t", ""), **options)
     try:
-        return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline)
+        # A subclass checks more slowly whether it is closed, which reading by lines does for each.
+        wrapper = io.TextIOWrapper if file.readable() else _TextFile
+        return wrapper(file, io.text_encoding(encoding), errors, newline)
     except BaseException:
+        file._note_exit(True)
         file.close()
         raise

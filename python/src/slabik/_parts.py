@@ -7,7 +7,7 @@ import shutil
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, BinaryIO
 
 import fsspec
 
@@ -59,10 +59,7 @@ class Plan:
             writer.finish()
         return path
 
-    def join(self, parts: Iterable[str], target: str) -> None:
-        whole = self._new_path()
-        with self.store.open(whole, "wb") as file:
-            for path in parts:
-                with self.store.open(path, "rb") as part:
-                    shutil.copyfileobj(part, file, CHUNK)
-        self.store.mv(whole, target)
+    def join(self, parts: Iterable[str], whole: BinaryIO) -> None:
+        for path in parts:
+            with self.store.open(path, "rb") as part:
+                shutil.copyfileobj(part, whole, CHUNK)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ._arguments import CHUNK, byte_view
 from ._native import Reader, Writer
+from ._output import Target
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -73,11 +74,14 @@ class RawReader(io.RawIOBase):
 
 
 class RawWriter(io.RawIOBase):
-    """Ends the .syl file when it is closed, unless a write has failed: the file must then not look whole."""
+    """Ends and commits the .syl file when it is closed, unless a write has failed: it must then not look whole."""
 
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: Writer, target: Target) -> None:
         self._writer = writer
+        self._target = target
         self._position = 0
+        # Whether the caller got to write all that it meant to.
+        self.is_whole = True
 
     def writable(self) -> bool:
         return True
@@ -101,3 +105,4 @@ class RawWriter(io.RawIOBase):
             super().close()
             if not self._writer.has_failed():
                 self._writer.finish()
+                self._target.commit(self.is_whole)

@@ -9,17 +9,20 @@ import contextlib
 import functools
 import io
 import os
+import posixpath
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, BinaryIO, Unpack
 
 import dask.bag
 import fsspec
+from fsspec.implementations.local import LocalFileSystem
 
 from ._arguments import DecodeOptions, Options
 from ._error import SlabikError
 from ._native import Writer
+from ._output import NewFile
 from ._parts import Plan
 from ._records import ErrorHandler
 from ._splits import Split, line_splits, record_splits, worker_options
@@ -76,6 +79,30 @@ def read_text(
     )
 
 
+@contextlib.contextmanager
+def _local_target(path: str, folder: str, source: StoredFile, lexicon: object) -> Iterator[BinaryIO]:
+    """The file to write, which appears at `path` if nothing is raised. Makes the `folder` for its parts."""
+    os.makedirs(os.path.dirname(path), exist_ok=True)
+    local_source = source.path if isinstance(source.store, LocalFileSystem) else None
+    with contextlib.closing(NewFile(path, replaces=True, lexicon=lexicon, source=local_source)) as target:
+        os.mkdir(folder, 0o700)
+        yield target.file
+        target.commit(True)
+
+
+@contextlib.contextmanager
+def _remote_target(store: fsspec.AbstractFileSystem, path: str, folder: str, source: StoredFile) -> Iterator[BinaryIO]:
+    """The same in any other store, which has its own rules on who may read."""
+    if store == source.store and posixpath.normpath(path) == posixpath.normpath(source.path):
+        raise SlabikError(f"{path}: the target is the source")
+    if store.isdir(path):
+        raise IsADirectoryError(path)
+    store.makedirs(folder)
+    with store.open(f"{folder}/whole", "wb") as file:
+        yield file
+    store.mv(f"{folder}/whole", path)
+
+
 def compress(
     source: Url,
     target: Url,
@@ -88,6 +115,7 @@ def compress(
     """Compress `source` into the one file `target`, with a task for each `part_size` bytes.
 
     The workers must reach both. The target appears, in place of any that exists, only once it is whole.
+    A local one is open to nobody who cannot read a local source.
     """
     if part_size <= 0:
         raise ValueError("part_size must be positive")
@@ -98,15 +126,15 @@ def compress(
 
     source_store, source_path = fsspec.core.url_to_fs(os.fspath(source), **(storage_options or {}))
     store, path = fsspec.core.url_to_fs(os.fspath(target), **(storage_options or {}))
-    if (store, path) == (source_store, source_path):
-        raise SlabikError(f"{path}: the target is the source")
-    if store.isdir(path):
-        raise IsADirectoryError(path)
     file = StoredFile(source_store, source_path, source_store.size(source_path))
     plan = Plan(file, part_size, settings, store, f"{path.rpartition('/')[0]}/.slabik-{uuid.uuid4().hex}")
-    store.makedirs(plan.folder)
+    if isinstance(store, LocalFileSystem):
+        output = _local_target(path, plan.folder, file, options.get("lexicon"))
+    else:
+        output = _remote_target(store, path, plan.folder, file)
     try:
-        plan.join(dask.bag.from_sequence(plan.starts(), partition_size=1).map(plan.compress_part).compute(), path)
+        with output as whole:
+            plan.join(dask.bag.from_sequence(plan.starts(), partition_size=1).map(plan.compress_part).compute(), whole)
     finally:
         with contextlib.suppress(OSError):
             store.rm(plan.folder, recursive=True)

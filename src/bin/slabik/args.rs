@@ -188,7 +188,7 @@ pub struct Args {
     pub recompress: bool,
     /// Add an index of XML records by KEY, which is RECORD/CHILD or RECORD/@ATTRIBUTE; may be repeated
     #[arg(long, value_name = "KEY", hide_short_help = true, help_heading = QUERYING)]
-    key: Vec<Key>,
+    pub key: Vec<Key>,
     /// Print each outermost XML element called NAME
     #[arg(long, value_name = "NAME", conflicts_with = "rm", hide_short_help = true, help_heading = QUERYING)]
     pub records: Option<String>,

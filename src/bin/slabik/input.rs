@@ -30,7 +30,7 @@ impl Input {
     pub fn open(&self, invocation: &Invocation) -> Result<File> {
         let file = self.path.as_ref().map_or_else(streams::standard_input, File::open)?;
         let metadata = file.metadata()?;
-        invocation.sources.borrow_mut().add(&metadata);
+        invocation.add_source(&file, self.path.as_deref().unwrap_or("/dev/stdin".as_ref()))?;
         ensure!(!metadata.is_dir(), "is a folder; use -r to take the files in it");
         ensure!(!(invocation.args.decodes() && file.is_terminal()), "compressed data is not read from a terminal");
         Ok(file)

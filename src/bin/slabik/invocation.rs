@@ -3,14 +3,16 @@
 use crate::args::Args;
 use crate::output::{Output, Target};
 use crate::show;
-use crate::sources::{self, Entry, Sources};
+use crate::sources::{self, Entry};
 use crate::system::signals;
 use crate::system::streams::say;
-use anyhow::{Context, Result};
+use anyhow::Result;
+use slabik::output::{Existing, Outcome, Placed, Protected, Source};
 use slabik::{DecodeOptions, Lexicon, Options};
 use std::cell::{Cell, RefCell};
 use std::error::Error;
-use std::io::{self, BufWriter, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
 pub struct Invocation {
@@ -19,7 +21,9 @@ pub struct Invocation {
     pub decode_options: DecodeOptions,
     /// The inputs, as they were before anything was written.
     pub entries: Vec<Entry>,
-    pub sources: RefCell<Sources>,
+    pub protected: Protected,
+    /// What has been opened for the output that is being written.
+    sources: RefCell<Vec<Source>>,
     has_failed: Cell<bool>,
 }
 
@@ -53,7 +57,8 @@ impl Invocation {
         Self {
             options: args.options(lexicons.last().cloned()),
             decode_options: args.decode_options(lexicons),
-            sources: RefCell::new(Sources::new(&args, &entries)),
+            protected: sources::protected(&args, &entries),
+            sources: RefCell::default(),
             entries,
             args,
             has_failed: Cell::new(false),
@@ -81,8 +86,40 @@ impl Invocation {
         }
     }
 
+    /// Notes that `file`, which `path` leads to, is read for the output. That will be no more open than it is.
+    pub fn add_source(&self, file: &File, path: &Path) -> io::Result<()> {
+        self.protected.add_input(&file.metadata()?);
+        if self.args.output.is_some() {
+            self.sources.borrow_mut().push(Source::new(file, path)?);
+        }
+        Ok(())
+    }
+
+    /// Reads a file that an option names, as a source of the output.
+    pub fn read_source(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+        self.add_source(&file, path)?;
+        file.read_to_end(&mut bytes).map(|_| bytes)
+    }
+
     pub fn output(&self, target: Target) -> Result<Output> {
-        Output::create(target, self.args.force, &self.sources.borrow())
+        Output::create(target, if self.args.force { Existing::Replace } else { Existing::Keep }, &self.protected)
+    }
+
+    /// Commits `output` as made from all that has been read.
+    pub fn commit(&self, mut output: Output, outcome: Outcome) -> Result<Placed> {
+        self.sources.borrow().iter().for_each(|source| output.inner.made_from(source.clone()));
+        output.commit(outcome)
+    }
+
+    /// Commits the one output of a run. After an error it replaces nothing. Tells whether it was kept.
+    pub fn finish(&self, output: Output, if_whole: Outcome) -> Result<bool> {
+        let (name, is_empty) = (output.name.clone(), output.inner.file().metadata()?.len() == 0);
+        let placed = self.commit(output, if self.has_failed() { Outcome::Partial } else { if_whole })?;
+        if placed == Placed::Dropped && !is_empty {
+            self.note(&format!("{name} is left as it was, since the run had an error"));
+        }
+        Ok(placed != Placed::Dropped)
     }
 
     /// Runs `write` on the file of `-o`, or on standard output.
@@ -90,8 +127,12 @@ impl Invocation {
         let mut output = self.output(Target::chosen(self.args.output.as_deref()))?;
         let mut buffered = BufWriter::new(&mut output);
         write(&mut buffered)?;
+        // The write that failed has been reported with its input.
+        if buffered.get_ref().inner.has_failed() && self.has_failed() {
+            return Ok(());
+        }
         buffered.flush()?;
         drop(buffered);
-        output.commit(None, false).context("cannot finish the output")
+        self.finish(output, Outcome::Whole).map(drop)
     }
 }

@@ -6,7 +6,6 @@ mod args;
 mod bench;
 mod convert;
 mod grep;
-mod identity;
 mod input;
 mod invocation;
 mod list;

@@ -4,10 +4,8 @@
 //! line but that of `-o`, and no `Output` can be made without them.
 
 use crate::args::Args;
-use crate::identity::Identity;
 use crate::system::streams;
-use std::collections::HashSet;
-use std::fs::Metadata;
+use slabik::output::Protected;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -83,36 +81,15 @@ pub fn entries(args: &Args) -> Vec<Entry> {
     args.files.iter().flat_map(of_name).collect()
 }
 
-#[derive(Clone)]
-pub struct Sources(HashSet<Identity>);
-
-impl Sources {
-    pub fn new(args: &Args, entries: &[Entry]) -> Self {
-        let of_entry = |entry: &Entry| match entry {
-            Entry::StandardInput => Identity::of(&streams::standard_input().ok()?.metadata().ok()?),
-            Entry::File(path) => Identity::at(path),
-            Entry::NotPlain(_) | Entry::Unreadable(..) => None,
-        };
-        let of_options = args.paths_in_options.iter().filter_map(|path| Identity::at(path));
-        Self(entries.iter().filter_map(of_entry).chain(of_options).collect())
-    }
-
-    /// Adds a file that may have appeared since the start.
-    pub fn add(&mut self, file: &Metadata) {
-        self.0.extend(Identity::of(file));
-    }
-
-    /// The same but for the file at `path`, whose purpose is to be read and then renewed.
-    pub fn except(&self, path: &Path) -> Self {
-        let renewed = Identity::at(path);
-        Self(self.0.iter().copied().filter(|&source| Some(source) != renewed).collect())
-    }
-
-    /// Fails if `file`, which is about to be written as `name`, is one of them.
-    pub fn protect(&self, file: &Metadata, name: &str) -> anyhow::Result<()> {
-        let is_source = Identity::of(file).is_some_and(|identity| self.0.contains(&identity));
-        let role = if self.0.len() == 1 { "the input itself" } else { "one of the files that are read" };
-        anyhow::ensure!(!is_source, "{name} is {role}");
-        Ok(())
-    }
+/// All files that the run will read, as far as they exist at its start.
+pub fn protected(args: &Args, entries: &[Entry]) -> Protected {
+    let of_entry = |entry: &Entry| match entry {
+        Entry::StandardInput => streams::standard_input().ok()?.metadata().ok(),
+        Entry::File(path) => path.metadata().ok(),
+        Entry::NotPlain(_) | Entry::Unreadable(..) => None,
+    };
+    let of_options = args.paths_in_options.iter().filter_map(|path| path.metadata().ok());
+    let protected = Protected::default();
+    entries.iter().filter_map(of_entry).chain(of_options).for_each(|file| protected.add_input(&file));
+    protected
 }

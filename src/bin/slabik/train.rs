@@ -5,9 +5,9 @@ use crate::invocation::Invocation;
 use crate::output::{Output, Target};
 use crate::progress::Bar;
 use crate::show;
-use crate::sources::Sources;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
+use slabik::output::{Existing, Outcome};
 use slabik::stats::{document_text, is_packed};
 use slabik::{Lexicon, Options, Trained, Trainer};
 use std::io::{self, Read, Write};
@@ -41,11 +41,9 @@ fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) 
     Ok(())
 }
 
-fn add_words(path: &Path, trainer: &mut Trainer) -> Result<()> {
-    for (number, line) in (1..)
-        .zip(std::fs::read_to_string(path)?.trim_start_matches('\u{feff}').lines())
-        .filter(|(_, line)| !line.is_empty())
-    {
+fn add_words(invocation: &Invocation, path: &Path, trainer: &mut Trainer) -> Result<()> {
+    let words = String::from_utf8(invocation.read_source(path)?)?;
+    for (number, line) in (1..).zip(words.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.is_empty()) {
         let entry =
             line.rsplit_once('\t').and_then(|(word, frequency)| Some((word, frequency.trim().parse::<f64>().ok()?)));
         let (word, frequency) = entry
@@ -60,10 +58,10 @@ fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
     let (args, mut trainer) = (&invocation.args, Trainer::new());
     add_documents(invocation, folder, &mut trainer).with_context(|| show::path(folder))?;
     if let Some(path) = &args.train_words {
-        add_words(path, &mut trainer).with_context(|| show::path(path))?;
+        add_words(invocation, path, &mut trainer).with_context(|| show::path(path))?;
     }
     if let Some(path) = &args.train_from {
-        let read = || anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
+        let read = || anyhow::Ok(Lexicon::from_bytes(invocation.read_source(path)?)?);
         trainer.start_from(read().with_context(|| show::path(path))?);
     }
     trainer.threads(args.threads.unwrap_or(0).into());
@@ -72,15 +70,17 @@ fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
     args.train_weight.iter().for_each(|(source, weight)| _ = trainer.weight(source, *weight));
     args.train_holdout.iter().for_each(|source| _ = trainer.hold_out(source));
     if let Some(path) = args.train_checkpoint.as_ref().filter(|path| path.exists()) {
-        trainer.resume(&std::fs::read(path).with_context(|| show::path(path))?);
+        trainer.resume(&invocation.read_source(path).with_context(|| show::path(path))?);
     }
     Ok(trainer)
 }
 
-fn save(path: &Path, bytes: &[u8], sources: &Sources) -> Result<()> {
-    let mut output = Output::create(Target::chosen(Some(path)), true, sources)?;
+fn save_checkpoint(invocation: &Invocation, path: &Path, bytes: &[u8]) -> Result<()> {
+    // Training has resumed from what was there, so that was a checkpoint and no document.
+    let others = invocation.protected.except(path);
+    let mut output = Output::create(Target::chosen(Some(path)), Existing::Replace, &others)?;
     output.write_all(bytes)?;
-    output.commit(None, false)
+    invocation.commit(output, Outcome::Whole).map(drop)
 }
 
 /// The sizes of the unseen text, each piece compressed alone, with the lexicon and with default options.
@@ -106,7 +106,7 @@ pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
     // Opened first, so that a name that is taken does not waste the training.
     let mut output = invocation.output(Target::chosen(args.output.as_deref()))?;
     if let Some(path) = &args.train_checkpoint {
-        ensure!(!output.will_be_at(path), "{} cannot be both the checkpoint and the lexicon", show::path(path));
+        ensure!(!output.inner.will_be_at(path), "{} cannot be both the checkpoint and the lexicon", show::path(path));
     }
     ensure!(!output.is_terminal(), "a lexicon is not written to a terminal");
     let trainer = configured(invocation, folder)?;
@@ -124,15 +124,12 @@ pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
         bar.set_message(cost);
         bar.set_position((progress.done * STEPS) as u64);
         let Some((path, bytes)) = args.train_checkpoint.as_deref().zip(progress.checkpoint) else { return Ok(()) };
-        // Training has resumed from what was there, so that was a checkpoint and no document.
-        let others = invocation.sources.borrow().except(path);
-        save(path, bytes, &others).map_err(|error| io::Error::other(format!("{error:#}")))
+        save_checkpoint(invocation, path, bytes).map_err(|error| io::Error::other(format!("{error:#}")))
     });
     drop(bar);
     let trained = trained.with_context(|| show::path(folder))?;
     output.write_all(trained.lexicon.as_bytes())?;
-    output.commit(None, true)?;
-    if args.quiet == 0 {
+    if invocation.finish(output, Outcome::WholeAndSynced)? && args.quiet == 0 {
         say(format_args!(
             "lexicon {:08x}, {} bytes\n{}",
             trained.lexicon.id(),

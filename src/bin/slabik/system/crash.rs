@@ -1,6 +1,6 @@
 //! Ending with one line and status 1 when memory runs out or a bug panics.
 
-use super::{allocator, temporary};
+use super::allocator;
 use anyhow::{Result, anyhow};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Write};
@@ -34,7 +34,7 @@ fn end_for_memory() -> ! {
     } else {
         let _ =
             io::stderr().write_all(b"slabik: out of memory; try fewer threads (-T), smaller blocks (-B) or --memory\n");
-        std::mem::forget(temporary::remove_all());
+        slabik::output::remove_unfinished();
     }
     #[cfg(unix)]
     signal_hook::low_level::exit(1);

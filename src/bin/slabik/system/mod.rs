@@ -4,7 +4,6 @@ pub mod allocator;
 pub mod crash;
 pub mod signals;
 pub mod streams;
-pub mod temporary;
 
 /// The stack of a thread that only waits. The usual 2 MiB would count against `ulimit -v`.
 pub const SMALL_STACK: usize = 128 << 10;

@@ -11,28 +11,61 @@ pub fn watch() {
 }
 
 #[cfg(unix)]
+#[allow(unsafe_code, reason = "signal-hook neither tells what a signal does now, nor takes those of faults")]
 mod platform {
-    use crate::system::{SMALL_STACK, temporary};
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
+    use crate::system::SMALL_STACK;
+    use libc::c_int;
+    use libc::{SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP};
+    use libc::{SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU};
+    use libc::{SIGPIPE, SIGXFSZ};
 
-    fn end_by(signal: i32) -> ! {
-        let _no_new_files = temporary::remove_all();
-        let _ = signal_hook::low_level::emulate_default_handler(signal);
-        std::process::exit(128 + signal)
+    /// A thread that gets one of these cannot go on, so its handler has to clean up at once.
+    const FAULTS: [c_int; 7] = [SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP];
+
+    /// The other signals that end a program, but for a closed pipe and a limit on size, which come as errors.
+    fn requests() -> Vec<c_int> {
+        let all =
+            [SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU].into_iter();
+        #[cfg(target_os = "linux")]
+        let all = all.chain([libc::SIGIO, libc::SIGPWR, libc::SIGSTKFLT]).chain(libc::SIGRTMIN()..=libc::SIGRTMAX());
+        all.collect()
     }
 
-    /// The signals that the program was started to ignore, as by `nohup`, where the system tells.
-    fn ignored() -> Option<u64> {
-        let status = std::fs::read_to_string("/proc/self/status").ok()?;
-        u64::from_str_radix(status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?.trim(), 16).ok()
+    extern "C" fn end_by(signal: c_int) {
+        slabik::output::remove_unfinished();
+        // SAFETY: both take only numbers, and may be called in a handler.
+        unsafe {
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+        }
+        // Only the first process of a container survives that.
+        signal_hook::low_level::exit(128 + signal)
+    }
+
+    fn action_of(signal: c_int) -> libc::sigaction {
+        // SAFETY: all zeros are a valid `sigaction`, and the call only fills it in.
+        unsafe {
+            let mut action = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action);
+            action
+        }
+    }
+
+    fn catch_fault(signal: c_int) {
+        let mut action = action_of(signal);
+        if action.sa_sigaction != libc::SIG_IGN {
+            action.sa_sigaction = end_by as extern "C" fn(c_int) as libc::sighandler_t;
+            // The spare stack outlasts an overflow, and the signal must not be blocked when it is raised again.
+            action.sa_flags = libc::SA_ONSTACK | libc::SA_NODEFER;
+            // SAFETY: the handler waits for no lock without end, and never returns.
+            unsafe { libc::sigaction(signal, &action, std::ptr::null_mut()) };
+        }
     }
 
     pub fn watch() {
-        // Where it does not, a hang-up is left alone rather than risk ending a job under `nohup`.
-        let ignored = ignored().unwrap_or(1 << (SIGHUP - 1));
-        let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU]
-            .into_iter()
-            .filter(move |signal| ignored >> (signal - 1) & 1 == 0);
+        FAULTS.into_iter().for_each(catch_fault);
+        // One that `nohup` ignores, or that a profiler handles, does not end the program.
+        let wanted = requests().into_iter().filter(|&signal| action_of(signal).sa_sigaction == libc::SIG_DFL);
         let (is_ready, readiness) = std::sync::mpsc::channel::<()>();
         // The thread takes the signals itself, so that they keep their usual effect if it cannot start.
         let _ = std::thread::Builder::new().stack_size(SMALL_STACK).spawn(move || {
@@ -50,7 +83,7 @@ mod platform {
         let _ = signal_hook::flag::register(SIGXFSZ, Default::default());
     }
 
-    pub fn end_for_closed_pipe() -> ! {
+    pub fn end_for_closed_pipe() {
         end_by(SIGPIPE)
     }
 }
@@ -61,7 +94,8 @@ mod platform {
 
     pub fn survive_size_limit() {}
 
-    pub fn end_for_closed_pipe() -> ! {
+    pub fn end_for_closed_pipe() {
+        slabik::output::remove_unfinished();
         std::process::exit(1)
     }
 }

@@ -2,36 +2,35 @@
 //!
 //! Their paths stay as they were given: the working folder's full path may not be searchable.
 
+use crate::cores::lock;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 static EXISTING: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-type Existing = MutexGuard<'static, Vec<PathBuf>>;
-
-fn existing() -> Existing {
-    EXISTING.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes them all, for a program that is ending. No more appear while the result is held.
+/// Removes the files of all outputs that are not committed, for a program that is about to end. After it, creating or
+/// dropping an output blocks for ever, so that no new file appears.
 ///
-/// The wait for the list is bounded, since the thread that is ending may be the one that holds it.
-pub fn remove_all() -> Option<Existing> {
+/// It allocates nothing, unless a path is hundreds of bytes long.
+pub fn remove_unfinished() {
+    // The wait is bounded, since the thread that is ending may be the one that holds the list.
     for _ in 0..2000 {
         if let Ok(paths) = EXISTING.try_lock() {
             paths.iter().for_each(|path| _ = fs::remove_file(path));
-            return Some(paths);
+            return std::mem::forget(paths);
         }
         std::thread::sleep(Duration::from_millis(1));
     }
-    None
 }
 
+#[derive(Debug)]
 pub struct Temporary {
     path: PathBuf,
+    /// A forked child has a copy of this, but the file is not the child's to remove.
+    process: u32,
 }
 
 impl Temporary {
@@ -46,12 +45,12 @@ impl Temporary {
         let suffix: String = std::iter::repeat_with(fastrand::alphanumeric).take(12).collect();
         let path = folder.join(format!(".slabik-{suffix}"));
         let listed = path.clone();
-        let mut existing = existing();
+        let mut existing = lock(&EXISTING);
         // Memory must not run out between making the file and listing it.
         existing.reserve(1);
         let file = options.open(&path)?;
         existing.push(listed);
-        Ok((file, Self { path }))
+        Ok((file, Self { path, process: std::process::id() }))
     }
 
     /// Whether `folder` is its folder, under whatever name.
@@ -60,12 +59,12 @@ impl Temporary {
     }
 
     /// Gives it the name `destination`, in place of whatever has that name.
-    pub fn replace(self, destination: &Path) -> io::Result<()> {
+    pub fn replace(&self, destination: &Path) -> io::Result<()> {
         fs::rename(&self.path, destination)
     }
 
     /// Gives it the name `destination`, unless something has taken that meanwhile.
-    pub fn rename(self, destination: &Path) -> io::Result<()> {
+    pub fn rename(&self, destination: &Path) -> io::Result<()> {
         match fs::hard_link(&self.path, destination) {
             Ok(()) => Ok(()),
             Err(_) if destination.symlink_metadata().is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
@@ -77,7 +76,9 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
-        existing().retain(|path| *path != self.path);
+        if self.process == std::process::id() {
+            let _ = fs::remove_file(&self.path);
+            lock(&EXISTING).retain(|path| *path != self.path);
+        }
     }
 }

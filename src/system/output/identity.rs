@@ -4,7 +4,7 @@ use std::fs::Metadata;
 use std::path::Path;
 
 /// What all the names of one file or disk have in common.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Identity {
     #[cfg(unix)]
     File { device: u64, inode: u64 },
@@ -35,4 +35,9 @@ impl Identity {
     pub fn at(path: &Path) -> Option<Self> {
         Self::of(&path.metadata().ok()?)
     }
+}
+
+/// Whether both describe the same plain file or disk.
+pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
+    Identity::of(one).is_some_and(|identity| Identity::of(other) == Some(identity))
 }

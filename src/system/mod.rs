@@ -1,0 +1,4 @@
+//! All that differs by platform.
+
+#[cfg(feature = "output")]
+pub mod output;
