@@ -21,7 +21,8 @@
 //! | cut or inspect a text | [`Symbols`], [`stats`] |
 //! | work on several files at once, with the output in order | [`parallel`] |
 //!
-//! The library never prints, exits or opens a file. To decode files from strangers, set
+//! The library never prints or exits, and only the module `output`, a feature, opens files.
+//! To decode files from strangers, set
 //! [`DecodeOptions::output_limit`] and [`DecodeOptions::memory_limit`].
 
 #![deny(unsafe_code)]
@@ -49,6 +50,8 @@ pub use stream::{
     BlockInfo, Context, Decoder, Encoder, Loss, Recovery, SeekableDecoder, StreamInfo, compress, decompress, list,
     recover, recover_padded,
 };
+#[cfg(feature = "output")]
+pub use system::output;
 pub use system::parallel;
 pub use train::{Progress, Trained, Trainer};
 

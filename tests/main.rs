@@ -14,9 +14,13 @@ mod fuzz;
 mod golden;
 #[cfg(all(unix, feature = "cli"))]
 mod grep;
+#[cfg(all(unix, feature = "cli"))]
+mod losses;
 mod office;
 #[cfg(all(unix, feature = "cli"))]
 mod outputs;
+#[cfg(all(unix, feature = "cli"))]
+mod permissions;
 mod pieces;
 mod recipes;
 #[cfg(all(unix, feature = "cli"))]

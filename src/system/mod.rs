@@ -2,6 +2,8 @@
 
 pub mod cores;
 pub mod cpu;
+#[cfg(feature = "output")]
+pub mod output;
 pub mod parallel;
 pub mod queue;
 pub mod scratch;
