@@ -6,14 +6,12 @@ mod bench;
 mod hard;
 mod mixed;
 mod office;
-#[allow(dead_code, reason = "only a scatter plot is drawn here")]
-#[path = "../../src/bin/slabik/page/plot.rs"]
-mod plot;
 mod query;
 mod run;
 
 use bench::{Bench, tools, total};
 use run::{Outcome, Tool, execute};
+use slabik::stats::plot;
 use std::path::{Path, PathBuf};
 
 type Section = fn(&Bench);

@@ -8,8 +8,6 @@ mod options;
 mod output;
 mod reader;
 mod records;
-#[path = "../../src/bin/slabik/stats/json.rs"]
-mod report;
 mod tape;
 mod text;
 mod worker;

@@ -1,12 +1,11 @@
 //! Cutting a text into symbols, and surveying its alphabet.
 
 use crate::options::{self, parse};
-use crate::report;
 use crate::worker;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString};
-use slabik::stats::{self, document_text, is_packed};
+use slabik::stats::{self, JsonOptions, document_text, is_packed};
 use slabik::{DecodeOptions, Decoder, Result, Symbols};
 use std::io::{Cursor, Read};
 
@@ -102,9 +101,7 @@ impl Survey {
     fn finish(&mut self, py: Python, top: usize) -> PyResult<String> {
         let (survey, names) = (self.take()?, std::mem::take(&mut self.names));
         worker::run(py.None().into_bound(py), None, move |_| {
-            let spell = |symbol: &[u8]| symbol.escape_ascii().to_string();
-            let listing = report::Listing { names: &names, top, is_shown: &|_| true, spell };
-            Ok(report::render(&survey.finish(), &listing).to_string())
+            Ok(survey.finish().to_json(&JsonOptions::new().names(&names).top(top)))
         })
     }
 }

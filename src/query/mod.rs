@@ -52,7 +52,7 @@ pub use lines::{LineSplit, line_splits};
 pub use record::Record;
 pub use records::Query;
 #[cfg(feature = "search")]
-pub use search::{Matcher, Search, Text, for_each_text};
+pub use search::{Line, Matcher, Search, Selection, Text, for_each_text};
 pub use split::Split;
 #[cfg(feature = "unpack")]
 pub use unpack::{Unpacker, is_stream};

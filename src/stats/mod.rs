@@ -15,6 +15,9 @@ mod compressed;
 mod figures;
 mod json;
 mod markup;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod plot;
 mod reader;
 mod report;
 mod settings;

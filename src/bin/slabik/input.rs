@@ -1,6 +1,7 @@
 //! A file to read, or standard input.
 
 use crate::invocation::Invocation;
+use crate::options::SavedAs;
 use crate::progress::Watched;
 use crate::show;
 use crate::sources::Entry;
@@ -32,13 +33,19 @@ impl Input {
         let metadata = file.metadata()?;
         invocation.add_source(&file, self.path.as_deref().unwrap_or("/dev/stdin".as_ref()))?;
         ensure!(!metadata.is_dir(), "is a folder; use -r to take the files in it");
-        ensure!(!(invocation.args.decodes() && file.is_terminal()), "compressed data is not read from a terminal");
         Ok(file)
     }
 
-    /// Its bytes, decompressed if it is a `.syl` file.
-    pub fn original(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
-        let (is_compressed, whole) = sniff(Watched::new(self.open(invocation)?, self.name(), invocation))?;
+    /// The same for a mode that reads only `.syl` data.
+    pub fn open_compressed(&self, invocation: &Invocation) -> Result<File> {
+        let file = self.open(invocation)?;
+        ensure!(!file.is_terminal(), "compressed data is not read from a terminal");
+        Ok(file)
+    }
+
+    /// Its bytes, decompressed if it is a `.syl` file. `prints` is as in [`Watched::new`].
+    pub fn original(&self, invocation: &Invocation, prints: bool) -> Result<Box<dyn Read>> {
+        let (is_compressed, whole) = sniff(Watched::new(self.open(invocation)?, self.name(), invocation, prints))?;
         Ok(if is_compressed {
             Box::new(slabik::Decoder::new(whole, &invocation.decode_options))
         } else {
@@ -46,10 +53,10 @@ impl Input {
         })
     }
 
-    /// The same, but of an office file only its text, unless the user has said how to read the bytes.
-    pub fn text(&self, invocation: &Invocation) -> Result<Box<dyn Read>> {
-        let (is_packed, mut whole) = starts_like(self.original(invocation)?, slabik::stats::is_packed)?;
-        if !is_packed || invocation.args.encoding.is_some() {
+    /// The same, but only the text of an office file, unless the user has said how to read the bytes.
+    pub fn text(&self, invocation: &Invocation, saved_as: &SavedAs, prints: bool) -> Result<Box<dyn Read>> {
+        let (is_packed, mut whole) = starts_like(self.original(invocation, prints)?, slabik::stats::is_packed)?;
+        if !is_packed || saved_as.is_given() {
             return Ok(Box::new(whole));
         }
         let mut file = Vec::new();
@@ -70,7 +77,7 @@ pub fn starts_like<R: Read>(mut reader: R, test: fn(&[u8]) -> bool) -> io::Resul
     Ok((test(&start), Cursor::new(start).chain(reader)))
 }
 
-/// The inputs of the run. What was found in a folder and cannot be one is reported in its turn.
+/// The inputs of the run. Anything in a folder that cannot be read is reported in its turn.
 pub fn inputs(invocation: &Invocation) -> impl Iterator<Item = Input> {
     invocation.entries.iter().filter_map(|entry| {
         match entry {

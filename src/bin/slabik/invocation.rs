@@ -1,24 +1,49 @@
 //! One run of the command: its settings, its inputs, and whether any of them failed.
 
-use crate::args::Args;
+use crate::cli::usage;
+use crate::options::{Coding, Destination, Reporting, Resources};
 use crate::output::{Output, Target};
 use crate::show;
 use crate::sources::{self, Entry};
 use crate::system::signals;
 use crate::system::streams::say;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use slabik::output::{Existing, Outcome, Placed, Protected, Source};
 use slabik::{DecodeOptions, Lexicon, Options};
 use std::cell::{Cell, RefCell};
 use std::error::Error;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// What the command line says, whatever its mode.
+pub struct General {
+    pub is_quiet: bool,
+    pub shows_panics: bool,
+    /// The files that options name for reading.
+    pub paths_in_options: Vec<PathBuf>,
+}
+
+impl General {
+    /// Prints a message that is not an error, unless the run is quiet.
+    pub fn note(&self, message: &str) {
+        if !self.is_quiet {
+            say(format_args!("slabik: {message}"));
+        }
+    }
+}
+
+pub enum Status {
+    Done,
+    NothingFound,
+    Failed,
+}
 
 pub struct Invocation {
-    pub args: Args,
-    pub options: Options,
+    pub general: General,
+    pub destination: Destination,
     pub decode_options: DecodeOptions,
+    lexicons: Vec<Lexicon>,
     /// The inputs, as they were before anything was written.
     pub entries: Vec<Entry>,
     pub protected: Protected,
@@ -52,16 +77,46 @@ pub fn print_error(error: &anyhow::Error) {
 }
 
 impl Invocation {
-    pub fn new(args: Args, lexicons: Vec<Lexicon>) -> Self {
-        let entries = sources::entries(&args);
-        Self {
-            options: args.options(lexicons.last().cloned()),
-            decode_options: args.decode_options(lexicons),
-            protected: sources::protected(&args, &entries),
+    pub fn new(general: General, entries: Vec<Entry>, destination: &Destination, resources: &Resources) -> Result<Self> {
+        let read = |path: &PathBuf| anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
+        let lexicons = resources.lexicon.iter().map(|path| read(path).with_context(|| show::path(path)));
+        let lexicons = lexicons.collect::<Result<Vec<_>>>()?;
+        let threads = resources.threads.unwrap_or(0).into();
+        Ok(Self {
+            decode_options: DecodeOptions::new().lexicons(lexicons.clone()).threads(threads).memory_limit(resources.memory),
+            lexicons,
+            protected: sources::protected(&entries, &general.paths_in_options),
             sources: RefCell::default(),
             entries,
-            args,
+            destination: destination.clone(),
+            general,
             has_failed: Cell::new(false),
+        })
+    }
+
+    pub fn for_report(general: General, options: &Reporting) -> Result<Self> {
+        Self::new(general, sources::entries(&options.inputs, |_| true), &options.destination, &options.resources)
+    }
+
+    /// The options to compress with. Ends the program if they make no sense.
+    pub fn options(&self, coding: &Coding, resources: &Resources) -> Options {
+        let options = coding.options(resources).lexicon(self.lexicons.last().cloned());
+        options.validate().unwrap_or_else(|error| usage::exit(error));
+        if let [_, .., last] = &resources.lexicon[..] {
+            self.warn(last, "compressing with this lexicon alone, the last that is named");
+        }
+        options
+    }
+
+    pub fn status(&self) -> Status {
+        self.status_of_search(true)
+    }
+
+    pub fn status_of_search(&self, has_found: bool) -> Status {
+        match (self.has_failed(), has_found) {
+            (true, _) => Status::Failed,
+            (false, true) => Status::Done,
+            (false, false) => Status::NothingFound,
         }
     }
 
@@ -79,17 +134,14 @@ impl Invocation {
         self.note(&format!("{}: {message}", show::path(path)));
     }
 
-    /// Prints what is no error, unless the run is quiet.
     pub fn note(&self, message: &str) {
-        if self.args.quiet == 0 {
-            say(format_args!("slabik: {message}"));
-        }
+        self.general.note(message);
     }
 
     /// Notes that `file`, which `path` leads to, is read for the output. That will be no more open than it is.
     pub fn add_source(&self, file: &File, path: &Path) -> io::Result<()> {
         self.protected.add_input(&file.metadata()?);
-        if self.args.output.is_some() {
+        if self.destination.output.is_some() {
             self.sources.borrow_mut().push(Source::new(file, path)?);
         }
         Ok(())
@@ -103,7 +155,7 @@ impl Invocation {
     }
 
     pub fn output(&self, target: Target) -> Result<Output> {
-        Output::create(target, if self.args.force { Existing::Replace } else { Existing::Keep }, &self.protected)
+        Output::create(target, if self.destination.force { Existing::Replace } else { Existing::Keep }, &self.protected)
     }
 
     /// Commits `output` as made from all that has been read.
@@ -124,7 +176,7 @@ impl Invocation {
 
     /// Runs `write` on the file of `-o`, or on standard output.
     pub fn report(&self, write: impl FnOnce(&mut BufWriter<&mut Output>) -> Result<()>) -> Result<()> {
-        let mut output = self.output(Target::chosen(self.args.output.as_deref()))?;
+        let mut output = self.output(Target::chosen(self.destination.output.as_deref()))?;
         let mut buffered = BufWriter::new(&mut output);
         write(&mut buffered)?;
         // The write that failed has been reported with its input.

@@ -18,7 +18,7 @@ pub struct Bar {
 
 impl Bar {
     pub fn new(total: Option<u64>, template: &str, invocation: &Invocation) -> Self {
-        let (bar, is_wanted) = (ProgressBar::hidden(), invocation.args.quiet == 0 && io::stderr().is_terminal());
+        let (bar, is_wanted) = (ProgressBar::hidden(), !invocation.general.is_quiet && io::stderr().is_terminal());
         if is_wanted {
             total.into_iter().for_each(|total| bar.set_length(total));
             bar.set_style(
@@ -66,7 +66,8 @@ pub struct Watched {
 }
 
 impl Watched {
-    pub fn new(file: File, name: String, invocation: &Invocation) -> Self {
+    /// `prints` says that output is written during the reading, to standard output unless there is `-o`.
+    pub fn new(file: File, name: String, invocation: &Invocation, prints: bool) -> Self {
         let size = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
         let template = if size.is_some() {
             "{msg} [{wide_bar}] {bytes}/{total_bytes} {elapsed}"
@@ -75,10 +76,8 @@ impl Watched {
         };
         let mut bar = Bar::new(size, template, invocation);
         // It would be drawn over what someone types, or over the text that is printed.
-        let prints =
-            invocation.args.stdout || invocation.args.split || invocation.args.range.is_some() || size.is_none();
         bar.is_wanted &=
-            !(file.is_terminal() || prints && invocation.args.output.is_none() && io::stdout().is_terminal());
+            !(file.is_terminal() || prints && invocation.destination.output.is_none() && io::stdout().is_terminal());
         bar.set_message(name);
         bar.keep_ticking();
         Self { file, bar, bytes: 0 }

@@ -1,9 +1,8 @@
 //! The files that a run reads, and so must never write.
 //!
-//! No mode lists its own. They are found before any work starts, from every path on the command
-//! line but that of `-o`, and no `Output` can be made without them.
+//! They are found before any work starts, from every path on the command line except that of `-o`.
 
-use crate::args::Args;
+use crate::options::Inputs;
 use crate::system::streams;
 use slabik::output::Protected;
 use std::io;
@@ -15,7 +14,7 @@ pub fn is_compressed_name(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == EXTENSION)
 }
 
-/// The name of the content, if `path` ends as that of a file which `--recompress` reads.
+/// The name of the content, if `path` has an extension that `--recompress` reads.
 pub fn unpacked_name(path: &Path) -> Option<PathBuf> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "gz" | "bz2" | "xz" | "zst" | "zstd" => Some(path.with_extension("")),
@@ -47,48 +46,37 @@ fn entries_below(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<Entry>
     walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_map(classify).collect()
 }
 
-/// A version control's files, and other hidden ones, are no documents.
-fn documents_below(folder: &Path) -> Vec<Entry> {
+/// The same without hidden files, such as those of version control.
+pub fn documents_below(folder: &Path) -> Vec<Entry> {
     let is_hidden = |inside: &Path| inside.iter().any(|part| part.as_encoded_bytes().starts_with(b"."));
     entries_below(folder, |path| !path.strip_prefix(folder).is_ok_and(is_hidden))
 }
 
-/// The inputs of the run, in order.
-pub fn entries(args: &Args) -> Vec<Entry> {
-    if let Some(folder) = &args.train {
-        return documents_below(folder);
-    }
-    if args.man || args.completions.is_some() {
-        return Vec::new();
-    }
-    if args.files.is_empty() {
+/// The inputs of the run, in order. In a folder, only the files whose path `is_wanted` count.
+pub fn entries(inputs: &Inputs, is_wanted: impl Fn(&Path) -> bool) -> Vec<Entry> {
+    if inputs.files.is_empty() {
         return vec![Entry::StandardInput];
     }
-    let takes_any_name = args.stats || args.bench || args.split || args.grep.is_some() || args.record_name().is_some();
-    let is_wanted = |path: &Path| match args.recompress {
-        true => unpacked_name(path).is_some(),
-        false => takes_any_name || is_compressed_name(path) == args.decodes(),
-    };
     let of_name = |named: &PathBuf| {
         if named.as_os_str() == "-" {
             vec![Entry::StandardInput]
-        } else if args.recursive && named.is_dir() {
-            entries_below(named, is_wanted)
+        } else if inputs.recursive && named.is_dir() {
+            entries_below(named, &is_wanted)
         } else {
             vec![Entry::File(named.clone())]
         }
     };
-    args.files.iter().flat_map(of_name).collect()
+    inputs.files.iter().flat_map(of_name).collect()
 }
 
 /// All files that the run will read, as far as they exist at its start.
-pub fn protected(args: &Args, entries: &[Entry]) -> Protected {
+pub fn protected(entries: &[Entry], paths_in_options: &[PathBuf]) -> Protected {
     let of_entry = |entry: &Entry| match entry {
         Entry::StandardInput => streams::standard_input().ok()?.metadata().ok(),
         Entry::File(path) => path.metadata().ok(),
         Entry::NotPlain(_) | Entry::Unreadable(..) => None,
     };
-    let of_options = args.paths_in_options.iter().filter_map(|path| path.metadata().ok());
+    let of_options = paths_in_options.iter().filter_map(|path| path.metadata().ok());
     let protected = Protected::default();
     entries.iter().filter_map(of_entry).chain(of_options).for_each(|file| protected.add_input(&file));
     protected

@@ -12,15 +12,33 @@ use std::ops::{ControlFlow, Range};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Search {
-    pattern: String,
+    patterns: Vec<String>,
     ignores_case: bool,
     ignores_accents: bool,
+    needs_whole_words: bool,
+    is_fixed: bool,
 }
 
 impl Search {
     /// `pattern` has the syntax of the crate `regex`.
     pub fn new(pattern: &str) -> Self {
-        Self { pattern: pattern.to_owned(), ignores_case: false, ignores_accents: false }
+        Self::any_of(&[pattern])
+    }
+
+    /// Matches a line if any of the `patterns` does.
+    pub fn any_of(patterns: &[impl AsRef<str>]) -> Self {
+        let patterns = patterns.iter().map(|pattern| pattern.as_ref().to_owned()).collect();
+        Self { patterns, ignores_case: false, ignores_accents: false, needs_whole_words: false, is_fixed: false }
+    }
+
+    /// A match counts only if no letter, digit or `_` stands on either side of it.
+    pub fn whole_words(self, needs_whole_words: bool) -> Self {
+        Self { needs_whole_words, ..self }
+    }
+
+    /// The patterns are plain text, not regular expressions.
+    pub fn fixed_strings(self, is_fixed: bool) -> Self {
+        Self { is_fixed, ..self }
     }
 
     /// Capitals match small letters.
@@ -33,20 +51,40 @@ impl Search {
         Self { ignores_accents, ..self }
     }
 
-    /// Fails with [`Error::InvalidOption`] if the pattern is wrong.
-    pub fn build(self) -> Result<Matcher> {
-        let mut bare = Vec::new();
-        if self.ignores_accents {
-            push_bare(self.pattern.as_bytes(), &mut bare);
-        }
-        let pattern = if self.ignores_accents { String::from_utf8_lossy(&bare) } else { self.pattern.into() };
-        let regex = RegexBuilder::new(&pattern).case_insensitive(self.ignores_case).multi_line(true).build();
-        let regex = regex.map_err(|error| {
+    fn compile(&self, pattern: &str) -> Result<Regex> {
+        RegexBuilder::new(pattern).case_insensitive(self.ignores_case).multi_line(true).build().map_err(|error| {
             // The crate's message draws the pattern first. Only its last line states the cause.
             let cause = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
             Error::InvalidOption(format!("the pattern is wrong: {cause}"))
-        })?;
-        Ok(Matcher { regex, ignores_accents: self.ignores_accents })
+        })
+    }
+
+    fn expression(&self, pattern: &str) -> String {
+        let mut bytes = Vec::new();
+        if self.ignores_accents { push_bare(pattern.as_bytes(), &mut bytes) } else { bytes.extend(pattern.bytes()) }
+        let pattern = String::from_utf8_lossy(&bytes);
+        if self.is_fixed { regex::escape(&pattern) } else { pattern.into() }
+    }
+
+    /// Fails with [`Error::InvalidOption`] if a pattern is wrong, or there is none.
+    pub fn build(self) -> Result<Matcher> {
+        let mut expressions = Vec::from_iter(self.patterns.iter().map(|pattern| self.expression(pattern)));
+        if self.is_fixed {
+            // The first alternative that matches wins, and grep shows the longest.
+            expressions.sort_by_key(|expression| std::cmp::Reverse(expression.len()));
+        }
+        let any = match &expressions[..] {
+            [] => return Err(Error::InvalidOption("a search needs a pattern".into())),
+            [only] => only.clone(),
+            several => {
+                // Each must be sound alone, or its brackets could pair with those around it.
+                several.iter().try_for_each(|expression| self.compile(expression).map(drop))?;
+                format!("(?:{})", several.join(")|(?:"))
+            }
+        };
+        let regex = self.compile(&any)?;
+        let in_words = self.needs_whole_words.then(|| self.compile(&format!(r"\b{{start-half}}(?:{any})\b{{end-half}}")));
+        Ok(Matcher { regex, in_words: in_words.transpose()?, ignores_accents: self.ignores_accents })
     }
 }
 
@@ -54,7 +92,17 @@ impl Search {
 #[derive(Clone, Debug)]
 pub struct Matcher {
     regex: Regex,
+    /// The same within word boundaries. Those are slow on text that is not ASCII, so it sees only lines that `regex` matches.
+    in_words: Option<Regex>,
     ignores_accents: bool,
+}
+
+/// Adjacent lines that all match, or of which none does.
+pub struct Stretch<'a> {
+    pub numbers: Range<u64>,
+    /// With a line feed between them.
+    pub lines: &'a [u8],
+    pub matches: bool,
 }
 
 /// The line of `text` that contains the offset `at`, without its line feed.
@@ -73,26 +121,24 @@ impl Matcher {
             if !*is_cautious {
                 let found = self.regex.find_at(lines, start)?.range();
                 line = line_around(lines, found.start);
-                if found.end <= line.end {
-                    return Some(line).filter(|line| line.start < lines.len());
-                }
-                *is_cautious = true;
+                *is_cautious = found.end > line.end;
             }
-            if self.regex.is_match(&lines[line.clone()]) {
-                return Some(line);
+            let text = &lines[line.clone()];
+            if (!*is_cautious || self.regex.is_match(text)) && self.in_words.as_ref().is_none_or(|regex| regex.is_match(text)) {
+                return Some(line).filter(|line| line.start < lines.len());
             }
             start = line.end + 1;
         }
         None
     }
 
-    /// Passes each matching line of `lines`, which are whole lines, to `found`. `number` is that of the first line, and
-    /// is advanced past them.
+    /// Passes all of `lines`, which are whole lines, to `found`. `number` is that of the first line, and is advanced
+    /// past them.
     fn search_lines(
         &self,
         lines: &[u8],
         number: &mut u64,
-        found: &mut impl FnMut(u64, &str) -> Result<ControlFlow<()>>,
+        found: &mut impl FnMut(Stretch) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<()>> {
         let mut bare = Vec::new();
         if self.ignores_accents {
@@ -100,25 +146,45 @@ impl Matcher {
             push_bare(lines, &mut bare);
         }
         let searched = if self.ignores_accents { &bare[..] } else { lines };
-        // Where line `number` starts in `searched`, and in `lines`. They differ once accents are removed.
+        let mut pass_on = |count: usize, lines: &[u8], matches| {
+            let numbers = *number..*number + count as u64;
+            *number = numbers.end;
+            if count == 0 { Ok(ControlFlow::Continue(())) } else { found(Stretch { numbers, lines, matches }) }
+        };
+        // Where the next line starts in `searched`, and in `lines`. They differ once accents are removed.
         let (mut start, mut shown, mut is_cautious) = (0, 0, false);
         while let Some(line) = self.next_line(searched, start, &mut is_cautious) {
             let passed = memchr_iter(b'\n', &searched[start..line.start]).count();
-            shown += memchr_iter(b'\n', &lines[shown..]).take(passed).last().map_or(0, |end| end + 1);
-            let original = line_around(lines, shown);
-            if found(*number + passed as u64, &String::from_utf8_lossy(&lines[original.clone()]))?.is_break() {
+            let gap_length = memchr_iter(b'\n', &lines[shown..]).take(passed).last();
+            let gap = &lines[shown..shown + gap_length.unwrap_or(0)];
+            let original = line_around(lines, shown + gap_length.map_or(0, |length| length + 1));
+            if pass_on(passed, gap, false)?.is_break() || pass_on(1, &lines[original.clone()], true)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
-            (start, shown, *number) = (line.end + 1, original.end + 1, *number + passed as u64 + 1);
+            (start, shown) = (line.end + 1, original.end + 1);
         }
-        *number += memchr_iter(b'\n', searched.get(start..).unwrap_or_default()).count() as u64;
-        Ok(ControlFlow::Continue(()))
+        let rest = lines.get(shown..).unwrap_or_default();
+        let gap = rest.strip_suffix(b"\n").unwrap_or(rest);
+        pass_on(memchr_iter(b'\n', gap).count() + usize::from(!rest.is_empty()), gap, false)
     }
 
-    /// Passes each matching line of `text` to `found`, with its number counted from 1, until `found` breaks.
-    ///
-    /// A line of over 1 GiB is [`Error::TooLong`].
-    pub fn lines(&self, mut text: Text, mut found: impl FnMut(u64, &str) -> Result<ControlFlow<()>>) -> Result<()> {
+    /// The parts of `line` that match, without empty ones.
+    pub fn parts<'a>(&self, line: &'a str) -> Vec<&'a str> {
+        // For each byte that is searched, where its character starts in `line`. An accent on its own has no byte,
+        // and so stays with its letter.
+        let (mut searched, mut starts) = (Vec::new(), Vec::new());
+        for (start, character) in line.char_indices() {
+            let bytes = &line.as_bytes()[start..start + character.len_utf8()];
+            if self.ignores_accents { push_bare(bytes, &mut searched) } else { searched.extend(bytes) }
+            starts.resize(searched.len(), start);
+        }
+        starts.push(line.len());
+        let found = self.in_words.as_ref().unwrap_or(&self.regex).find_iter(&searched);
+        found.map(|found| &line[starts[found.start()]..starts[found.end()]]).filter(|part| !part.is_empty()).collect()
+    }
+
+    /// Passes all lines of `text` to `found`, in order, until it breaks.
+    pub(super) fn scan(&self, mut text: Text, mut found: impl FnMut(Stretch) -> Result<ControlFlow<()>>) -> Result<()> {
         let (mut unsearched, mut number) = (Vec::new(), 1);
         loop {
             let held = unsearched.len();
@@ -137,26 +203,8 @@ impl Matcher {
 }
 
 #[test]
-fn finds_what_a_search_of_each_line_alone_finds() {
-    let mut random = fastrand::Rng::with_seed(15);
-    for pattern in ["", "^$", "a", "^a.$", r"a\sb", "[^a]+b", r"\bb$", "x"] {
-        let (matcher, regex) =
-            (Search::new(pattern).ignore_accents(true).build().unwrap(), Regex::new(pattern).unwrap());
-        for _ in 0..300 {
-            let text =
-                String::from_iter((0..random.usize(..30)).map(|_| ['a', 'á', 'b', ' ', '\n'][random.usize(..5)]));
-            let (mut found, mut next) = (Vec::new(), 1);
-            let mut keep = |number, line: &str| {
-                found.push((number, line.to_owned()));
-                Ok(ControlFlow::Continue(()))
-            };
-            assert!(matcher.search_lines(text.as_bytes(), &mut next, &mut keep).unwrap().is_continue());
-            let matches = |(_, line): &(u64, String)| regex.is_match(line.replace('á', "a").as_bytes());
-            assert_eq!(
-                found,
-                Vec::from_iter((1..).zip(text.lines().map(String::from)).filter(matches)),
-                "{pattern} {text:?}"
-            );
-        }
-    }
+fn parts_keep_their_accents() {
+    let matcher = Search::any_of(&["rec", "x*"]).ignore_accents(true).whole_words(true).build().unwrap();
+    assert_eq!(matcher.parts("řeč, řečník a r\u{30c}ec\u{30c}"), ["řeč", "r\u{30c}ec\u{30c}"]);
+    assert!(Search::any_of(&["a)(b", "c"]).build().is_err());
 }

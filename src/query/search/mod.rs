@@ -2,7 +2,9 @@
 
 mod accents;
 mod matcher;
+mod selection;
 mod texts;
 
 pub use matcher::{Matcher, Search};
+pub use selection::{Line, Selection};
 pub use texts::{Text, for_each_text};

@@ -1,8 +1,6 @@
 //! Web pages that are one file and need no network.
 
-pub mod plot;
-
-pub use plot::escape;
+pub use slabik::stats::plot::{self, escape};
 
 pub fn document(title: &str, body: &str) -> String {
     let (title, style, script) = (escape(title), include_str!("page.css"), include_str!("page.js"));

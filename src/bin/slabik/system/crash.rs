@@ -8,12 +8,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Runs `work`, and turns a panic in it into an error. Rust's own report of a panic, in any
-/// thread, is printed only if it `shows_panics`.
+/// thread, is printed only if `shows_panics` is set.
 pub fn guarded<T>(shows_panics: bool, work: impl FnOnce() -> Result<T>) -> Result<T> {
     if !shows_panics {
-        panic::set_hook(Box::new(|_| {
-            // A new thread maps a stack for signals, and Rust aborts behind this panic if it cannot.
-            if io::Error::last_os_error().kind() == io::ErrorKind::OutOfMemory {
+        panic::set_hook(Box::new(|panic| {
+            // Rust's runtime maps a signal stack for each new thread. If it cannot, it panics with this and aborts.
+            if panic.payload_as_str().is_some_and(|message| message.contains("alternative stack")) {
                 end_for_memory();
             }
         }));
@@ -29,7 +29,7 @@ pub fn guarded<T>(shows_panics: bool, work: impl FnOnce() -> Result<T>) -> Resul
 fn end_for_memory() -> ! {
     static IS_ENDING: AtomicBool = AtomicBool::new(false);
     if IS_ENDING.swap(true, Ordering::SeqCst) {
-        // The first to come here ends the program, unless that was this very thread.
+        // Another thread is ending the program. The wait is bounded in case it was this thread, failing again.
         std::thread::sleep(std::time::Duration::from_secs(5));
     } else {
         let _ =
@@ -42,8 +42,8 @@ fn end_for_memory() -> ! {
     std::process::exit(1)
 }
 
-/// The system's allocator, but for a refusal, at which Rust would abort. The library asks the
-/// system itself how much it may take, so no caller counts on surviving one.
+/// The system's allocator, except that a refusal ends the program cleanly where Rust would abort. The library
+/// works out its memory budget beforehand, so no caller counts on surviving a refusal.
 struct EndsOnRefusal;
 
 #[global_allocator]

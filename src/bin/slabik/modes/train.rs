@@ -1,19 +1,73 @@
 //! `--train`: making a lexicon from a folder of documents.
 
+use crate::cli::usage;
 use crate::input::inputs;
-use crate::invocation::Invocation;
+use crate::invocation::{General, Invocation, Status};
+use crate::options::{Destination, Resources, values};
+use crate::sources::documents_below;
 use crate::output::{Output, Target};
 use crate::progress::Bar;
 use crate::show;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
+use clap::Args;
 use slabik::output::{Existing, Outcome};
 use slabik::stats::{document_text, is_packed};
 use slabik::{Lexicon, Options, Trained, Trainer};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) -> Result<()> {
+const TRAINING: &str = "Training a lexicon";
+
+#[derive(Args)]
+pub struct Train {
+    /// Make a lexicon from the documents in DIR; write it to -o. Each subfolder is a source
+    #[arg(long, value_name = "DIR")]
+    train: PathBuf,
+    /// Learn the markup of the office files and PDFs in DIR, instead of text
+    #[arg(long, conflicts_with = "train_words", help_heading = TRAINING)]
+    train_markup: bool,
+    /// Train for at most this long, such as 90s, 10m or 2h [default: 5m]
+    #[arg(long, value_name = "TIME", value_parser = values::duration, help_heading = TRAINING)]
+    train_time: Option<Duration>,
+    /// The size of the lexicon's alphabet
+    #[arg(long, value_name = "N", help_heading = TRAINING)]
+    train_symbols: Option<usize>,
+    /// Make a source count WEIGHT times
+    #[arg(long, value_name = "SOURCE=WEIGHT", value_delimiter = ',', value_parser = values::weight, help_heading = TRAINING)]
+    train_weight: Vec<(String, f64)>,
+    /// Validate on this whole source before learning from it
+    #[arg(long, value_name = "SOURCE", value_delimiter = ',', help_heading = TRAINING)]
+    train_holdout: Vec<String>,
+    /// Lean toward the words in FILE: on each line a word, a tab and its frequency
+    #[arg(long, value_name = "FILE", help_heading = TRAINING)]
+    train_words: Option<PathBuf>,
+    /// Start from the lexicon in FILE instead of from nothing, and keep its alphabet
+    #[arg(long, value_name = "FILE", help_heading = TRAINING)]
+    train_from: Option<PathBuf>,
+    /// Save the training to FILE as it goes, and resume from it if it exists
+    #[arg(long, value_name = "FILE", help_heading = TRAINING)]
+    train_checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+impl Train {
+    pub fn run(&self, general: General) -> Result<Status> {
+        if self.destination.output.is_none() {
+            usage::exit("--train needs --output PATH for the lexicon");
+        }
+        let invocation = Invocation::new(general, documents_below(&self.train), &self.destination, &self.resources)?;
+        train(&invocation, self)?;
+        Ok(invocation.status())
+    }
+}
+
+fn add_documents(invocation: &Invocation, args: &Train, trainer: &mut Trainer) -> Result<()> {
+    let folder = &args.train;
     ensure!(folder.metadata()?.is_dir(), "is not a folder");
     for input in inputs(invocation) {
         let Some(path) = &input.path else { continue };
@@ -25,9 +79,9 @@ fn add_documents(invocation: &Invocation, folder: &Path, trainer: &mut Trainer) 
             .to_string_lossy()
             .into_owned();
         let mut document = Vec::new();
-        let read = input.original(invocation).and_then(|mut bytes| Ok(bytes.read_to_end(&mut document)?));
+        let read = input.original(invocation, false).and_then(|mut bytes| Ok(bytes.read_to_end(&mut document)?));
         read.with_context(|| input.name())?;
-        if invocation.args.train_markup {
+        if args.train_markup {
             if !trainer.office_file(&source, &document) {
                 invocation.warn(path, "not an office file; skipped");
             }
@@ -54,9 +108,9 @@ fn add_words(invocation: &Invocation, path: &Path, trainer: &mut Trainer) -> Res
     Ok(())
 }
 
-fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
-    let (args, mut trainer) = (&invocation.args, Trainer::new());
-    add_documents(invocation, folder, &mut trainer).with_context(|| show::path(folder))?;
+fn configured(invocation: &Invocation, args: &Train) -> Result<Trainer> {
+    let mut trainer = Trainer::new();
+    add_documents(invocation, args, &mut trainer).with_context(|| show::path(&args.train))?;
     if let Some(path) = &args.train_words {
         add_words(invocation, path, &mut trainer).with_context(|| show::path(path))?;
     }
@@ -64,7 +118,7 @@ fn configured(invocation: &Invocation, folder: &Path) -> Result<Trainer> {
         let read = || anyhow::Ok(Lexicon::from_bytes(invocation.read_source(path)?)?);
         trainer.start_from(read().with_context(|| show::path(path))?);
     }
-    trainer.threads(args.threads.unwrap_or(0).into());
+    trainer.threads(args.resources.threads.unwrap_or(0).into());
     args.train_time.into_iter().for_each(|time| _ = trainer.time(time));
     args.train_symbols.into_iter().for_each(|symbols| _ = trainer.symbols(symbols));
     args.train_weight.iter().for_each(|(source, weight)| _ = trainer.weight(source, *weight));
@@ -100,25 +154,25 @@ fn gain(Trained { lexicon, unseen, .. }: &Trained) -> Result<String> {
     ))
 }
 
-pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
+fn train(invocation: &Invocation, args: &Train) -> Result<()> {
     const STEPS: f64 = 1000.0;
-    let args = &invocation.args;
+    let is_quiet = invocation.general.is_quiet;
     // Opened first, so that a name that is taken does not waste the training.
-    let mut output = invocation.output(Target::chosen(args.output.as_deref()))?;
+    let mut output = invocation.output(Target::chosen(args.destination.output.as_deref()))?;
     if let Some(path) = &args.train_checkpoint {
         ensure!(!output.inner.will_be_at(path), "{} cannot be both the checkpoint and the lexicon", show::path(path));
     }
     ensure!(!output.is_terminal(), "a lexicon is not written to a terminal");
-    let trainer = configured(invocation, folder)?;
+    let trainer = configured(invocation, args)?;
     let bar = Bar::new(Some(STEPS as u64), "training [{wide_bar}] {percent}% {msg}", invocation);
     let mut tenths = 0;
     let trained = trainer.train(|progress| {
         let cost = format!("{:.2} bits a symbol", progress.bits_per_symbol);
-        if args.quiet == 0 && (progress.done * 10.0) as u32 > tenths {
+        if !is_quiet && (progress.done * 10.0) as u32 > tenths {
             tenths = (progress.done * 10.0) as u32;
             bar.say(format!("{:3}% trained: {cost}", tenths * 10));
         }
-        if let Some(validation) = progress.validation.filter(|_| args.quiet == 0) {
+        if let Some(validation) = progress.validation.filter(|_| !is_quiet) {
             bar.say(format!("held-out sources, network alone: {validation:.3} bits a byte"));
         }
         bar.set_message(cost);
@@ -127,9 +181,9 @@ pub fn run(invocation: &Invocation, folder: &Path) -> Result<()> {
         save_checkpoint(invocation, path, bytes).map_err(|error| io::Error::other(format!("{error:#}")))
     });
     drop(bar);
-    let trained = trained.with_context(|| show::path(folder))?;
+    let trained = trained.with_context(|| show::path(&args.train))?;
     output.write_all(trained.lexicon.as_bytes())?;
-    if invocation.finish(output, Outcome::WholeAndSynced)? && args.quiet == 0 {
+    if invocation.finish(output, Outcome::WholeAndSynced)? && !is_quiet {
         say(format_args!(
             "lexicon {:08x}, {} bytes\n{}",
             trained.lexicon.id(),

@@ -1,7 +1,5 @@
 //! One way to compress, and what it made.
 
-use crate::args::Args;
-use crate::invocation::Invocation;
 use slabik::{Method, Options, Pipeline, Unit};
 
 pub struct Setting {
@@ -32,15 +30,10 @@ impl Setting {
         self.level.map_or(method.clone(), |level| format!("{method} -{level}"))
     }
 
-    pub fn options(&self, invocation: &Invocation) -> Options {
-        let options = invocation.options.clone().method(self.method).pipeline(self.pipeline.clone()).unit(self.unit);
+    pub fn applied_to(&self, options: &Options) -> Options {
+        let options = options.clone().method(self.method).pipeline(self.pipeline.clone()).unit(self.unit);
         let options =
             if self.method.is_some_and(|method| method != Method::Model) { options.lexicon(None) } else { options };
-        options.threads(threads(&invocation.args)).level(self.level.unwrap_or(5))
+        options.level(self.level.unwrap_or(5))
     }
-}
-
-/// One unless more are asked for, so that speeds can be compared.
-pub fn threads(args: &Args) -> usize {
-    args.threads.unwrap_or(1).into()
 }

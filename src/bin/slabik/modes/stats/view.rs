@@ -1,30 +1,31 @@
 //! A report as words and rows, which each format lays out in its own way.
 
-use super::json::{self, Listing};
+use crate::options::Filter;
 use crate::show::{self, row};
-use slabik::stats::{AlphabetEntry, Field, Report, UnitReport};
+use slabik::stats::{AlphabetEntry, Field, JsonOptions, Report, UnitReport};
 
 /// A report, and which of its symbols to show.
 pub struct View<'a> {
     pub report: Report,
     pub names: Vec<String>,
     pub top: usize,
-    pub pattern: Option<&'a regex::bytes::Regex>,
+    pub filter: &'a Filter,
 }
 
 impl View<'_> {
     /// The symbols to show, each with its rank in the whole alphabet.
     pub fn top<'a>(&self, unit: &'a UnitReport) -> impl Iterator<Item = (usize, &'a AlphabetEntry)> {
-        json::top(unit, self.top, |entry| self.is_shown(entry))
+        (1..).zip(&unit.alphabet).filter(|(_, entry)| self.is_shown(entry)).take(self.top)
     }
 
     fn is_shown(&self, entry: &AlphabetEntry) -> bool {
-        self.pattern.is_none_or(|pattern| pattern.is_match(&entry.symbol))
+        self.filter.accepts(&entry.symbol)
     }
 
-    pub fn json(&self) -> serde_json::Value {
+    pub fn json(&self) -> String {
         let is_shown = &|entry: &AlphabetEntry| self.is_shown(entry);
-        json::render(&self.report, &Listing { names: &self.names, top: self.top, is_shown, spell: show::symbol })
+        let options = JsonOptions::new().names(&self.names).top(self.top).filter(is_shown).spell(show::symbol);
+        self.report.to_json(&options.pretty(true))
     }
 
     pub fn title(&self) -> String {

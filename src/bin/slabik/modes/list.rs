@@ -1,13 +1,41 @@
 //! `-l`: what compressed files hold.
 
+use super::decompress::AlsoDecompress;
 use crate::input::for_each_input;
-use crate::invocation::Invocation;
+use crate::invocation::{General, Invocation, Status};
+use crate::options::{Destination, Inputs, Resources, Verbose};
+use crate::sources::{self, is_compressed_name};
 use crate::show::{self, bits_per_byte, columns, row};
 use crate::tally::Tally;
 use anyhow::Result;
+use clap::Args;
 use slabik::{BlockInfo, Markup, Method};
 use std::collections::BTreeSet;
 use std::io::Write;
+
+#[derive(Args)]
+pub struct List {
+    /// List compressed files; with -v, also their blocks and streams
+    #[arg(short, long)]
+    list: bool,
+    #[command(flatten)]
+    also: AlsoDecompress,
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    verbose: Verbose,
+}
+
+impl List {
+    pub fn run(&self, general: General) -> Result<Status> {
+        let entries = sources::entries(&self.inputs, is_compressed_name);
+        let invocation = Invocation::new(general, entries, &self.destination, &Resources::default())?;
+        list(&invocation, self.verbose.is_on())?;
+        Ok(invocation.status())
+    }
+}
 
 fn method(block: &BlockInfo) -> &'static str {
     block.method.map_or(if block.markup == Markup::Xml { "xml" } else { "stored" }, |method| method.name())
@@ -48,14 +76,14 @@ fn block_table(blocks: &[BlockInfo]) -> String {
     columns(&rows, "rrrrrrl")
 }
 
-pub fn run(invocation: &Invocation) -> Result<()> {
+fn list(invocation: &Invocation, is_verbose: bool) -> Result<()> {
     let mut rows = vec![row!["blocks", "compressed", "original", "bits/byte", "method", "name"]];
     let (mut details, mut totals) = (String::new(), [0; 3]);
     let summary = |[blocks, compressed, original]: [u64; 3], methods: &str, name: &str| {
         row![blocks, compressed, original, format!("{:.3}", bits_per_byte(compressed, original)), methods, name]
     };
     for_each_input(invocation, |input| {
-        let mut file = Tally::new(input.open(invocation)?, false);
+        let mut file = Tally::new(input.open_compressed(invocation)?, false);
         let blocks = slabik::list(&mut file)?;
         let sizes = [blocks.len() as u64, file.bytes, blocks.iter().map(|block| block.length).sum()];
         let methods: BTreeSet<_> = blocks.iter().flat_map(methods).collect();
@@ -65,7 +93,7 @@ pub fn run(invocation: &Invocation) -> Result<()> {
         if !keys.is_empty() {
             details += &format!("\nkeys of {}: {}\n", input.name(), Vec::from_iter(keys).join(", "));
         }
-        if invocation.args.verbose > 0 {
+        if is_verbose {
             details += &format!("\n{}\n{}{}", input.name(), block_table(&blocks), stream_table(&blocks));
         }
         Ok(())

@@ -1,4 +1,6 @@
 //! Line and scatter plots as SVG, in the colour of the text around them.
+//!
+//! The command and the benchmarks share it. It is not part of the API.
 
 use std::fmt::Write;
 
@@ -14,19 +16,21 @@ const BOTTOM: f64 = HEIGHT - 42.0;
 const COLOURS: [&str; 5] = ["#2f81d8", "#e0730b", "#1a9c76", "#c76ba3", "#8a8f98"];
 
 /// An axis with its title.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Axis {
     Linear(&'static str),
     Log(&'static str),
 }
 
 /// A line; or, if it has a label for each point, separate points.
+#[derive(Debug)]
 pub struct Series {
     pub name: String,
     pub points: Vec<(f64, f64)>,
     pub labels: Vec<String>,
 }
 
+#[derive(Debug)]
 pub struct Plot {
     pub title: &'static str,
     pub x: Axis,

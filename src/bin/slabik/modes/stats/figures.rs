@@ -1,6 +1,5 @@
 //! The figures of each unit, with their names and meanings.
 
-use super::json::per_byte;
 use slabik::stats::{Class, UnitReport};
 
 pub struct Figure {
@@ -40,7 +39,7 @@ impl Units<'_> {
             self.figure(&format!("order-{order} bits a symbol"), meaning, |unit| format!("{:.3}", bits(unit)));
         let of_byte =
             self.figure(&format!("order-{order} bits a byte"), "The same, for each byte of the text", |unit| {
-                format!("{:.3}", per_byte(unit, bits(unit)))
+                format!("{:.3}", unit.per_byte(bits(unit)))
             });
         line(&format!("order-{order} bits a symbol/byte"), [of_symbol, of_byte])
     }

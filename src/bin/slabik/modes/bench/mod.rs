@@ -3,16 +3,32 @@
 mod report;
 mod setting;
 
-use crate::args::{Args, Format};
 use crate::input::for_each_input;
-use crate::invocation::Invocation;
+use crate::invocation::{General, Invocation, Status};
+use crate::options::{Coding, Format, Formatting, Reporting, Verbose};
 use crate::progress::Bar;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
-use setting::{Measure, Setting, threads};
-use slabik::{Method, Pipeline, Unit};
+use setting::{Measure, Setting};
+use clap::Args;
+use slabik::{DecodeOptions, Method, Options, Pipeline, Unit};
 use std::io::{Read, Write};
 use std::time::Instant;
+
+#[derive(Args)]
+pub struct Bench {
+    /// Compare methods, levels and pipelines
+    #[arg(long)]
+    bench: bool,
+    #[command(flatten)]
+    formatting: Formatting,
+    #[command(flatten)]
+    coding: Coding,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    verbose: Verbose,
+}
 
 /// One of each family of stages.
 const PIPELINES: [&str; 9] = [
@@ -27,19 +43,19 @@ const PIPELINES: [&str; 9] = [
     "huffman",
 ];
 
-fn settings(args: &Args) -> Result<Vec<Setting>> {
-    let (asked, level) = (args.method.and_then(|method| method.0), args.level());
+fn settings(coding: &Coding) -> Result<Vec<Setting>> {
+    let (asked, level) = (coding.method(), coding.level());
     let takes = |method| {
-        if args.pipeline.is_empty() {
+        if coding.pipeline.is_empty() {
             asked.map_or(level.is_none(), |asked| asked == method)
         } else {
             method == Method::Mtf
         }
     };
-    let units = Some(args.units()).filter(|units| !units.is_empty());
+    let units = Some(coding.reading.units()).filter(|units| !units.is_empty());
     let chosen: Vec<_> = units.as_ref().map_or(vec![None], |units| units.iter().copied().map(Some).collect());
     let mut settings = Vec::new();
-    if args.pipeline.is_empty() && asked.is_none() {
+    if coding.pipeline.is_empty() && asked.is_none() {
         for level in level.map_or(1..=9, |level| level..=level) {
             settings.extend(chosen.iter().map(|&unit| Setting {
                 method: None,
@@ -57,10 +73,10 @@ fn settings(args: &Args) -> Result<Vec<Setting>> {
             unit,
         }));
     }
-    let pipelines = if args.pipeline.is_empty() {
+    let pipelines = if coding.pipeline.is_empty() {
         PIPELINES.iter().map(|text| text.parse()).collect::<Result<_, _>>()?
     } else {
-        args.pipeline.clone()
+        coding.pipeline.clone()
     };
     for unit in units.as_deref().unwrap_or(Unit::ALL).iter().copied().map(Some) {
         settings.extend(takes(Method::Tree).then_some(Setting {
@@ -80,11 +96,11 @@ fn settings(args: &Args) -> Result<Vec<Setting>> {
     Ok(settings)
 }
 
-fn measure(invocation: &Invocation, setting: &Setting, bytes: &[u8]) -> Result<Measure> {
+fn measure(options: &Options, decode_options: &DecodeOptions, bytes: &[u8]) -> Result<Measure> {
     let started = Instant::now();
-    let file = slabik::compress(bytes, &setting.options(invocation))?;
+    let file = slabik::compress(bytes, options)?;
     let compressing = started.elapsed();
-    let restored = slabik::decompress(&file, &invocation.decode_options.clone().threads(threads(&invocation.args)))?;
+    let restored = slabik::decompress(&file, decode_options)?;
     let seconds = [compressing, started.elapsed() - compressing].map(|time| time.as_secs_f64());
     ensure!(restored == bytes, "it does not come back as it was");
     let blocks = slabik::list(file.as_slice())?;
@@ -93,19 +109,31 @@ fn measure(invocation: &Invocation, setting: &Setting, bytes: &[u8]) -> Result<M
     Ok(Measure { bytes: bytes.len() as u64, compressed: file.len() as u64, alphabet, table, seconds })
 }
 
-pub fn run(invocation: &Invocation) -> Result<()> {
-    let (args, settings) = (&invocation.args, settings(&invocation.args)?);
+impl Bench {
+    pub fn run(&self, general: General) -> Result<Status> {
+        let invocation = Invocation::for_report(general, &self.reporting)?;
+        // One thread unless more are asked for, so that speeds can be compared.
+        let threads = self.reporting.resources.threads.unwrap_or(1).into();
+        let options = invocation.options(&self.coding, &self.reporting.resources).threads(threads);
+        let decode_options = invocation.decode_options.clone().threads(threads);
+        invocation.report(|out| self.compare(&invocation, &options, &decode_options, out))?;
+        Ok(invocation.status())
+    }
+
+fn compare(&self, invocation: &Invocation, options: &Options, decode_options: &DecodeOptions, out: &mut impl Write) -> Result<()> {
+    let settings = settings(&self.coding)?;
     let (mut files, mut traces) = (Vec::new(), String::new());
     for_each_input(invocation, |input| {
         let mut bytes = Vec::new();
-        input.original(invocation)?.read_to_end(&mut bytes)?;
+        input.original(invocation, false)?.read_to_end(&mut bytes)?;
         let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);
         bar.set_message(input.name());
         let mut measures = Vec::new();
         for setting in &settings {
-            measures.push(measure(invocation, setting, &bytes).with_context(|| setting.name())?);
-            if args.verbose > 0 && !args.pipeline.is_empty() {
-                let stages = slabik::stats::trace(&bytes, &setting.options(invocation))?;
+            let options = setting.applied_to(options);
+            measures.push(measure(&options, decode_options, &bytes).with_context(|| setting.name())?);
+            if self.verbose.is_on() && !self.coding.pipeline.is_empty() {
+                let stages = slabik::stats::trace(&bytes, &options)?;
                 traces += &report::trace(&input.name(), setting, &stages, measures[measures.len() - 1].compressed);
             }
             bar.set_position(measures.len() as u64);
@@ -116,16 +144,15 @@ pub fn run(invocation: &Invocation) -> Result<()> {
     if files.is_empty() {
         return Ok(());
     }
-    let (results, format) = (report::Results { settings, files }, args.format.unwrap_or(Format::Table));
+    let (results, format) = (report::Results { settings, files }, self.formatting.format.unwrap_or(Format::Table));
     if format != Format::Table && !traces.is_empty() {
         say(traces.trim());
     }
-    invocation.report(|out| {
         Ok(match format {
             Format::Table => write!(out, "{}{traces}", results.table()),
             Format::Json => writeln!(out, "{:#}", results.json()),
             Format::Csv => crate::show::write_csv(out, results.csv_rows()),
             Format::Html => out.write_all(results.html().as_bytes()),
         }?)
-    })
+}
 }

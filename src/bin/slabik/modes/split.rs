@@ -1,0 +1,34 @@
+//! `--split`: a text with its symbols marked.
+
+use crate::input::for_each_input;
+use crate::invocation::{General, Invocation, Status};
+use crate::options::{Reading, Reporting};
+use anyhow::Result;
+use clap::Args;
+use slabik::Unit;
+
+#[derive(Args)]
+pub struct Split {
+    /// Print the text with | between its syllables
+    #[arg(long)]
+    split: bool,
+    #[command(flatten)]
+    reporting: Reporting,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Split {
+    pub fn run(&self, general: General) -> Result<Status> {
+        let invocation = &Invocation::for_report(general, &self.reporting)?;
+        let (unit, settings) = (self.reading.unit().unwrap_or(Unit::Syllable), self.reading.settings());
+        invocation.report(|out| {
+            for_each_input(invocation, |input| {
+                let text = input.text(invocation, &self.reading.saved_as, true)?;
+                Ok(slabik::stats::split(text, &mut *out, unit, &settings)?)
+            });
+            Ok(())
+        })?;
+        Ok(invocation.status())
+    }
+}
