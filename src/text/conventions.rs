@@ -1,4 +1,4 @@
-//! Removing the conventions of saving from a text: a byte-order mark, CR in line ends, decomposed accents, soft hyphens.
+//! Making text plain: removing a byte-order mark, CR in line ends, decomposed accents and soft hyphens.
 //!
 //! Readers only want the plain text. The encoder also keeps each [`Adherence`], to restore the original from.
 

@@ -63,7 +63,8 @@ pub fn votes(word: &[u8]) -> Votes {
     WORD_VOTES.get(word).copied().unwrap_or_else(|| spelling_votes(str::from_utf8(word).unwrap_or_default()))
 }
 
-/// The languages that `text` may be in, the likeliest first. There are several only if they are within one word's votes.
+/// The languages that `text` may be in, the likeliest first.
+/// There are several only if they are within one word's votes.
 pub fn candidates(text: &[u8]) -> Vec<Language> {
     let mut total: Votes = [0; 3];
     let mut word_count = 0;

@@ -35,7 +35,8 @@ impl Extent {
 /// The length and class of the first word of `text`, which must not be empty.
 #[inline(always)]
 pub fn first_word(text: &[u8]) -> (usize, Class) {
-    // Half of all words are a lone space. Settle that quickly before ASCII, and before common Latin and Cyrillic letters.
+    // Half of all words are a lone space.
+    // Settle that quickly before ASCII, and before common Latin and Cyrillic letters.
     if let [b' ', next, ..] = text
         && (next.is_ascii_alphanumeric() | matches!(next, 0xc4 | 0xc5 | 0xd0 | 0xd1)
             && first_char(&text[1..]).0.is_some())

@@ -93,7 +93,8 @@ impl<'a> Peeled<'a> {
         }
         if is_large && !found.is_empty() && !job.level.models_large && is_history(&self.text) {
             let mut found = find(&self.text, found.into_iter().map(|revision| revision.text), WORTH_IN_HISTORY);
-            // Fields are blanked after the repeats are gone, which saves copying the whole dump. So no repeat may copy a field.
+            // Fields are blanked after the repeats are gone, which saves copying the whole dump.
+            // So no repeat may copy a field.
             found.retain(|repeat| {
                 let next = fields.get(fields.partition_point(|field| field.end <= repeat.source));
                 next.is_none_or(|field| field.start >= repeat.source_end())

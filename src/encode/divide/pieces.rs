@@ -1,4 +1,4 @@
-//! Dividing bytes that are not a container into pieces: by encoding, then by markup and language, then undoing word wrap.
+//! Dividing bytes that are not a container into pieces: by encoding, markup and language, and undoing word wrap.
 
 use super::groups::{Class, Group, Groups, Scope};
 use super::languages::{Linguist, may_be_prose};
@@ -16,7 +16,8 @@ use crate::text::markup::{is_markup, markup_span};
 use std::borrow::Cow;
 use std::ops::Range;
 
-/// Text within binary data gets its own piece from this length on. A shorter one must be markup, or in a known language.
+/// Text within binary data gets its own piece from this length on.
+/// A shorter one must be markup, or in a known language.
 const MIN_EMBEDDED: usize = 1 << 16;
 
 /// Sorts pieces into groups. Each method that adds bytes returns the node of the recipe that rebuilds them.
@@ -54,7 +55,8 @@ impl<'a> Pieces<'a> {
         let binary: usize =
             found.iter().filter(|region| region.encoding == Encoding::Binary).map(|region| region.range.len()).sum();
         encoding::relabel(&found, |_, region, _| {
-            // Text amid mostly binary data, like the names and messages of a program, gains nothing from its own stream.
+            // Text amid mostly binary data, like the names and messages of a program, gains nothing
+            // from its own stream.
             if binary > region.range.len() && !is_worth_taking_out(&bytes[region.range.clone()], region.encoding) {
                 Encoding::Binary
             } else {

@@ -85,8 +85,8 @@ fn pays_to_part(scope: Scope, job: Job) -> bool {
 
 type Part = (Range<usize>, Treatment);
 
-/// Gives `model` the start of a text and sorts the rest. The longer the `span` that the text belongs to, the shorter that
-/// start, so that size and time do not jump at a threshold.
+/// Gives `model` the start of a text and sorts the rest. The longer the `span` that the text belongs to, the shorter
+/// that start, so that size and time do not jump at a threshold.
 fn fading_parts(text: &[u8], span: usize) -> Vec<Part> {
     if span <= MAX_DOCUMENT {
         return vec![(0..text.len(), Treatment::Document)];
@@ -98,7 +98,8 @@ fn fading_parts(text: &[u8], span: usize) -> Vec<Part> {
     }
 }
 
-/// Cuts a folder's text into parts of about equal length. Each ends with a piece, unless that is longer than a document.
+/// Cuts a folder's text into parts of about equal length.
+/// Each ends with a piece, unless that is longer than a document.
 fn folder_parts(text: &[u8], ends: &[usize]) -> Vec<Part> {
     let target = text.len().div_ceil(text.len().div_ceil(SHARE_OF_FOLDER));
     let (mut parts, mut start) = (Vec::new(), 0);

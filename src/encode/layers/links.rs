@@ -8,7 +8,8 @@ use memchr::memmem;
 /// A stem of fewer characters is cheaper to spell than to refer to.
 const MIN_STEM: usize = 3;
 
-/// A reference for the start of `word`, and how many bytes it replaces. If there is one, `words` advances past its word.
+/// A reference for the start of `word`, and how many bytes it replaces.
+/// If there is one, `words` advances past its word.
 ///
 /// `stem` is scratch space.
 fn reference_in(word: &[u8], words: &mut Words, stem: &mut Vec<u8>) -> Option<(Reference, usize)> {

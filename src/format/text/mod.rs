@@ -1,4 +1,4 @@
-//! The decoders of the text layers, and the character handling that decoders share. The encoders are in `encode::layers`.
+//! The decoders of the text layers, and their handling of characters. The encoders are in `encode::layers`.
 
 pub mod case;
 pub mod chars;

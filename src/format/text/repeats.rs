@@ -48,8 +48,9 @@ pub const FAR: usize = BASES - 1;
 pub struct Recent([Repeat; 2]);
 
 impl Recent {
-    /// The bases for a repeat at `start`. Each recent repeat gives two: where its source would continue if the text since
-    /// then was inserted, and where if that text replaced as many bytes.
+    /// The bases for a repeat at `start`. Each recent repeat gives two: where its source would continue if the text
+    /// since then was inserted, and where if that text replaced as many bytes.
+    #[inline]
     pub fn bases(&self, start: usize) -> [usize; FAR] {
         let [last, other] = self.0;
         let replaced = |repeat: Repeat| repeat.source + (start - repeat.start);

@@ -25,7 +25,8 @@ pub fn is_blank(byte: u8) -> bool {
     byte <= b' '
 }
 
-/// Codes a flag at each place where a line may break. An encoder turns breaks into spaces, and a decoder turns them back.
+/// Codes a flag at each place where a line may break.
+/// An encoder turns breaks into spaces, and a decoder turns them back.
 pub fn code_breaks<C: Coder>(coder: &mut C, text: &mut [u8], margin: usize) -> Result<()> {
     let mut mixer = Mixer::<3>::new(1, 4096, 14);
     // The lengths of the last wrapped lines. The longest of them is a better estimate of the width than the margin is.

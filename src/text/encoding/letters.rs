@@ -35,7 +35,8 @@ const fn bucket_bits(language: usize) -> usize {
     if language <= SLOVAK { 11 } else { 9 }
 }
 
-/// Where each language's model starts, and where the last one ends. A model is 256 costs of single symbols, and buckets.
+/// Where each language's model starts, and where the last one ends.
+/// A model is 256 costs of single symbols, and buckets.
 const STARTS: [usize; LANGUAGES + 1] = {
     let (mut starts, mut language) = ([SYMBOL_CODES; LANGUAGES + 1], 0);
     while language < LANGUAGES {

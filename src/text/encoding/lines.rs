@@ -49,7 +49,8 @@ pub fn is_chance_utf8(text: &[u8]) -> bool {
     words().next().is_some() && (words().all(|word| Evidence::of(word).valid == 0) || words().any(mixes_scripts))
 }
 
-/// The result of reading some bytes as UTF-8: the valid characters beyond ASCII, the telling ones among them, and faults.
+/// The result of reading some bytes as UTF-8: the valid characters beyond ASCII, the telling ones
+/// among them, and faults.
 #[derive(Default)]
 struct Evidence {
     valid: usize,

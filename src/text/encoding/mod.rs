@@ -1,8 +1,8 @@
 //! Detecting which bytes are text, and in which encodings (docs/encodings.md).
 //!
-//! First `spans` separates binary data, *wide* text (UTF-16 and UTF-32) and *narrow* text (8-bit). Then `narrow` divides
-//! the narrow text into UTF-8 and code pages. [`parts()`] gives every change that they find, for reading; [`regions`] gives
-//! only those that pay in compression. A *high* byte is one above 127.
+//! First `spans` separates binary data, *wide* text (UTF-16 and UTF-32) and *narrow* text (8-bit). Then `narrow`
+//! divides the narrow text into UTF-8 and code pages. [`parts()`] gives every change that they find, for reading;
+//! [`regions`] gives only those that pay in compression. A *high* byte is one above 127.
 
 mod converter;
 mod declaration;

@@ -13,7 +13,8 @@ const ENCODINGS: [Encoding; 4] = [Encoding::Utf32Le, Encoding::Utf32Be, Encoding
 const MARK: u32 = 0xfeff;
 const SEED_UNITS: usize = 16;
 const SAMPLE_UNITS: usize = 128;
-/// A text ends before the units that run up more than this debt, or that leave any unpaid for [`MAX_LOOKAHEAD`] of them.
+/// A text ends before the units that run up more than this debt, or that leave any unpaid for
+/// [`MAX_LOOKAHEAD`] of them.
 const MAX_DEBT: u32 = 96;
 const MAX_LOOKAHEAD: usize = 4096;
 

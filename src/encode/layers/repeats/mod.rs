@@ -10,7 +10,8 @@ use crate::format::text::repeats::{Repeat, RepeatModel};
 use crate::format::wire::{put_section, put_size};
 use finder::cheapest_base;
 
-/// The layer's header, and `text` with a mark in place of each of its `repeats`. A repeat is cheaper if `stop` follows it.
+/// The layer's header, and `text` with a mark in place of each of its `repeats`.
+/// A repeat is cheaper if `stop` follows it.
 ///
 /// `None` if no byte is free to be the mark, or if the layer would not give `text` back.
 pub fn separate(text: &[u8], repeats: &[Repeat], stop: u8) -> Option<(Vec<u8>, Vec<u8>)> {

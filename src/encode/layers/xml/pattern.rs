@@ -9,7 +9,8 @@ use crate::format::text::xml::pattern::{
 /// How the values of a field are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
-    /// Decimal numbers, dates and times. With `trimmed`, a decimal is taken to have that many places, less trailing zeros.
+    /// Decimal numbers, dates and times.
+    /// With `trimmed`, a decimal is taken to have that many places, less trailing zeros.
     Digits { trimmed: Option<u8> },
     /// Sequences of this hole's digits, such as hexadecimal ones.
     Radix(u8),

@@ -72,7 +72,8 @@ impl<'a> PlannedScript<'a> {
                 Seen => 7 * bit_length(residual) as i32,
                 _ => 8 * bit_length(residual) as i32 + 8,
             };
-            // The usual source gets more credit than its probability earns, because erratic choices are hard to predict.
+            // The usual source gets more credit than its probability earns, because erratic choices
+            // are hard to predict.
             let cost = residual_cost - log_in_eighths(u32::from(uses[index]) + 2) * 5 / 4;
             if cost < best_cost {
                 (best, best_cost) = (Choice { source: index, residual }, cost);

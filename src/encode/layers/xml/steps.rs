@@ -154,7 +154,8 @@ impl Builder<'_> {
         (element, Effect::Opens)
     }
 
-    /// Adds a step for the pending markup, with the `content` after it as its value. Indentation goes to the next chunk.
+    /// Adds a step for the pending markup, with the `content` after it as its value.
+    /// Indentation goes to the next chunk.
     fn finish_markup(&mut self, element: u32, effect: Effect, content: Range<usize>) {
         let between = &self.text[content.clone()];
         let is_indentation = between.len() <= MAX_INDENTATION && between.iter().all(u8::is_ascii_whitespace);

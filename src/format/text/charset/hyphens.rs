@@ -1,4 +1,4 @@
-//! The model of soft hyphens, which predicts them from the letters around them (docs/format-charset.md, "Soft hyphens").
+//! Predicting soft hyphens from the letters around them (docs/format-charset.md, "Soft hyphens").
 
 use crate::error::{Result, check};
 use crate::format::entropy::logistic::hash;

@@ -1,4 +1,4 @@
-//! The links layer, which spells the label of a wiki link with words of its target (docs/format-dumps.md, "Links layer").
+//! The links layer, which spells a link's label with words of its target (docs/format-dumps.md, "Links layer").
 //!
 //! In an inflected language the two mostly differ in their endings. So `[[Karel Čapek|Karla Čapka]]` becomes
 //! `[[Karel Čapek|ƿcla ƿcka]]`, and its rare stems are coded only once.
@@ -57,6 +57,7 @@ impl Reference {
     }
 }
 
+#[inline]
 pub fn is_in_word(byte: &u8) -> bool {
     byte.is_ascii_alphanumeric() || !byte.is_ascii()
 }
@@ -68,6 +69,7 @@ pub struct Words<'a>(&'a [u8]);
 impl<'a> Iterator for Words<'a> {
     type Item = &'a [u8];
 
+    #[inline]
     fn next(&mut self) -> Option<&'a [u8]> {
         self.0 = &self.0[self.0.iter().position(is_in_word)?..];
         self.0.split_off(..self.0.iter().take_while(|byte| is_in_word(byte)).count())
