@@ -16,5 +16,4 @@ pub use hyphens::SOFT_HYPHEN;
 pub use tables::{UpperHalf, upper_half};
 pub use transcode::{STRAY, unit_length};
 
-pub use crate::text::conventions::to_plain; // FORWARD
 pub use crate::text::transcode::unit_at; // FORWARD

@@ -16,5 +16,3 @@ pub mod steps;
 mod structure;
 
 pub use layer::Layer;
-
-pub use crate::text::xml::unescaped; // FORWARD
