@@ -58,7 +58,7 @@ fn is_orderless(alphabet: &Alphabet, symbols: &Symbols) -> Result<bool> {
     let unsorted = size(&mut sampled);
     sort(&mut sampled)?;
     // A sample misses repeats that lie far apart, from which the transform would gain.
-    Ok(size(&mut sampled) * 100 > unsorted * MAX_SORTED_PERCENT && !noise::has_repeats(bytes))
+    Ok(size(&mut sampled) * 100 > unsorted * MAX_SORTED_PERCENT && !noise::is_repetitive(bytes))
 }
 
 /// The setting for `symbols` at that `level`.
