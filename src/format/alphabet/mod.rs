@@ -5,5 +5,5 @@ pub mod table;
 pub mod tree;
 
 pub use crate::text::byte_counts; // FORWARD
-pub use crate::text::interner::{Interner, Tally}; // FORWARD
+pub use crate::text::interner::Interner; // FORWARD
 pub use strings::Strings;
