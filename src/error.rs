@@ -116,7 +116,7 @@ pub enum Error {
         limit: u64,
     },
 
-    /// A record is cut off, ill-formed or too long. Those behind it can still be read.
+    /// A record is cut off, ill-formed or too long. Later records can still be read.
     #[error("the record at byte {offset} {cause}")]
     #[non_exhaustive]
     BadRecord {
@@ -126,7 +126,7 @@ pub enum Error {
         cause: String,
     },
 
-    /// A [query](crate::query) met a fault in a `.syl` file.
+    /// A [query](crate::query) found a fault in a `.syl` file.
     #[error("in the part at byte {offset}: {cause}")]
     #[non_exhaustive]
     InPart {
@@ -138,7 +138,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// With the `offset` in the compressed input that it was met at, if the fault lies there.
+    /// Adds the `offset` in the compressed input, if this error is a fault in that input.
     pub(crate) fn in_part(self, offset: Option<u64>) -> Self {
         match (&self, offset) {
             (Self::Checksum { .. } | Self::Damaged(_) | Self::Truncated | Self::Unsupported { .. }, Some(offset)) => {
@@ -146,11 +146,6 @@ impl Error {
             }
             _ => self,
         }
-    }
-
-    /// Carries it out of code that has no other way to fail, up to the guard around its block.
-    pub(crate) fn unwind(self) -> ! {
-        std::panic::resume_unwind(Box::new(self))
     }
 }
 
@@ -181,12 +176,15 @@ pub(crate) fn check(condition: bool, otherwise: &'static str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Damaged(otherwise)) }
 }
 
-/// Runs `work`, and turns a panic in it into an error.
+/// Runs `work`, and turns a panic in it, which is always a bug, into [`Error::Internal`].
 pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        Err(panic.downcast::<Error>().map(|error| *error).unwrap_or_else(|panic| {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Error::Internal(message.unwrap_or("a worker stopped").to_owned())
-        }))
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::Internal(message.unwrap_or("a worker stopped").to_owned()))
     })
+}
+
+#[test]
+fn a_panic_is_an_error() {
+    assert_eq!(guarded::<()>(|| panic!("broken")).unwrap_err().to_string(), "internal error: broken");
 }

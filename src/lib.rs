@@ -21,7 +21,7 @@
 //! | cut or inspect a text | [`Symbols`], [`stats`] |
 //! | work on several files at once, with the output in order | [`parallel`] |
 //!
-//! The library never prints, exits or opens a file. To decode files from strangers, set
+//! The library never prints or exits, and opens no file except to learn the system's limits. To decode untrusted files, set
 //! [`DecodeOptions::output_limit`] and [`DecodeOptions::memory_limit`].
 
 #![deny(unsafe_code)]

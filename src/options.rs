@@ -33,7 +33,7 @@ pub struct Options {
     pub(crate) lexicon: Option<Lexicon>,
     pub(crate) threads: usize,
     pub(crate) block_size: usize,
-    /// A block may take in twice as much, if repeats leave little of it.
+    /// A block may grow to twice `block_size`, if removing its long repeats leaves little of it.
     pub(crate) lets_blocks_grow: bool,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) keys: Vec<Key>,
@@ -86,7 +86,7 @@ impl Options {
         Self { markup: markup.into(), ..self }
     }
 
-    /// How the text is saved. Its bytes come back exactly even if that is wrong.
+    /// The text's encoding. Its bytes come back exactly even if that is wrong.
     pub fn encoding(self, encoding: impl Into<Option<Encoding>>) -> Self {
         Self { encoding: encoding.into(), ..self }
     }
@@ -122,7 +122,7 @@ impl Options {
         Self { block_size: bytes, lets_blocks_grow: false, ..self }
     }
 
-    /// Lowers the threads, and then the block size, to fit in so many bytes.
+    /// Lowers the threads, and then the block size, to fit in this many bytes.
     pub fn memory_limit(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { memory_limit: bytes.into(), ..self }
     }
@@ -131,7 +131,9 @@ impl Options {
     pub fn keys(self, keys: impl IntoIterator<Item = Key>) -> Self {
         let mut distinct = Vec::new();
         for key in keys {
-            distinct.extend((!distinct.contains(&key)).then_some(key));
+            if !distinct.contains(&key) {
+                distinct.push(key);
+            }
         }
         Self { keys: distinct, ..self }
     }
@@ -154,6 +156,7 @@ impl Options {
         Ok(())
     }
 
+    /// The method that was chosen, directly or by giving a pipeline or a lexicon.
     pub(crate) fn implied_method(&self) -> Option<Method> {
         self.method.or(self.pipeline.as_ref().map(|_| Method::Mtf)).or(self.lexicon.as_ref().map(|_| Method::Model))
     }
@@ -194,12 +197,12 @@ impl DecodeOptions {
         Self { threads, ..self }
     }
 
-    /// Decodes fewer blocks at once to fit in so many bytes, and refuses a block that cannot.
+    /// Decodes fewer blocks at once to fit in this many bytes, and refuses a block that cannot.
     pub fn memory_limit(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { memory_limit: bytes.into(), ..self }
     }
 
-    /// Refuses, before decoding it, a block that would take the original past so many bytes.
+    /// Refuses, before decoding it, a block that would take the original past this many bytes.
     pub fn output_limit(self, bytes: impl Into<Option<u64>>) -> Self {
         Self { output_limit: bytes.into(), ..self }
     }
@@ -208,7 +211,7 @@ impl DecodeOptions {
         threads_or_cores(self.threads)
     }
 
-    /// Fails unless a block that takes `needed` bytes of memory and ends at `end` is allowed.
+    /// Fails unless a block that takes `needed` bytes of memory and ends at byte `end` of the original is allowed.
     pub(crate) fn admit(&self, needed: u64, end: u64) -> Result<()> {
         match (self.memory_limit, self.output_limit) {
             (_, Some(limit)) if end > limit => Err(Error::OutputLimit { limit }),

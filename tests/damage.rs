@@ -4,7 +4,7 @@ use crate::common::*;
 use slabik::{DecodeOptions, Decoder, Error, Method, Options};
 use std::io::{Cursor, Read};
 
-/// Whatever is given out before an error must be right too.
+/// Returns whether `file` decodes. Any bytes that come before an error must be right too.
 fn assert_harmless(file: &[u8], original: &[u8]) -> bool {
     let mut read = Vec::new();
     let outcome = Decoder::new(file, &DecodeOptions::new().threads(1)).read_to_end(&mut read).map_err(Error::from);
@@ -35,7 +35,7 @@ fn every_truncation_and_every_flipped_byte() {
     }
 }
 
-/// A text, and its file as the frame's start, five blocks and the index.
+/// A text, and its file split into the frame's start, five blocks and the index.
 fn in_parts(seed: u64) -> (Vec<u8>, Vec<Vec<u8>>, Vec<std::ops::Range<usize>>) {
     let text = prose(4500, seed);
     let file = round_trip(&text, &Options::new().block_size(1024));

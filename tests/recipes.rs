@@ -22,7 +22,7 @@ fn file(original: &[u8], held: u8, recipe: &[u8], stream: &[u8]) -> Vec<u8> {
     frame(original.len(), crc32fast::hash(original), &body.concat())
 }
 
-/// The node of 16 bytes, doubled so many times.
+/// The node of 16 bytes, doubled this many times.
 fn doubled(times: usize) -> Vec<u8> {
     (0..times).fold(vec![TAKE], |half, level| {
         [&[JOIN, 2], &varint(16 << level)[..], &half, &[REPEAT, if level == 0 { 0 } else { 2 }]].concat()

@@ -1,11 +1,11 @@
-//! A block comes out as soon as it has come in, and an error tells where it lies.
+//! A block comes out as soon as it has come in, and an error reports its position.
 
 use crate::common::*;
 use slabik::{DecodeOptions, Decoder, Encoder, Error, Options, SeekableDecoder};
 use std::io::{self, Cursor, Read, Write};
 use std::sync::mpsc;
 
-/// Gives its bytes, and then does what a pipe that stays open would hang at.
+/// Gives its bytes, and then calls the function wherever a pipe that stays open would block.
 struct Stalling<'a, F>(&'a [u8], F);
 
 impl<F: FnMut()> Read for Stalling<'_, F> {

@@ -1,36 +1,33 @@
-//! Fitting compression into a limit on memory: the caller's, and the system's.
+//! Choosing the threads and the block size so that compression fits the memory budget.
 
 use super::code::lanes::largest_setting;
 use super::levels::{Level, MAX_DOCUMENT};
 use crate::error::{Error, Result};
-use crate::format::body::memory::{FOR_THREAD, PROGRAM, for_block, is_available, shortage};
+use crate::format::body::memory::for_block;
 use crate::format::choice::Method;
 use crate::options::{MIN_BLOCK_SIZE, Options};
+use crate::system::memory::{Budget, shortage};
 
-/// What one thread takes for the method of large input. One more block is being read or waits to be written.
+/// The memory of one thread with the method for large input, plus one more block that is being read or written.
 fn for_large(options: &Options, block_size: usize) -> u64 {
     let method = if Level::of(options).models_large { Method::Model } else { Method::Tree };
     for_block(options.implied_method().or(Some(method)), block_size) + block_size as u64
 }
 
-/// The most that one thread takes: in a short block, a document's `model` takes more than sorting.
+/// The peak memory of one thread. With small blocks, `model` on a document takes more than block sorting does.
 fn for_thread(options: &Options) -> u64 {
-    let gets_model = Level::of(options).models_documents && options.implied_method().is_none();
-    let (length, setting) = (options.block_size.min(MAX_DOCUMENT), largest_setting(Level::of(options).lexicon_effort));
-    let document =
-        for_block(Some(Method::Model), length) + setting.further_memory(length) + 3 * options.block_size as u64;
-    let document = document.min(options.memory_limit.unwrap_or(u64::MAX));
-    for_large(options, options.block_size).max(if gets_model { document } else { 0 })
+    let (level, large) = (Level::of(options), for_large(options, options.block_size));
+    if !level.models_documents || options.implied_method().is_some() {
+        return large;
+    }
+    let length = options.block_size.min(MAX_DOCUMENT);
+    let model = for_block(Some(Method::Model), length) + largest_setting(level.lexicon_effort).further_memory(length);
+    let document = model + 3 * options.block_size as u64;
+    // A job falls back to a cheaper method rather than exceed the caller's limit.
+    large.max(document.min(options.memory_limit.unwrap_or(u64::MAX)))
 }
 
-/// About how much of `wanted` the system gives.
-fn granted(wanted: u64) -> u64 {
-    std::iter::successors(Some(wanted), |bytes| Some(bytes / 16 * 15))
-        .find(|&bytes| bytes == 0 || is_available(bytes))
-        .unwrap_or(0)
-}
-
-/// Lowers the block size until one thread fits in `limit`, or returns the least that one needs.
+/// Lowers the block size until one thread fits in `limit`, or returns what the smallest block needs.
 fn lower_block_size(options: &mut Options, limit: u64) -> std::result::Result<(), u64> {
     while for_large(options, options.block_size) > limit {
         if options.block_size == MIN_BLOCK_SIZE {
@@ -50,15 +47,12 @@ pub fn fit(options: &Options) -> Result<Options> {
     let mut fitted = options.clone().threads(options.thread_count());
     if let Some(limit) = options.memory_limit {
         lower_block_size(&mut fitted, limit).map_err(|needed| Error::MemoryLimit { needed, limit })?;
-        fitted.threads = (limit / for_thread(&fitted)).min(fitted.threads as u64) as usize;
     }
-    let one = for_thread(&fitted);
-    let for_threads = |threads: usize| threads as u64 * one + if threads > 1 { threads as u64 * FOR_THREAD } else { 0 };
-    let available = granted(for_threads(fitted.threads));
-    fitted.threads = (1..=fitted.threads).rfind(|&threads| for_threads(threads) <= available).unwrap_or(1);
-    if fitted.threads == 1 && !is_available(one - PROGRAM) {
-        lower_block_size(&mut fitted, granted(one - PROGRAM) + PROGRAM).map_err(shortage)?;
+    let (budget, one) = (Budget::now(options.memory_limit), for_thread(&fitted));
+    // A single thread is the caller's own, and needs no room for starting it.
+    fitted.threads = (2..=fitted.threads).rfind(|&threads| budget.fits(threads as u64 * one, threads)).unwrap_or(1);
+    if one > budget.system_limit() {
+        lower_block_size(&mut fitted, budget.system_limit()).map_err(shortage)?;
     }
-    debug_assert!(fitted.threads > 0);
     Ok(fitted)
 }

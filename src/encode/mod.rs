@@ -11,6 +11,7 @@
 pub mod body;
 pub mod code;
 pub mod divide;
+pub mod frame;
 pub mod index;
 mod job;
 pub mod layers;

@@ -1,11 +1,21 @@
-//! The named choices that options are made of.
+//! The enums that options and listings are made of, and their names as text.
 
 use crate::error::Error;
 
-/// Whether two names are the same but for case and punctuation.
+/// Lower-cases the characters whose lower case occurs in some name, without depending on Unicode's tables.
+fn fold_case(character: char) -> char {
+    const KELVIN_SIGN: char = '\u{212a}';
+    match character {
+        'Ý' => 'ý',
+        KELVIN_SIGN => 'k',
+        _ => character.to_ascii_lowercase(),
+    }
+}
+
+/// Whether two names are equal, ignoring case and punctuation.
 fn are_alike(one: &str, other: &str) -> bool {
     let is_kept = |character: &char| !"-_ .:".contains(*character);
-    let [one, other] = [one, other].map(|name| name.chars().filter(is_kept).flat_map(char::to_lowercase));
+    let [one, other] = [one, other].map(|name| name.chars().filter(is_kept).map(fold_case));
     one.eq(other)
 }
 
@@ -118,9 +128,9 @@ choice! {
     Method, "method" {
         /// A [`Pipeline`](crate::Pipeline) of classic stages.
         Mtf = "mtf",
-        /// Block sorting, then a walk down a tree over the alphabet: for large input.
+        /// The Burrows-Wheeler transform, then a walk down a tree over the alphabet: for large input.
         Tree = "tree",
-        /// Prediction from a lexicon and from context: for documents.
+        /// Context mixing, helped by a lexicon's LSTM: for documents.
         Model = "model",
     }
 }
@@ -142,7 +152,7 @@ choice! {
 }
 
 choice! {
-    /// How characters are saved as bytes.
+    /// How characters are encoded as bytes.
     ///
     /// [`str::parse`] also reads the usual aliases, such as `cp1250`, `Latin2` and `UTF8`.
     Encoding, "encoding" {

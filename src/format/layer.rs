@@ -1,14 +1,15 @@
-//! What a layer is to a decoder (docs/format.md, "Recipe").
+//! The interface through which a decoder undoes a layer (docs/format.md, "Recipe").
 
 use crate::error::Result;
 use crate::format::choice::Encoding;
-use crate::format::wire::{Reader, put_section, put_size};
+use crate::format::wire::Reader;
 
-/// No input is longer, whatever its block. The recipe holds each to the limit of its own.
+/// The longest input of a layer in any block. The recipe checks the tighter limit of the block at hand.
 pub const MAX_INPUT: usize = 3 << 28;
 
 /// A layer whose header has been read. It makes some bytes out of simpler inputs.
 pub trait Undo {
+    /// The lengths of the inputs that [`Undo::undo`] needs, in order.
     fn input_lengths(&self) -> Vec<usize>;
 
     /// Gives back the `length` bytes that the header was read for.
@@ -47,14 +48,6 @@ pub struct CodedLayer<'a> {
 impl<'a> CodedLayer<'a> {
     pub fn read(input: &mut Reader<'a>, max_content: usize, rebuild: Rebuild) -> Result<Self> {
         Ok(Self { content_length: input.size(max_content)?, coded: input.section()?, rebuild })
-    }
-
-    /// The header, if `rebuild` gives the `original` back.
-    pub fn checked_header(original: &[u8], coded: &[u8], content: &[u8], rebuild: Rebuild) -> Option<Vec<u8>> {
-        let mut header = Vec::new();
-        put_size(&mut header, content.len());
-        put_section(&mut header, coded);
-        (rebuild(coded, content, original.len()).ok()? == original).then_some(header)
     }
 }
 

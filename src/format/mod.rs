@@ -1,4 +1,4 @@
-//! All that a decoder runs. Once released, nothing here may change what a file decodes to (docs/architecture.md, "The code").
+//! Everything that a decoder runs. Once released, nothing here may change what a file decodes to (docs/architecture.md, "The code").
 
 pub mod alphabet;
 pub mod body;

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, check};
 
+/// Writes 7 bits in each byte, the lowest first. The top bit says that another byte follows.
 pub fn put_varint(out: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
         out.push(value as u8 | 0x80);
@@ -14,7 +15,7 @@ pub fn put_size(out: &mut Vec<u8>, size: usize) {
     put_varint(out, size as u64);
 }
 
-/// Writes bytes behind their length.
+/// Writes a section: the length of `bytes`, and then the bytes.
 pub fn put_section(out: &mut Vec<u8>, bytes: &[u8]) {
     put_size(out, bytes.len());
     out.extend_from_slice(bytes);
@@ -106,7 +107,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Maps small magnitudes of either sign to small numbers.
+/// Maps 0, -1, 1, -2, ... to 0, 1, 2, 3, ..., so that small values of either sign get short varints.
 pub fn zigzag(value: i64) -> u64 {
     ((value << 1) ^ (value >> 63)) as u64
 }

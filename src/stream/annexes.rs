@@ -9,7 +9,7 @@ use crate::format::index::outline::Outline;
 use std::io::{Read, Seek};
 use std::ops::Range;
 
-/// Whatever fails here only means that the blocks have to be read instead.
+/// A reader of annexes. A failure here is harmless: the caller reads the blocks instead.
 pub struct Annexes<R>(Input<R>);
 
 impl<R: Read + Seek> Annexes<R> {
@@ -17,7 +17,7 @@ impl<R: Read + Seek> Annexes<R> {
         Self(Input::new(reader))
     }
 
-    /// Leaves the input before the content.
+    /// Reads the header of the annex at `place`, and leaves the input at its content.
     fn header(&mut self, place: &Range<u64>) -> Result<AnnexHeader> {
         self.0.seek(place.start)?;
         check(self.0.array()? == ANNEX_MARK, "no annex starts where one should")?;
@@ -26,12 +26,13 @@ impl<R: Read + Seek> Annexes<R> {
         Ok(header)
     }
 
-    /// That of `frame` with the blocks of each span, if it has a sound one.
+    /// The outline of `frame` and the blocks of each of its spans, if it is intact and matches the blocks.
     pub fn outline<'a>(&mut self, frame: &'a FrameMap) -> Option<(Outline, Vec<&'a [Place]>)> {
         let header = self.header(frame.annexes.last()?).ok().filter(|header| header.kind == OUTLINE)?;
         let outline = Outline::read(&self.0.annex_content(header).ok()??).ok()?;
 
         let (mut rest, mut spans) = (&frame.blocks[..], Vec::new());
+        // Each span must cover a whole number of blocks, and together they must cover all.
         for span in &outline.spans {
             let mut left = Some(span.length).filter(|&length| length > 0)?;
             let mut count = 0;
@@ -44,16 +45,18 @@ impl<R: Read + Seek> Annexes<R> {
         rest.is_empty().then_some((outline, spans))
     }
 
-    /// The spans of `frame` in which a record with `value` may start, by the key with that number, which has so many `tables`.
+    /// The spans of `frame` in which a record may start whose key number `key` has `value`.
+    ///
+    /// `tables` is the number of key tables that the outline states for that key.
     pub fn spans_of(&mut self, frame: &FrameMap, key: usize, tables: u64, value: &str) -> Result<Vec<u64>> {
         let (mut spans, mut found) = (Vec::new(), 0);
-        // The last is the outline.
+        // The last annex is the outline.
         for place in frame.annexes.iter().rev().skip(1) {
             let (header, start) = (self.header(place)?, self.0.position);
             if header.kind != KEY_TABLE {
                 continue;
             }
-            // Most heads have come with the header.
+            // A table's head is usually already in the buffer, from reading the annex header.
             let head = Head::read(self.0.reader.buffer())
                 .or_else(|_| Head::read(&self.0.at_most(header.length.min(Head::MAX_LENGTH))?))?;
             if head.key == key as u64 {

@@ -1,6 +1,6 @@
-//! Telling what a file holds without decoding it.
+//! Listing the contents of a file without decoding it.
 
-use super::block::Block;
+use super::admit::read_block;
 use crate::error::{Result, guarded};
 use crate::format::body::{Body, Coding, Stream, StreamKind, layers};
 use crate::format::choice::{Encoding, Markup, Method};
@@ -10,6 +10,7 @@ use crate::format::index::outline::Outline;
 use crate::format::method::model::built_in;
 use crate::format::stage::pipeline::Pipeline;
 use crate::options::DecodeOptions;
+use crate::text::sniff::foreign_format;
 use std::io::Read;
 
 /// One block of a `.syl` file.
@@ -20,9 +21,9 @@ use std::io::Read;
 pub struct BlockInfo {
     /// Where it starts in the original.
     pub offset: u64,
-    /// Its bytes in the original.
+    /// Its length in the original.
     pub length: u64,
-    /// Its bytes in the file, with its header.
+    /// Its length in the file, with its header.
     pub compressed_length: u64,
     /// The CRC-32 of its original bytes.
     pub checksum: u32,
@@ -30,19 +31,19 @@ pub struct BlockInfo {
     pub method: Option<Method>,
     /// Whether any of it was read as XML.
     pub markup: Markup,
-    /// What it, or its longest piece that was converted, was converted from, if that was not plain UTF-8 or binary data.
+    /// The original encoding of its longest transcoded piece. `None` if it is all plain UTF-8 or binary data.
     pub encoding: Option<Encoding>,
     /// The id of its lexicon, if it has one.
     pub lexicon: Option<u32>,
     /// Its stages, if its method is [`Method::Mtf`].
     pub pipeline: Option<Pipeline>,
-    /// The symbols in the largest of its own alphabets, or 0 if it has none.
+    /// The number of symbols in the largest of its own alphabets, or 0 if it has none.
     pub alphabet: usize,
-    /// The bytes of those alphabets' tables.
+    /// The size of those alphabets' tables, in bytes.
     pub table_length: usize,
-    /// About the most bytes of memory that decoding it takes.
+    /// An estimate of the peak memory of decoding it, in bytes.
     pub memory: u64,
-    /// What its body is made of. A block that is stored has none.
+    /// The streams of its body. A stored block has none.
     pub streams: Vec<StreamInfo>,
     /// The [keys](crate::Options::keys) that its records are indexed by.
     pub keys: Vec<String>,
@@ -58,14 +59,14 @@ pub struct StreamInfo {
     pub method: Option<Method>,
     /// The id of its lexicon, if it has one.
     pub lexicon: Option<u32>,
-    /// Its bytes once it is decoded.
+    /// Its decoded length.
     pub length: u64,
-    /// Its bytes in the file.
+    /// Its length in the file.
     pub compressed_length: u64,
 }
 
 fn describe_stream(stream: &Stream) -> Result<StreamInfo> {
-    // A short body names no kind, but a built-in lexicon tells it.
+    // A short body stores no kind, but a built-in lexicon implies one.
     let kind = match stream.coding {
         Coding::BuiltIn(number) if stream.kind == StreamKind::DATA => {
             built_in::language_of(number).map_or(StreamKind::MARKUP, StreamKind::of_text)
@@ -118,7 +119,9 @@ fn keys_in(outline: &[u8]) -> Vec<String> {
 
 /// The blocks of one or more joined `.syl` files. Headers, recipes and indexes are checked; contents are not.
 pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
-    let (mut parser, mut blocks, mut offset) = (Parser::new(Input::new(reader)), Vec::<BlockInfo>::new(), 0);
+    let (mut parser, mut blocks, mut offset) =
+        (Parser::new(Input::new(reader), foreign_format), Vec::<BlockInfo>::new(), 0);
+    // The index in `blocks` of the current frame's first block.
     let mut frame_start = 0;
     loop {
         let header = match parser.next_part()? {
@@ -138,7 +141,7 @@ pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
             }
             Part::End => return Ok(blocks),
         };
-        let block = Block::read(&mut parser.input, header, 0, &DecodeOptions::new())?;
+        let block = read_block(&mut parser.input, header, 0, &DecodeOptions::new())?;
         let mut info = BlockInfo {
             offset,
             length: header.length as u64,
@@ -151,7 +154,7 @@ pub fn list(reader: impl Read) -> Result<Vec<BlockInfo>> {
             pipeline: None,
             alphabet: 0,
             table_length: 0,
-            memory: block.memory(&DecodeOptions::new())?,
+            memory: block.memory(&[])?,
             streams: Vec::new(),
             keys: Vec::new(),
         };

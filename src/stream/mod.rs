@@ -1,8 +1,7 @@
-//! The `.syl` file: blocks with their checksums, and the ways to write and read them.
+//! The library's readers and writers of `.syl` files: compressing, decompressing, seeking, listing and recovery.
 
+mod admit;
 mod annexes;
-mod block;
-mod chain;
 mod list;
 mod read;
 mod recover;

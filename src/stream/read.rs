@@ -1,23 +1,29 @@
-//! Decompressing a stream.
+//! Decompressing from a reader, several blocks at a time.
 
-use super::block::{Block, MIN_THREADED};
+use super::admit::{MIN_THREADED, may_use_threads, read_block};
 use crate::error::{Error, Result, guarded};
-use crate::format::body::memory::{FOR_THREAD, is_available};
+use crate::format::frame::block::Block;
 use crate::format::frame::layout::FRAME_START_BYTES;
 use crate::format::frame::map::Place;
 use crate::format::frame::parser::{Input, Parser, Part};
-use crate::format::method::model::Workspace;
+use crate::format::method::model::Counters;
 use crate::options::DecodeOptions;
 use crate::system::cores::{Cores, Pool};
+use crate::system::memory::Budget;
 use crate::system::queue::{Queue, State};
 use crate::system::threads::{result_of, spawn_scoped};
+use crate::text::sniff::foreign_format;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
+/// The bounds on the buffer of a decoder that knows how many compressed bytes it will read.
+const MIN_BUFFER: u64 = 1 << 12;
+const MAX_BUFFER: u64 = 8 << 20;
+
 /// A block that has been read and not yet decoded.
 struct Wanted {
-    block: Block<'static>,
+    block: Block,
     /// The bytes of its original that the caller asked for.
     part: Range<usize>,
     /// The estimate of the memory that decoding it takes.
@@ -34,7 +40,7 @@ type Outcome = (u64, Result<Decoded>);
 
 /// Reads the original of one or more joined `.syl` files.
 ///
-/// No byte of a block is given out before its checksum holds. After an error every further read
+/// No byte of a block is returned before its checksum has been verified. After an error every further read
 /// fails; `Error::from` gets the [`Error`] back out of the [`io::Error`].
 ///
 /// ```
@@ -46,10 +52,11 @@ type Outcome = (u64, Result<Decoded>);
 pub struct Decoder<R: Read> {
     parser: Parser<R>,
     options: DecodeOptions,
+    /// The part of the original to return.
     wanted: Range<u64>,
     /// Where the next block starts in the original.
     offset: u64,
-    /// From here on, a block is decoded only once it is read.
+    /// Blocks from this offset in the original on are not decoded ahead of the caller.
     prefetch_end: u64,
     /// A block that waits for memory.
     waiting: Option<Wanted>,
@@ -70,9 +77,9 @@ impl<R: Read> Decoder<R> {
     /// Gives only those bytes of the original that lie in `range`, and decodes only their blocks.
     ///
     /// What follows them is not read, and so not checked. [`SeekableDecoder`](crate::SeekableDecoder)
-    /// also spares reading what comes before.
+    /// also avoids reading what comes before.
     pub fn with_range(reader: R, options: &DecodeOptions, range: Range<u64>) -> Self {
-        Self::with_parser(Parser::new(Input::new(reader)), options, range)
+        Self::with_parser(Parser::new(Input::new(reader), foreign_format), options, range)
     }
 
     fn with_parser(parser: Parser<R>, options: &DecodeOptions, range: Range<u64>) -> Self {
@@ -113,14 +120,14 @@ impl<R: Read> Decoder<R> {
         self.parser.input.reader.into_inner()
     }
 
-    /// Where the first damaged part of an index of records or keys starts in the compressed input, if one was passed.
+    /// Where the first damaged part of an index of records or keys starts in the compressed input, if one has been read.
     ///
-    /// That is no error, since the original is whole without it.
+    /// That is not an error, since the original does not depend on it.
     pub fn damaged_index(&self) -> Option<u64> {
         self.parser.damaged_annex
     }
 
-    /// After an error: where the frame, block or index that it was met in starts in the compressed input.
+    /// After an error: where the frame, block or index with the fault starts in the compressed input.
     pub fn error_offset(&self) -> Option<u64> {
         self.error_offset
     }
@@ -128,16 +135,17 @@ impl<R: Read> Decoder<R> {
     /// Writes all that is left of the original, and returns its length.
     ///
     /// Each block is written and flushed as soon as it is decoded, even while the reader stalls in
-    /// the middle of the next. Reading by [`Read`] waits for a block of which a part has come.
+    /// the middle of the next. Reading by [`Read`] instead waits for the rest of a block that has partly arrived.
     pub fn copy_to(&mut self, mut writer: impl Write + Send) -> Result<u64> {
         let mut written = 0;
-        if self.options.threads > 1 && self.error_offset.is_none() && is_available(2 * FOR_THREAD) {
+        // Writing in parallel needs room for two threads: the writer, and one that decodes.
+        if self.options.threads > 1 && self.error_offset.is_none() && Budget::now(None).fits(0, 2) {
             written += io::copy(&mut self.current, &mut writer)?;
             self.current = Cursor::default();
             written += self.copy_beside_reading(&mut writer)?;
         }
         while !self.fill_buf()?.is_empty() {
-            // A block that was not written is lost, so nothing behind it may be given out.
+            // A block that was not written is lost, so nothing after it may be returned.
             let outcome = write_out(std::mem::take(&mut self.current), &mut writer);
             written += outcome.inspect_err(|_| self.error_offset = Some(self.parser.part_start))?;
         }
@@ -172,7 +180,9 @@ impl<R: Read> Decoder<R> {
 
     /// Reads the next part of the file, and returns it if it is a block that is wanted.
     fn read_part(&mut self) -> Result<Option<Wanted>> {
-        let has_all = self.offset >= self.wanted.end.max(1) || self.stops_after_frame && self.parser.is_behind_frame();
+        // Even an empty range at 0 reads a block, so that input in another format is an error.
+        let has_all =
+            self.offset >= self.wanted.end.max(1) || self.stops_after_frame && self.parser.is_between_frames();
         let part = if has_all { Part::End } else { self.parser.next_part()? };
         self.is_at_end = matches!(part, Part::End);
         if let Part::Annex(header) = part {
@@ -184,10 +194,15 @@ impl<R: Read> Decoder<R> {
         if self.offset <= self.wanted.start && header.length > 0 {
             return self.parser.input.discard(header.payload_length()).map(|()| None);
         }
-        let block = Block::read(&mut self.parser.input, header, self.offset, &self.options)?;
+        let block = read_block(&mut self.parser.input, header, self.offset, &self.options)?;
         let within = |place: u64| (place.clamp(start, self.offset) - start) as usize;
         let part = within(self.wanted.start)..within(self.wanted.end);
-        Ok(Some(Wanted { memory: block.memory(&self.options)?, block, part, position: self.parser.part_start }))
+        Ok(Some(Wanted {
+            memory: block.memory(&self.options.lexicons)?,
+            block,
+            part,
+            position: self.parser.part_start,
+        }))
     }
 
     /// Starts decoding a block, unless it has to wait for the memory that earlier blocks hold.
@@ -195,21 +210,21 @@ impl<R: Read> Decoder<R> {
         let (is_alone, in_use) = self.queue.look(|state| (state.is_empty(), state.memory()));
         let needed = in_use + wanted.memory;
         let wants_thread = self.options.threads > 1 && wanted.block.header.length >= MIN_THREADED;
-        let has_thread = wants_thread && is_available(needed + FOR_THREAD);
+        let has_thread = wants_thread && Budget::now(self.options.memory_limit).fits(needed, 1);
         let is_short = self.options.memory_limit.is_some_and(|limit| needed > limit) || wants_thread && !has_thread;
         if is_short && !is_alone {
             self.waiting = Some(wanted);
             return Ok(());
         }
-        // Under a limit, only a frame's only block knows that no other will want the memory of its helpers.
+        // Under a limit, helpers could take the memory of the next block. Only an unchained frame has no next block.
         let is_unrivalled = self.options.memory_limit.is_none() || wanted.block.header.offset.is_none();
-        let has_helpers = has_thread && is_unrivalled && wanted.block.may_use_threads(&self.options)?;
+        let has_helpers = has_thread && is_unrivalled && may_use_threads(&wanted.block, &self.options)?;
         let Wanted { block, part, memory, position } = wanted;
         let (options, pool) = (self.options.clone(), Arc::clone(&self.pool));
         let work = move || {
             let _lease = has_thread.then(|| pool.lease());
             let cores = if has_helpers { Cores::Shared(&pool) } else { Cores::One };
-            let mut bytes = Cursor::new(block.decode(&options, cores, &mut Workspace::default())?);
+            let mut bytes = Cursor::new(block.decode(&options.lexicons, cores, &mut Counters::default())?);
             bytes.get_mut().truncate(part.end);
             bytes.set_position(part.start.min(part.end) as u64);
             Ok(bytes)
@@ -247,8 +262,9 @@ impl<R: Read> Decoder<R> {
 }
 
 impl<R: Read + Seek> Decoder<R> {
-    /// Reads on from the block at `place`. The blocks of `range`, which starts with it, take `stored_length`
-    /// bytes; they are fetched in few reads, and any behind them only if they are asked for.
+    /// A decoder that starts at the block at `place`, where `range` of the original starts.
+    ///
+    /// The blocks of `range` take `stored_length` bytes, and are fetched in few reads. Later blocks are read only on demand.
     pub(crate) fn resume(
         reader: R,
         options: &DecodeOptions,
@@ -256,12 +272,13 @@ impl<R: Read + Seek> Decoder<R> {
         range: Range<u64>,
         stored_length: u64,
     ) -> Result<Self> {
-        let capacity = stored_length.clamp(1 << 12, 8 << 20) + FRAME_START_BYTES;
+        let capacity = stored_length.clamp(MIN_BUFFER, MAX_BUFFER) + FRAME_START_BYTES;
         let mut input = Input { reader: BufReader::with_capacity(capacity as usize, reader), position: 0 };
+        // An unchained block has no mark of its own, so parsing starts with its frame.
         input.seek(place.position.saturating_sub(if place.offset.is_none() { FRAME_START_BYTES } else { 0 }))?;
         let parser = match place.offset {
             Some(offset) => Parser::within_chain(input, offset),
-            None => Parser::new(input),
+            None => Parser::new(input, foreign_format),
         };
         Ok(Self { offset: range.start, prefetch_end: range.end, ..Self::with_parser(parser, options, 0..u64::MAX) })
     }

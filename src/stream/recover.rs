@@ -1,15 +1,22 @@
-//! Saving every intact block of a damaged file.
+//! Recovering every intact block of a damaged file: one pass finds the blocks by their marks, and a second decodes them.
 
-use super::block::Block;
+use super::admit::read_block;
 use super::read::Decoder;
 use crate::error::{Error, Result, guarded};
 use crate::format::frame::layout::{self, BLOCK_MARK, FRAME_START_BYTES, Header, INDEX_MARK, MAGIC, read_frame_start};
 use crate::format::frame::parser::Input;
-use crate::format::method::model::Workspace;
+use crate::format::method::model::Counters;
 use crate::options::DecodeOptions;
 use crate::system::cores::Cores;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+
+/// [`recover_padded`] writes at most this many zeros for each byte of the file, or [`MIN_ZERO_LIMIT`] if that is more.
+const ZEROS_PER_BYTE: u64 = 1024;
+const MIN_ZERO_LIMIT: u64 = 1 << 30;
+
+/// Caps the sum of the lengths that damaged frames claim, so that adding another cannot overflow.
+const MAX_OFFSET: u64 = 1 << 62;
 
 /// What [`recover`] did.
 #[derive(Debug, Default)]
@@ -21,7 +28,7 @@ pub struct Recovery {
     pub lost: Vec<Loss>,
     /// The first thing found wrong, or `None` if the file is whole.
     pub fault: Option<Error>,
-    /// Where in the compressed input that is, as [`Decoder::error_offset`] tells it.
+    /// Where in the compressed input that is, as [`Decoder::error_offset`] reports it.
     pub fault_offset: Option<u64>,
 }
 
@@ -29,9 +36,9 @@ pub struct Recovery {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Loss {
-    /// Where it starts. Earlier losses of unknown length count as none.
+    /// Where it starts. Earlier losses of unknown length count as empty.
     pub start: u64,
-    /// `None` if whatever told its length is lost too. It may then be 0.
+    /// `None` if the header or index that stated it is lost too. The true length may then be 0.
     pub length: Option<u64>,
     /// Whether [`recover_padded`] wrote zeros in its place.
     pub is_padded: bool,
@@ -40,7 +47,7 @@ pub struct Loss {
 /// What was found of one frame.
 #[derive(Default)]
 struct Frame {
-    /// By their offsets, each with the position of its payload. A block may have been repeated.
+    /// The copies of the block at each offset, with the positions of their payloads. Damage can duplicate a block.
     blocks: BTreeMap<u64, Vec<(Header, u64)>>,
     /// The length of its original, if that is known.
     length: Option<u64>,
@@ -49,10 +56,11 @@ struct Frame {
 enum Found {
     ChainStart,
     Block(Header),
+    /// An index, with the length of its frame's original.
     Index(u64),
 }
 
-/// What starts at `position`, if it is something sound. The input is left behind its header.
+/// The valid frame start, block header or index at `position`, if there is one. The input is left after it.
 fn probe<R: Read + Seek>(input: &mut Input<R>, position: u64) -> Option<Found> {
     input.seek(position).ok()?;
     let start: [u8; 3] = input.array().ok()?;
@@ -71,6 +79,7 @@ fn next_candidate<R: Read + Seek>(input: &mut Input<R>, mut position: u64) -> Re
     input.seek(position)?;
     while !input.is_at_end()? {
         let buffer = input.reader.buffer();
+        // All marks share their first byte. At the end of the buffer, the second is unknown and may match.
         let is_mark =
             |&at: &usize| buffer.get(at + 1).is_none_or(|next| [MAGIC[1], BLOCK_MARK[1], INDEX_MARK[1]].contains(next));
         if let Some(at) = memchr::memchr_iter(MAGIC[0], buffer).find(is_mark) {
@@ -82,6 +91,7 @@ fn next_candidate<R: Read + Seek>(input: &mut Input<R>, mut position: u64) -> Re
     Ok(None)
 }
 
+/// The first pass, and the frames that it has found.
 struct Salvage<'a, R> {
     input: Input<R>,
     options: &'a DecodeOptions,
@@ -89,11 +99,13 @@ struct Salvage<'a, R> {
 }
 
 impl<R: Read + Seek> Salvage<'_, R> {
-    /// The bytes of a block, or `None` if it is damaged. Other trouble is an error.
+    /// The bytes of a block, or `None` if it is damaged. I/O errors and exceeded limits are errors.
     fn decode(&mut self, header: Header, payload: u64, written: u64) -> Result<Option<Vec<u8>>> {
         self.input.seek(payload)?;
-        let block = Block::read(&mut self.input, header, written + header.length as u64, self.options);
-        match block.and_then(|block| guarded(|| block.decode(self.options, Cores::One, &mut Workspace::default()))) {
+        let block = read_block(&mut self.input, header, written + header.length as u64, self.options);
+        match block
+            .and_then(|block| guarded(|| block.decode(&self.options.lexicons, Cores::One, &mut Counters::default())))
+        {
             Err(error @ (Error::Io(_) | Error::OutputLimit { .. } | Error::MemoryLimit { .. })) => Err(error),
             decoded => Ok(decoded.ok()),
         }
@@ -101,6 +113,7 @@ impl<R: Read + Seek> Salvage<'_, R> {
 
     fn add_block(&mut self, header: Header, payload: u64) {
         let offset = header.offset.unwrap_or(0);
+        // A chained block belongs to the last frame, unless that has ended or has another block at this offset.
         let continues = self.frames.last().is_some_and(|frame| {
             header.offset.is_some()
                 && frame.length.is_none()
@@ -110,22 +123,21 @@ impl<R: Read + Seek> Salvage<'_, R> {
             self.frames
                 .push(Frame { length: header.offset.is_none().then_some(header.length as u64), ..Frame::default() });
         }
-        self.frames
-            .last_mut()
-            .into_iter()
-            .for_each(|frame| frame.blocks.entry(offset).or_default().push((header, payload)));
+        let frame = self.frames.last_mut().expect("there was one, or one was just added");
+        frame.blocks.entry(offset).or_default().push((header, payload));
     }
 
-    /// Finds all that there is of each frame.
+    /// Finds what is left of each frame.
     fn survey(&mut self) -> Result<()> {
         let size = self.input.size()?;
-        // Where the last sound thing ended, and where to look on from.
+        // Where the last valid part ended, and where the search continues.
         let (mut expected, mut from) = (0, 0);
         loop {
             let position = next_candidate(&mut self.input, from)?.unwrap_or(size);
             let found = probe(&mut self.input, position);
             let after = self.input.position;
-            // Three bytes can match by chance, so out of turn a frame must prove itself.
+            // Three bytes can match by chance, so a frame start needs more evidence: a chain must go on with
+            // a valid block header, and a single block in an unexpected place must decode.
             let found = match found {
                 Some(Found::ChainStart)
                     if !matches!(probe(&mut self.input, position + FRAME_START_BYTES), Some(Found::Block(_))) =>
@@ -144,6 +156,7 @@ impl<R: Read + Seek> Salvage<'_, R> {
                 continue;
             }
             let is_between_frames = self.frames.last().is_none_or(|frame| frame.length.is_some());
+            // A gap between frames may be a single block with a damaged start, unless the tail of a chain follows it.
             if position > expected
                 && is_between_frames
                 && !matches!(found, Some(Found::Index(_) | Found::Block(Header { offset: Some(_), .. })))
@@ -158,7 +171,7 @@ impl<R: Read + Seek> Salvage<'_, R> {
                 }
                 Some(Found::Index(length)) => {
                     self.frames.extend(is_between_frames.then(Frame::default));
-                    self.frames.last_mut().into_iter().for_each(|frame| frame.length = Some(length));
+                    self.frames.last_mut().expect("there was one, or one was just added").length = Some(length);
                     (after, after)
                 }
                 Some(Found::Block(header)) => {
@@ -174,7 +187,7 @@ impl<R: Read + Seek> Salvage<'_, R> {
         }
     }
 
-    /// Takes what starts at `position` for a frame of one block whose first bytes are damaged.
+    /// Tries to read `position` as a frame of one block with a damaged start. Otherwise records a frame that is lost.
     fn rescue_whole(&mut self, position: u64) -> Result<()> {
         self.input.seek(position + FRAME_START_BYTES)?;
         let (header, payload) = (Header::read(false, || self.input.byte()), self.input.position);
@@ -188,7 +201,7 @@ impl<R: Read + Seek> Salvage<'_, R> {
     }
 }
 
-/// The recovered bytes on their way out, with the record of what is missing between them.
+/// The output of the second pass, with the record of the gaps in it.
 struct Patchwork<W> {
     writer: W,
     recovery: Recovery,
@@ -205,6 +218,7 @@ impl<W: Write> Patchwork<W> {
         Ok(self.writer.write_all(bytes)?)
     }
 
+    /// Records a gap, and fills it with zeros if its length is known and allowed. Adjacent gaps are merged.
     fn lose(&mut self, start: u64, length: Option<u64>) -> Result<()> {
         if length == Some(0) {
             return Ok(());
@@ -241,7 +255,7 @@ pub fn recover(reader: impl Read + Seek, writer: impl Write, options: &DecodeOpt
 ///
 /// A damaged file can claim any length, so the zeros come to at most 1 GiB, or 1,024 times the file if that is more.
 pub fn recover_padded(mut reader: impl Read + Seek, writer: impl Write, options: &DecodeOptions) -> Result<Recovery> {
-    let max_zeros = reader.seek(SeekFrom::End(0))?.saturating_mul(1024).max(1 << 30);
+    let max_zeros = reader.seek(SeekFrom::End(0))?.saturating_mul(ZEROS_PER_BYTE).max(MIN_ZERO_LIMIT);
     recover_with(reader, writer, options, max_zeros)
 }
 
@@ -252,6 +266,7 @@ fn recover_with(
     max_zeros: u64,
 ) -> Result<Recovery> {
     reader.rewind()?;
+    // An ordinary decoder finds the first fault, so that it is reported just as decompression would report it.
     let mut decoder = Decoder::new(&mut reader, options);
     let fault = io::copy(&mut decoder, &mut io::sink()).err().map(Error::from);
     let fault = fault.or(decoder.damaged_index().map(|_| Error::Damaged("an index of records fails its checksum")));
@@ -265,6 +280,7 @@ fn recover_with(
     let mut start = 0;
     let has_traces = salvage.frames.iter().any(|frame| !frame.blocks.is_empty() || frame.length.is_some());
     for frame in std::mem::take(&mut salvage.frames) {
+        // The end of what has been written of this frame. Further copies of a block start before it, and are skipped.
         let mut done = 0;
         for (offset, copies) in frame.blocks {
             for (header, payload) in copies {
@@ -278,7 +294,7 @@ fn recover_with(
             }
         }
         out.lose(start + done, frame.length.map(|length| length.saturating_sub(done)))?;
-        start = start.saturating_add(frame.length.unwrap_or(0).max(done)).min(1 << 62);
+        start = start.saturating_add(frame.length.unwrap_or(0).max(done)).min(MAX_OFFSET);
     }
     out.writer.flush()?;
     let recovery = out.recovery;

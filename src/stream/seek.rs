@@ -1,13 +1,14 @@
-//! Reading any part of the original, by the indexes at the ends of frames.
+//! Reading any part of the original, using the indexes at the ends of frames.
 
-use super::block::Block;
+use super::admit::{may_use_threads, read_block};
 use crate::error::{Result, check, guarded};
 use crate::format::frame::layout::{BLOCK_MARK, Header};
 use crate::format::frame::map::{Map, Place};
 use crate::format::frame::parser::Input;
-use crate::format::method::model::Workspace;
+use crate::format::method::model::Counters;
 use crate::options::DecodeOptions;
 use crate::system::cores::{Cores, Pool};
+use crate::text::sniff::foreign_format;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 /// Reads and seeks in the original of one or more joined `.syl` files, decoding only the blocks
@@ -28,7 +29,7 @@ pub struct SeekableDecoder<R: Read + Seek> {
     places: Vec<Place>,
     /// Where each block ends in the original.
     ends: Vec<u64>,
-    /// Why the blocks end before the file does, if they do.
+    /// The error that ended the blocks before the end of the file. It is kept as text, to be returned again and again.
     fault: Option<(io::ErrorKind, String)>,
     /// Where in the file that fault is.
     fault_offset: Option<u64>,
@@ -44,7 +45,7 @@ impl<R: Read + Seek> SeekableDecoder<R> {
     /// If the file is cut or damaged, the blocks before the fault can still be read. Reading past
     /// them, or seeking from the end, fails.
     pub fn new(mut reader: R, options: &DecodeOptions) -> Result<Self> {
-        let Map { frames, fault } = Map::read(&mut reader)?;
+        let Map { frames, fault } = Map::from_reader(&mut reader, foreign_format)?;
         let (input, places) = (Input::new(reader), Vec::from_iter(frames.into_iter().flat_map(|frame| frame.blocks)));
         let fault_offset = fault.as_ref().map(|&(_, offset)| offset);
         let fault = fault.map(|(error, _)| io::Error::from(error)).map(|error| (error.kind(), error.to_string()));
@@ -67,11 +68,12 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         })
     }
 
-    /// Where the last error lies in the compressed input, as [`Decoder::error_offset`](crate::Decoder::error_offset) tells it.
+    /// Where the last error lies in the compressed input, as [`Decoder::error_offset`](crate::Decoder::error_offset) reports it.
     pub fn error_offset(&self) -> Option<u64> {
         self.error_offset
     }
 
+    /// Fails if blocks are missing from the end.
     fn check_whole(&mut self) -> io::Result<()> {
         self.error_offset = self.fault_offset.or(self.error_offset);
         self.fault.as_ref().map_or(Ok(()), |(kind, message)| Err(io::Error::new(*kind, message.clone())))
@@ -86,11 +88,11 @@ impl<R: Read + Seek> SeekableDecoder<R> {
             header.offset == place.offset && header.length as u64 == place.length,
             "a block is not the one in the index",
         )?;
-        let block = Block::read(&mut self.input, header, self.ends[number], &self.options)?;
+        let block = read_block(&mut self.input, header, self.ends[number], &self.options)?;
         let pool = Pool::new(self.options.threads);
-        let (_own, cores) =
-            (pool.lease(), if block.may_use_threads(&self.options)? { Cores::Shared(&pool) } else { Cores::One });
-        guarded(|| block.decode(&self.options, cores, &mut Workspace::default()))
+        let _own = pool.lease();
+        let cores = if may_use_threads(&block, &self.options)? { Cores::Shared(&pool) } else { Cores::One };
+        guarded(|| block.decode(&self.options.lexicons, cores, &mut Counters::default()))
     }
 }
 

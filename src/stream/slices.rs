@@ -1,14 +1,15 @@
-//! Compressing what is already in memory: once, or many times over.
+//! Compressing and decompressing slices, once or with a reusable context.
 
-use super::block::Block;
+use super::admit::read_block;
 use super::read::Decoder;
 use super::write::{Encoder, write_whole};
+use crate::encode::code::workspace::Workspace;
 use crate::encode::memory;
 use crate::error::{Result, guarded};
 use crate::format::frame::parser::{Input, Parser};
-use crate::format::method::model::Workspace;
-use crate::options::{DecodeOptions, Options};
+use crate::options::{DecodeOptions, MIN_BLOCK_SIZE, Options};
 use crate::system::cores::Cores;
+use crate::text::sniff::foreign_format;
 use std::io::{Read, Write};
 
 /// `bytes` as a `.syl` file.
@@ -23,10 +24,10 @@ pub fn decompress(compressed: &[u8], options: &DecodeOptions) -> Result<Vec<u8>>
     Ok(bytes)
 }
 
-/// Tables and spellings that are kept from one small record to the next, such as rows or messages.
+/// Tables and cached tokenizations that are kept from one small record to the next, such as rows or messages.
 ///
 /// Each record is still a whole `.syl` file of its own, the same that [`compress`] gives, and
-/// they can be decoded in any order. Naming the language spares detecting it each time.
+/// they can be decoded in any order. Naming the language avoids detecting it each time.
 ///
 /// ```
 /// use slabik::{Context, DecodeOptions, Language, Options};
@@ -52,8 +53,8 @@ impl Context {
 
     /// As [`compress`].
     pub fn compress(&mut self, bytes: &[u8], options: &Options) -> Result<Vec<u8>> {
-        // Asking the system for its cores takes longer than a short record does.
-        let threads = if bytes.len() <= crate::options::MIN_BLOCK_SIZE { 1 } else { options.threads };
+        // Asking the system for its cores takes longer than compressing a short record.
+        let threads = if bytes.len() <= MIN_BLOCK_SIZE { 1 } else { options.threads };
         let options = memory::fit(&options.clone().threads(threads))?;
         let mut compressed = Vec::new();
         if bytes.len() <= options.block_size {
@@ -67,10 +68,10 @@ impl Context {
 
     /// As [`decompress`], on one thread.
     pub fn decompress(&mut self, compressed: &[u8], options: &DecodeOptions) -> Result<Vec<u8>> {
-        let (mut parser, mut bytes) = (Parser::new(Input::new(compressed)), Vec::new());
+        let (mut parser, mut bytes) = (Parser::new(Input::new(compressed), foreign_format), Vec::new());
         while let Some(header) = parser.next_header()? {
-            let block = Block::read(&mut parser.input, header, (bytes.len() + header.length) as u64, options)?;
-            bytes.append(&mut guarded(|| block.decode(options, Cores::One, &mut self.workspace))?);
+            let block = read_block(&mut parser.input, header, (bytes.len() + header.length) as u64, options)?;
+            bytes.append(&mut guarded(|| block.decode(&options.lexicons, Cores::One, &mut self.workspace.counters))?);
         }
         Ok(bytes)
     }

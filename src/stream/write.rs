@@ -1,40 +1,28 @@
-//! Compressing a stream.
+//! Compressing to a writer, several blocks at a time.
 
-use super::block::Block;
-use super::chain::{Chain, Parts};
+use crate::encode::code::workspace::Workspace;
 use crate::encode::divide::boundary;
-use crate::encode::{self, Job, Observer, memory};
+use crate::encode::frame::{Chain, Parts, encode_blocks, write_single};
+use crate::encode::index::Indexer;
+use crate::encode::{Job, Observer, memory};
 use crate::error::{Error, Result, guarded};
-use crate::format::frame::layout::{Header, frame_start};
-use crate::format::index::Indexer;
-use crate::format::method::model::Workspace;
 use crate::options::Options;
 use crate::system::cores::{Cores, Pool};
 use crate::system::queue::Queue;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-/// A smaller block is compressed sooner than helpers are started.
+/// A smaller block is compressed in less time than helper threads would save.
 const MIN_HELPED: usize = 1 << 16;
+
+/// An input buffer of this size is given room for a whole block at once, since moving it would break up its huge pages.
+const LARGE_BUFFER: usize = 1 << 20;
 
 fn cores_for(length: usize, pool: &Pool) -> Cores<'_> {
     if length >= MIN_HELPED { Cores::Shared(pool) } else { Cores::One }
 }
 
-/// The blocks of `bytes`, which lie at `offset` in the original.
-fn encode_blocks(bytes: &[u8], offset: u64, job: Job, workspace: &mut Workspace) -> Result<Vec<Block<'static>>> {
-    let (mut blocks, mut start) = (Vec::new(), 0);
-    for (length, body) in encode::encode(bytes, job, workspace)? {
-        let original = &bytes[start..start + length];
-        let (offset, body_length) = (Some(offset + start as u64), body.as_ref().map(Vec::len));
-        let header = Header { offset, length, body_length, checksum: crc32fast::hash(original) };
-        blocks.push(Block { header, payload: body.unwrap_or_else(|| original.to_vec()).into() });
-        start += length;
-    }
-    Ok(blocks)
-}
-
-/// Writes a frame that holds all of `bytes`, which fit a block.
+/// Writes a frame that holds all of `bytes`, which must fit in a block.
 pub fn write_whole(
     bytes: &[u8],
     options: &Options,
@@ -47,11 +35,10 @@ pub fn write_whole(
     let mut job = Job::new(options, bytes.len(), true, cores_for(bytes.len(), &pool));
     job.observer = observer;
     let blocks = guarded(|| encode_blocks(bytes, 0, job, workspace))?;
-    if let [Block { header, payload }] = &blocks[..]
+    if let [block] = &blocks[..]
         && (options.keys.is_empty() || bytes.is_empty())
     {
-        writer.write_all(&[&frame_start(false)[..], &Header { offset: None, ..*header }.to_bytes()].concat())?;
-        return Ok(writer.write_all(payload)?);
+        return Ok(write_single(block, writer)?);
     }
     let (mut chain, mut indexer) = (Chain::default(), Indexer::new(&options.keys));
     chain.write(&Parts { blocks, tables: indexer.add(bytes) }, writer)?;
@@ -72,10 +59,11 @@ pub fn write_whole(
 pub struct Encoder<W: Write> {
     writer: W,
     options: Options,
+    /// The input that is not yet in a block.
     pending: Vec<u8>,
-    /// How much of that makes a block: the block size, or twice that.
+    /// How much pending input makes a block: the block size, or twice that once the block has grown.
     capacity: usize,
-    /// How much of the input has gone to the workers.
+    /// How much of the input has been queued in blocks.
     offset: u64,
     queue: Queue<Result<Parts>>,
     pool: Arc<Pool>,
@@ -133,7 +121,7 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Writes all blocks; or those that are ready, until there is room for one more.
+    /// Writes finished blocks in order: all of them if it `writes_all`, and otherwise until there is room to start another.
     fn write_blocks(&mut self, writes_all: bool) -> Result<()> {
         while (writes_all || self.queue.wait_for_result_or_room(self.options.threads))
             && let Some(parts) = self.queue.pop(|parts| parts).transpose()?
@@ -143,17 +131,19 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Whether a block has taken in more than it should have: what came since it grew is no mere repeats.
+    /// Whether more is pending than the block may hold. A grown block may hold more only while that is mostly repeats.
     fn is_overgrown(&self) -> bool {
         let (size, has_grown) = (self.options.block_size, self.capacity > self.options.block_size);
         let beyond = self.pending.get(size..).unwrap_or_default();
         if has_grown {
+            // Up to an eighth of a block more is accepted whatever it holds.
             beyond.len() > size / 8 && !boundary::may_grow(beyond, &self.options)
         } else {
             !beyond.is_empty()
         }
     }
 
+    /// Cuts blocks of the normal size from the pending input until the rest may stay together.
     fn undo_growth(&mut self) -> Result<()> {
         while self.is_overgrown() {
             self.start_block(boundary::block_end(&self.pending[..self.options.block_size], &self.options))?;
@@ -161,7 +151,7 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Makes room behind a full block: it grows, or ends at a good place.
+    /// Makes room after a full block, by letting it grow or by ending it at a good boundary.
     fn make_room(&mut self) -> Result<()> {
         if self.capacity == self.options.block_size && boundary::may_grow(&self.pending, &self.options) {
             self.capacity *= 2;
@@ -173,7 +163,7 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Hands what is pending to a worker, up to `end`.
+    /// Starts compressing the first `end` pending bytes as a block.
     fn start_block(&mut self, end: usize) -> Result<()> {
         if end == 0 {
             return Ok(());
@@ -201,14 +191,14 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A full block waits for one more byte, because the only block of a frame is written shorter.
+        // A full block waits for one more byte, because a frame of just one block has a shorter form.
         let is_due = self.pending.len() == self.capacity && !bytes.is_empty();
         self.unless_failed(|encoder| if is_due { encoder.make_room() } else { Ok(()) })?;
         let room = self.capacity - self.pending.len();
         let taken = bytes.len().min(room);
         if self.pending.capacity() - self.pending.len() < taken {
-            // Moving a large buffer breaks up its huge pages, so it gets all its room at once.
-            let is_large = self.offset > 0 || self.pending.len() >= 1 << 20;
+            // A small buffer doubles instead, so that a short input allocates little.
+            let is_large = self.offset > 0 || self.pending.len() >= LARGE_BUFFER;
             self.pending.reserve_exact(if is_large { room } else { room.min(taken.max(self.pending.len())) });
         }
         self.pending.extend_from_slice(&bytes[..taken]);

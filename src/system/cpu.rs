@@ -1,6 +1,6 @@
 //! What the processor offers: vector instructions and prefetching.
 
-/// The feature `scalar` leaves only the portable code, to test it alone.
+/// Whether the AVX2 code may run. The feature `scalar` turns it off, so that the portable code can be tested.
 #[cfg(target_arch = "x86_64")]
 #[inline]
 pub fn has_avx2() -> bool {
@@ -21,10 +21,11 @@ pub fn has_avx512_vnni() -> bool {
     has_avx2() && is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vnni")
 }
 
-/// Runs `work` compiled for newer processors if this is one. The result is the same either
-/// way. It pays only for what is inlined into `work`.
+/// Runs `work`, compiled for AVX2, BMI2 and LZCNT if the processor has them. The result is the same either way.
+///
+/// Only code that is inlined into `work` is compiled for those instructions.
 #[inline(always)]
-#[allow(unsafe_code, reason = "calls the vector twin once the processor is known to have it")]
+#[allow(unsafe_code, reason = "calls the AVX2 copy once the processor is known to support it")]
 pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if has_avx2() {
@@ -38,7 +39,7 @@ pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Asks for `value` to be brought into the cache.
+/// Hints that the memory at `value` will be read soon.
 #[inline(always)]
 #[allow(unsafe_code, reason = "the models wait on memory for a third of their time without it")]
 pub fn prefetch<T>(value: *const T) {

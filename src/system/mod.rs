@@ -2,6 +2,7 @@
 
 pub mod cores;
 pub mod cpu;
+pub mod memory;
 pub mod parallel;
 pub mod queue;
 pub mod scratch;

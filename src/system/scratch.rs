@@ -1,7 +1,7 @@
 //! Large zeroed arrays that are read at random.
 //!
-//! They are mapped in huge pages where the system has them, which spares most misses of the
-//! address cache, and go back to the system as soon as they are dropped.
+//! They are mapped in huge pages where the system has them, which avoids most TLB misses, and are
+//! returned to the system as soon as they are dropped.
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -10,8 +10,12 @@ use std::ops::{Deref, DerefMut};
 const HUGE_PAGE: usize = 2 << 20;
 
 pub enum Scratch<T> {
+    /// For an array that is smaller than a huge page, or that could not be mapped.
     Small(Vec<T>),
-    Mapped { map: MmapMut, bytes: usize },
+    Mapped {
+        map: MmapMut,
+        bytes: usize,
+    },
 }
 
 impl<T: Pod> Scratch<T> {
@@ -20,7 +24,7 @@ impl<T: Pod> Scratch<T> {
         if bytes >= HUGE_PAGE
             && let Ok(map) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
         {
-            // Only advice: without huge pages it works as well, more slowly.
+            // This is only advice: without huge pages the array works the same, more slowly.
             #[cfg(target_os = "linux")]
             let _ = map.advise(memmap2::Advice::HugePage);
             return Self::Mapped { map, bytes };
@@ -28,7 +32,7 @@ impl<T: Pod> Scratch<T> {
         Self::Small(vec![T::zeroed(); length])
     }
 
-    /// For an array of which little will be used: its pages are cleared one by one, as they are touched.
+    /// For a sparsely used array: it gets small pages, and the system clears only those that are touched.
     pub fn untouched(length: usize) -> Self {
         let bytes = length * size_of::<T>();
         MmapMut::map_anon(bytes).map_or_else(|_| Self::zeroed(length), |map| Self::Mapped { map, bytes })

@@ -66,7 +66,7 @@ pub fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()
 }
 
-/// `text` in each form that people save, with the name of its encoding.
+/// `text` in each common encoding, with and without BOM, CRLF and NFD, and the name of that encoding.
 pub fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let (marked, returned) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
     vec![
@@ -136,7 +136,7 @@ pub fn streams(file: &[u8]) -> Vec<(&'static str, Option<slabik::Method>)> {
         .collect()
 }
 
-/// The size of `bytes` with no options, once they have come back.
+/// The size of `bytes` with no options, after checking the round trip.
 pub fn size(bytes: &[u8]) -> usize {
     round_trip(bytes, &Options::new()).len()
 }

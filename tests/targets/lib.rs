@@ -1,7 +1,7 @@
 //! What the fuzzer does with each input. `tests/fuzz.rs` runs the same with a seeded mutator.
 //!
-//! A block is decoded before its checksum is compared, and the other checksums are mended here,
-//! so no checksum keeps an input from the code behind it.
+//! A block is decoded before its checksum is compared, and the other checksums are repaired here,
+//! so no checksum stops an input from reaching the parsers and decoders.
 
 use slabik::query::{Key, Query, Record, Unpacker, line_splits};
 use slabik::stats::{Settings, Survey};
@@ -14,7 +14,7 @@ pub const TARGETS: [&str; 25] = [
     "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf", "dump", "wiki", "records", "annex", "bzip2",
 ];
 
-/// The targets that compress a document, each with how one of its kind starts.
+/// The targets that compress a document, each with the signature of its format.
 const DOCUMENTS: [(&str, &[u8]); 8] = [
     ("office", b"PK"),
     ("pdf", b"%PDF"),
@@ -37,7 +37,7 @@ fn assert_no_panic<T>(outcome: slabik::Result<T>) {
     }
 }
 
-/// The position behind `count` varints from `at` on.
+/// The position after `count` varints from `at` on.
 fn skip_varints(bytes: &[u8], at: usize, count: usize) -> Option<usize> {
     (0..count).try_fold(at, |at, _| Some(at + bytes.get(at..)?.iter().position(|&byte| byte < 0x80)? + 1))
 }
@@ -72,7 +72,7 @@ fn varint(value: usize) -> Vec<u8> {
     if value < 0x80 { vec![value as u8] } else { [vec![value as u8 | 0x80], varint(value >> 7)].concat() }
 }
 
-/// Decodes a block from two bytes of length and a body, whose first byte is made one of `firsts`.
+/// Decodes a block from two bytes of length and a body, whose first byte is mapped by `firsts`.
 fn body(input: &[u8], firsts: impl Fn(u8) -> u8) {
     if let [low, high, first, rest @ ..] = input {
         let lengths = [usize::from(u16::from_le_bytes([*low, *high])), 1 + rest.len()].map(varint).concat();
@@ -93,7 +93,7 @@ fn text(input: &[u8], markup: Markup) {
     assert_eq!(survey.finish().bytes, input.len() as u64);
 }
 
-/// Compresses `input`, in which each record that says `ustar` becomes a tar header that passes its checksum.
+/// Compresses `input`, in which each 512-byte record with the `ustar` magic gets a valid tar checksum.
 fn pieces(input: &[u8]) {
     let mut bytes = input.to_vec();
     for header in bytes.as_chunks_mut::<512>().0.iter_mut().filter(|record| record[257..].starts_with(b"ustar")) {
@@ -148,7 +148,7 @@ fn offsets(records: impl Iterator<Item = slabik::Result<Record>>) -> Vec<u64> {
     good.inspect(|record| record.write_json(&mut Vec::new())).map(|record| record.offset()).collect()
 }
 
-/// Reads `input` as XML: through, by its splits and by its index.
+/// Reads `input` as XML: sequentially, by its splits and by its index.
 fn records(input: &[u8]) {
     let (query, key) = (Query::new("misto").unwrap().options(limits()), &keys()[input.len() % 2]);
     let file = slabik::compress(input, &Options::new().level(1).block_size(1024).keys(keys()).threads(1)).unwrap();
@@ -161,7 +161,7 @@ fn records(input: &[u8]) {
     assert!((apart == all && offsets(scanned) == offsets(got)) || !is_sound);
 }
 
-/// Mends the checksums of the annex that `file` starts with, and those of a key table of one page.
+/// Repairs the checksums of the annex that `file` starts with, and those of a key table of one page.
 fn mend_annex(file: &mut [u8]) -> Option<()> {
     let content = skip_varints(file, 5, 1)?;
     let end =
@@ -204,7 +204,7 @@ fn unpack(input: &[u8]) {
     assert!(outcome.is_ok() || !format!("{outcome:?}").contains("internal error"), "{outcome:?}");
 }
 
-/// Changes a small lexicon: each three bytes of `input` are a place and a value for a few bytes.
+/// Changes a small lexicon: each three bytes of `input` give a position, and a value to fill some bytes there with.
 fn lexicon(input: &[u8]) {
     let versions = [&include_bytes!("../golden/own.lex")[..], include_bytes!("../golden/own-2.lex")];
     let mut file = versions[input.len() % 2].to_vec();

@@ -1,17 +1,17 @@
-//! A body as an encoder puts it together, from the inside out.
+//! A body before it is written: coded streams, and recipe nodes that are assembled from the innermost layer outwards.
 
 use crate::format::body::layers::{self, Layer};
 use crate::format::body::stream::{Stream, StreamKind};
 use crate::format::wire::put_parts;
 
-/// A stream by its place among the coded ones, or among the built ones.
+/// A stream, by its index among the coded streams or among the built ones.
 #[derive(Clone, Copy)]
 pub enum Source {
     Coded(usize),
     Built(usize),
 }
 
-/// How to make some bytes.
+/// A node of the recipe: how a decoder makes `length` bytes.
 pub struct Node {
     pub length: usize,
     pub(super) action: Action,
@@ -30,7 +30,7 @@ pub(super) enum Action {
 }
 
 impl Node {
-    /// The next `length` bytes of the source with that number, as [`Draft::compose`] is given them.
+    /// Takes the next `length` bytes of a source. `source` is its index in the list given to [`Draft::compose`].
     pub fn take(source: usize, length: usize) -> Self {
         Self { length, action: Action::Take(Source::Coded(source)) }
     }
@@ -44,6 +44,7 @@ impl Node {
         Self { length, action: Action::Undo { layer, header, inputs } }
     }
 
+    /// Concatenates `parts`. The join layer is used only if two or more of them are not empty.
     pub fn join(mut parts: Vec<Node>) -> Self {
         parts.retain(|part| part.length > 0);
         if parts.len() < 2 {
@@ -54,7 +55,7 @@ impl Node {
         Self::layer(layers::JOIN, header, parts, lengths.iter().sum())
     }
 
-    /// Labels are the caller's, and no two nodes of a body have the same.
+    /// Lets [`Node::repeat`] refer to this node. The caller keeps labels unique within a body.
     pub fn labelled(self, label: usize) -> Self {
         Self { length: self.length, action: Action::Labelled(label, Box::new(self)) }
     }
@@ -73,7 +74,7 @@ impl Node {
         }
     }
 
-    /// The bytes of its headers, and of those below it.
+    /// The total size of the layer headers in this node and below it.
     pub(super) fn header_bytes(&self) -> usize {
         match &self.action {
             Action::Undo { header, inputs, .. } => header.len() + inputs.iter().map(Self::header_bytes).sum::<usize>(),
@@ -86,7 +87,7 @@ impl Node {
 pub struct Draft {
     pub(super) root: Node,
     pub(super) coded: Vec<Stream<'static>>,
-    /// Each takes only from the coded streams, and from the built ones before it.
+    /// Each built stream takes only from the coded streams, and from the built streams before it.
     pub(super) built: Vec<Node>,
 }
 
@@ -102,16 +103,20 @@ impl Draft {
         root.replace_takes(&mut |source, length| {
             let Source::Coded(number) = source else { unreachable!("a caller has no built streams") };
             let maker = &mut makers[number];
+            // A source that is taken in one piece is inlined in place of the take.
             if maker.length == length {
                 return std::mem::replace(maker, Node::empty());
             }
-            // What several pieces take from has to be a stream.
-            let source =
-                if let Action::Take(source) = maker.action { source } else { Source::Built(draft.built.len()) };
-            let whole = std::mem::replace(maker, Node { length: maker.length, action: Action::Take(source) });
-            if !matches!(whole.action, Action::Take(_)) {
-                draft.built.push(whole);
-            }
+            // Several pieces can only take from a stream. If the source has layers, its first take makes it a built stream.
+            let source = match maker.action {
+                Action::Take(stream) => stream,
+                _ => {
+                    let stream = Source::Built(draft.built.len());
+                    let take = Node { length: maker.length, action: Action::Take(stream) };
+                    draft.built.push(std::mem::replace(maker, take));
+                    stream
+                }
+            };
             Node { length, action: Action::Take(source) }
         });
         Self { root, ..draft }
@@ -128,7 +133,7 @@ impl Draft {
         Self { root: Node::layer(layer, header, vec![self.root], length), ..self }
     }
 
-    /// Adds the streams of `other`, and returns its root with their new numbers.
+    /// Adds the streams of `other`, and returns its root, renumbered to match.
     fn absorb(&mut self, mut other: Self) -> Node {
         let (coded, built) = (self.coded.len(), self.built.len());
         let mut renumber = |source, length| {
@@ -148,9 +153,9 @@ impl Draft {
         self.coded.iter().map(|stream| stream.kind)
     }
 
-    /// About the size of its body, for choosing among drafts of the same bytes.
+    /// An estimate of its body's size, for choosing among drafts of the same bytes.
     pub fn size(&self) -> usize {
-        /// A stream's line in the table, and its node.
+        /// The bytes of a stream's entry in the table, and of its node.
         const STREAM_OVERHEAD: usize = 10;
         let headers: usize = self.built.iter().chain([&self.root]).map(Node::header_bytes).sum();
         headers + self.coded.iter().map(|stream| stream.coded.len() + STREAM_OVERHEAD).sum::<usize>()

@@ -1,4 +1,5 @@
 //! Writing the body of a block.
 
 pub mod draft;
+pub mod header;
 pub mod write;

@@ -1,10 +1,10 @@
-//! Writing a draft as a body: in the short form if that can say it (docs/format.md, "Block body").
+//! Writing a draft as a body: in the short form or the long one (docs/format.md, "Block body").
 
 use super::draft::{Action, Draft, Node, Source};
 use crate::error::Result;
 use crate::format::body::coding::Coding;
 use crate::format::body::layers;
-use crate::format::body::limits::{held_unit, least_length_to_hold};
+use crate::format::body::limits::held_unit;
 use crate::format::body::read::{Body, LONG, OPENED, SHORT_CODINGS};
 use crate::format::body::recipe::{FIRST_TAKE, REPEAT, Recipe};
 use crate::format::body::stream::Stream;
@@ -16,8 +16,9 @@ struct RecipeWriter {
     recipe: Vec<u8>,
     precoded: Vec<u8>,
     coded_streams: usize,
-    /// Nodes are numbered as they end.
+    /// Nodes are numbered in post-order: each after its inputs.
     node_count: i64,
+    /// The number of the node with each label.
     labelled: AHashMap<usize, i64>,
     last_repeated: i64,
 }
@@ -33,8 +34,11 @@ impl RecipeWriter {
             }
             Action::Undo { layer, header, inputs } => {
                 self.recipe.push(layer.number);
-                if layer.is_precoded { &mut self.precoded } else { &mut self.recipe }.extend_from_slice(header);
-                inputs.iter().filter(|input| input.length > 0).for_each(|input| _ = self.write(input));
+                let headers = if layer.is_precoded { &mut self.precoded } else { &mut self.recipe };
+                headers.extend_from_slice(header);
+                for input in inputs.iter().filter(|input| input.length > 0) {
+                    self.write(input);
+                }
             }
             Action::Labelled(label, node) => {
                 let number = self.write(node);
@@ -53,6 +57,12 @@ impl RecipeWriter {
     }
 }
 
+/// The least length of a block whose [`held_unit`] is large enough for one byte to state `held` bytes.
+fn least_length_to_hold(held: u64) -> usize {
+    usize::try_from(held.saturating_sub(1) / u64::from(u8::MAX) * 4).unwrap_or(usize::MAX)
+}
+
+/// The coded size is left out where a decoder can infer it: for a stored stream, and for the last one.
 fn put_stream(out: &mut Vec<u8>, stream: &Stream, is_last: bool) {
     out.push(stream.coding.number());
     put_size(out, stream.length);
@@ -86,8 +96,8 @@ impl Draft {
         Some(body)
     }
 
-    /// The long body of a block that has inflated `opened` bytes, with its recipe as `code` makes it; or
-    /// `None` if it would break a limit.
+    /// The long body of a block that has inflated `opened` bytes, or `None` if it would exceed a limit
+    /// of the format. `code` compresses the recipe.
     pub fn to_long(
         &self,
         opened: usize,
@@ -102,10 +112,11 @@ impl Draft {
         writer.write(&self.root);
 
         let (length, lengths) = (self.root.length, Vec::from_iter(self.coded.iter().map(|stream| stream.length)));
+        // The decoder's own parser checks the limits, and works out the held bytes.
         let Ok(recipe) = Recipe::read(&writer.recipe, &writer.precoded, &lengths, length, opened) else {
             return Ok(None);
         };
-        // A JPEG of few bytes for its pixels holds more than a byte can state, unless the unit grows.
+        // A JPEG with few bytes per pixel holds more than one byte can state. Overstating `opened` enlarges the unit.
         let opened = opened.max(least_length_to_hold(recipe.cost().held).saturating_sub(length));
         let Ok(held) = u8::try_from(recipe.cost().held.div_ceil(held_unit(length + opened))) else { return Ok(None) };
 

@@ -5,18 +5,22 @@ use crate::format::choice::Method;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coding {
+    /// Stored as it is.
     Plain,
     Mtf,
     Tree,
     /// The method `model`, over the stream's own alphabet.
     Adaptive,
+    /// The method `model`, with a lexicon that the caller supplies.
     OwnLexicon,
     /// The method `model`, with a model for fonts, pages or pictures.
     Media,
+    /// The method `model`, with the built-in lexicon of this number.
     BuiltIn(u8),
 }
 
 impl Coding {
+    /// Built-in lexicon `n`, counted from 1, is coding `BEFORE_BUILT_IN + n`.
     const BEFORE_BUILT_IN: u8 = 7;
 
     pub fn number(self) -> u8 {

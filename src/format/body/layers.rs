@@ -1,4 +1,4 @@
-//! The table of layers (docs/format.md, "Recipe"). A new one needs a file and a line here.
+//! The decoder's table of layers (docs/format.md, "Recipe"). A new one needs a file and a line here.
 
 use super::limits::MAX_NODES;
 use crate::error::{Error, Result};
@@ -24,14 +24,14 @@ use crate::format::text::wrap::Wrapping;
 use crate::format::text::xml;
 use crate::format::wire::Reader;
 
-/// Reads the header of a layer that makes so many bytes.
+/// Reads the header of a layer, given the length of its output.
 type ReadHeader = for<'a> fn(&mut Reader<'a>, usize) -> Result<Box<dyn Undo + 'a>>;
 
 #[derive(Clone, Copy)]
 pub struct Layer {
     /// Its number in files, which never changes.
     pub number: u8,
-    /// Its header is coded already, so it lies beside the recipe and not in it.
+    /// Its header is already entropy-coded, so it is stored outside the recipe, which gets compressed.
     pub is_precoded: bool,
     pub read: ReadHeader,
 }
@@ -80,7 +80,7 @@ pub fn numbered(number: u64) -> Result<Layer> {
     known.ok_or(Error::Unsupported { what: "layer", id: number })
 }
 
-/// Inputs of these lengths, one after another.
+/// The layer that concatenates inputs of these lengths.
 struct Join(Vec<usize>);
 
 impl Undo for Join {

@@ -10,5 +10,6 @@ pub mod stream;
 
 pub use coding::Coding;
 pub use read::{Body, least_memory};
-pub use stream::StreamKind as Kind;
-pub use stream::{Stream, StreamKind}; // FORWARD
+pub use stream::{Stream, StreamKind};
+
+pub use stream::StreamKind as Kind; // FORWARD

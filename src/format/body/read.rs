@@ -8,41 +8,43 @@ use super::memory;
 use super::recipe::Recipe;
 use super::stream::{Stream, StreamKind};
 use crate::error::{Error, Result, check};
-use crate::format::method::model::{Lexicon, Workspace};
+use crate::format::method::model::{Counters, Lexicon};
 use crate::format::wire::Reader;
 use crate::system::cores::Cores;
 
-/// The first byte of a long body. That of a short one is below it, and ends in its coding.
+/// The first byte of a long body. A short body's first byte is less than this.
 pub const LONG: u8 = 0x80;
-/// That of a long body which says how much it has inflated.
+/// The first byte of a long body that states how many bytes were inflated from its containers.
 pub const OPENED: u8 = 0x81;
+/// A short body has its coding in the low four bits of its first byte.
 pub const SHORT_CODINGS: u8 = 16;
 
 /// About what one node of a recipe takes in memory.
 const NODE_BYTES: u64 = 128;
 
-enum Form<'a> {
+enum BodyForm<'a> {
     Short(Recipe<'a>),
     Long { recipe: Stream<'a>, held: u64 },
 }
 
-/// A body with its table read, and nothing decoded yet.
+/// A body whose table of streams has been read. Nothing is decoded yet.
 pub struct Body<'a> {
+    /// The length of the block's original.
     length: usize,
     opened: usize,
-    form: Form<'a>,
+    form: BodyForm<'a>,
     /// The headers of layers that are not part of a coded recipe.
     pub precoded: &'a [u8],
     pub streams: Vec<Stream<'a>>,
 }
 
-/// The least memory that a block of `length` bytes is said to take, by the first byte of its body.
+/// A lower bound on [`Body::memory`] for a block of `length` bytes, from just the first byte of its body.
 pub fn least_memory(first: u8, length: usize) -> Result<u64> {
     let method = if first < LONG { Coding::from_number(first % SHORT_CODINGS)?.method() } else { None };
     Ok(memory::for_block(method, length))
 }
 
-/// Reads a stream behind its kind. The coded bytes of the last one are all that is left.
+/// Reads what follows a stream's kind. The last stream's coded bytes are the rest of the body.
 fn read_stream<'a>(input: &mut Reader<'a>, kind: StreamKind, limit: usize, is_last: bool) -> Result<Stream<'a>> {
     let (coding, length) = (Coding::from_number(input.byte()?)?, input.size(limit)?);
     check(length > 0, "a stream is empty")?;
@@ -74,7 +76,7 @@ impl<'a> Body<'a> {
         let (recipe, stream_length) = Recipe::read_short(first, &mut input, length)?;
         let stream = Stream { kind: StreamKind::DATA, coding, length: stream_length, coded: input.rest().into() };
         let precoded = &start[..start.len() - input.rest().len()];
-        Ok(Self { length, opened: 0, form: Form::Short(recipe), precoded, streams: vec![stream] })
+        Ok(Self { length, opened: 0, form: BodyForm::Short(recipe), precoded, streams: vec![stream] })
     }
 
     fn read_long(mut input: Reader<'a>, length: usize, opened: usize) -> Result<Self> {
@@ -94,33 +96,34 @@ impl<'a> Body<'a> {
             streams.push(stream);
         }
         check(input.rest().is_empty(), "a block has bytes left over")?;
-        Ok(Self { length, opened, form: Form::Long { recipe, held }, precoded, streams })
+        Ok(Self { length, opened, form: BodyForm::Long { recipe, held }, precoded, streams })
     }
 
     /// The stream that the recipe of a long body is coded as.
     pub fn recipe_stream(&self) -> Option<&Stream<'a>> {
-        if let Form::Long { recipe, .. } = &self.form { Some(recipe) } else { None }
+        if let BodyForm::Long { recipe, .. } = &self.form { Some(recipe) } else { None }
     }
 
-    /// About the most memory that decoding takes, one stream after another.
+    /// An estimate of the peak memory of decoding, one stream at a time.
     pub fn memory(&self, lexicons: &[Lexicon]) -> u64 {
-        let Form::Long { recipe, held } = &self.form else { return self.streams[0].memory(self.length, lexicons) };
+        let BodyForm::Long { recipe, held } = &self.form else { return self.streams[0].memory(self.length, lexicons) };
         let total: u64 = self.streams.iter().map(|stream| stream.length as u64).sum();
+        // There are two phases: decoding each stream while the others are held, and then building the block.
         let decoding = self.streams.iter().chain([recipe]).map(|stream| {
             let others = total.saturating_sub(stream.length as u64);
             stream.memory(0, lexicons) + others
         });
-        // Each byte of a deflate block may be a token of four.
+        // Each inflated byte may become a deflate token of four bytes.
         let building = memory::FIXED + total + held + 2 * self.length as u64 + 4 * self.opened as u64;
         decoding.fold(building, u64::max) + NODE_BYTES * recipe.length.min(MAX_NODES) as u64
     }
 
-    /// Gives `work` the recipe, once it is known to keep to every limit.
+    /// Gives `work` the recipe, after checking it against every limit.
     pub fn with_recipe<T>(&self, work: impl FnOnce(&Recipe) -> Result<T>) -> Result<T> {
         match &self.form {
-            Form::Short(recipe) => work(recipe),
-            Form::Long { recipe, held } => {
-                let bytes = recipe.decode(&[], Cores::One, &mut Workspace::default())?;
+            BodyForm::Short(recipe) => work(recipe),
+            BodyForm::Long { recipe, held } => {
+                let bytes = recipe.decode(&[], Cores::One, &mut Counters::default())?;
                 let lengths: Vec<_> = self.streams.iter().map(|stream| stream.length).collect();
                 let recipe = Recipe::read(&bytes, self.precoded, &lengths, self.length, self.opened)?;
                 check(recipe.cost().held <= *held, "a recipe needs more memory than it says")?;
@@ -129,13 +132,13 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// `lexicons` are those that are not built in.
-    pub fn decode(&self, lexicons: &[Lexicon], cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
+    /// The block's original, whose checksum the caller compares. `lexicons` are those that are not built in.
+    pub fn decode(&self, lexicons: &[Lexicon], cores: Cores, counters: &mut Counters) -> Result<Vec<u8>> {
         memory::check_available(self.memory(lexicons))?;
         self.with_recipe(|recipe| {
-            let decode = |stream: &Stream, workspace: &mut Workspace| stream.decode(lexicons, cores, workspace);
-            // The coded size tells the time well enough: a slow method gets the short streams.
-            let streams = cores.map(self.streams.iter().collect(), |stream| stream.coded.len(), workspace, decode);
+            let decode = |stream: &Stream, counters: &mut Counters| stream.decode(lexicons, cores, counters);
+            // The coded size predicts the time well enough, because the slow methods get the short streams.
+            let streams = cores.map(self.streams.iter().collect(), |stream| stream.coded.len(), counters, decode);
             recipe.build(streams.into_iter().collect::<Result<_>>()?)
         })
     }

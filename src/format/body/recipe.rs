@@ -6,7 +6,7 @@ use crate::error::{Error, Result, check};
 use crate::format::layer::Undo;
 use crate::format::wire::{Reader, unzigzag};
 
-/// A node starts with one of these, or with the number of a layer between them.
+/// A node starts with a code: `REPEAT`, a layer's number, or `FIRST_TAKE` plus the index of a stream.
 pub const REPEAT: u64 = 0;
 pub const FIRST_TAKE: u64 = 64;
 
@@ -15,7 +15,7 @@ enum Action<'a> {
         stream: usize,
         start: usize,
     },
-    /// An input of no bytes has no node.
+    /// An empty input has no node, and is `None`.
     Undo {
         number: u8,
         layer: Box<dyn Undo + 'a>,
@@ -23,22 +23,22 @@ enum Action<'a> {
     },
 }
 
-/// What it takes to build a node, with all below it.
+/// The cost of building a node and everything below it.
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
-    pub depth: usize,
-    pub work: u64,
-    /// The most bytes that lie ready as inputs at one time.
+    depth: usize,
+    work: u64,
+    /// The most bytes that are held as inputs of layers at one time.
     pub held: u64,
 }
 
 impl Cost {
-    pub fn of_take(length: usize) -> Self {
+    fn of_take(length: usize) -> Self {
         Self { depth: 0, work: TAKE_WORK + length as u64, held: 0 }
     }
 
     /// For a layer that makes `length` bytes from inputs of these lengths and costs.
-    pub fn of_layer(length: usize, inputs: impl Iterator<Item = (usize, Self)>) -> Self {
+    fn of_layer(length: usize, inputs: impl Iterator<Item = (usize, Self)>) -> Self {
         let (mut cost, mut input_bytes) = (Self { work: LAYER_WORK + length as u64, ..Self::default() }, 0);
         for (length, input) in inputs {
             cost = cost.then(input);
@@ -47,7 +47,7 @@ impl Cost {
         Self { depth: cost.depth + 1, held: cost.held.saturating_add(input_bytes), ..cost }
     }
 
-    /// A pixel has up to three coefficients, of two bytes each.
+    /// Adds the cost of a JPEG. A pixel has up to three DCT coefficients, of two bytes each.
     fn with_pixels(self, pixels: usize) -> Self {
         Self {
             work: self.work.saturating_add(pixels as u64 / 8),
@@ -57,7 +57,7 @@ impl Cost {
     }
 
     /// For building one thing and then another.
-    pub fn then(self, next: Self) -> Self {
+    fn then(self, next: Self) -> Self {
         Self {
             depth: self.depth.max(next.depth),
             work: self.work.saturating_add(next.work),
@@ -72,13 +72,15 @@ struct Node<'a> {
     action: Action<'a>,
 }
 
+/// How to make a block from its decoded streams.
 #[derive(Default)]
 pub struct Recipe<'a> {
-    /// Each comes after its inputs.
+    /// In post-order: each node comes after its inputs.
     nodes: Vec<Node<'a>>,
-    /// The node of each built stream, and last that of the block.
+    /// The node of each built stream, and last the node of the whole block.
     roots: Vec<u32>,
-    has_repeats: bool,
+    /// Some node is built more than once, so its bytes cannot be moved out of their stream.
+    reuses_nodes: bool,
 }
 
 struct Parser<'a> {
@@ -87,12 +89,14 @@ struct Parser<'a> {
     precoded: Reader<'a>,
     /// For each stream so far, the part that has not been taken.
     untaken: Vec<std::ops::Range<usize>>,
+    /// A repeat names its node relative to the one that the previous repeat named.
     last_repeated: i64,
-    /// That of the block, and of what it has inflated. The limits go by it.
+    /// The block's length plus its opened bytes, on which the limits are based.
     block_length: usize,
 }
 
 impl<'a> Parser<'a> {
+    /// Reads a node that makes `length` bytes and is nested in `depth` layers, and returns its index.
     fn node(&mut self, length: usize, depth: usize) -> Result<u32> {
         check(length <= max_stream_bytes(self.block_length), "a piece is too long")?;
         check(self.recipe.nodes.len() < MAX_NODES, "a recipe has too many pieces")?;
@@ -111,7 +115,7 @@ impl<'a> Parser<'a> {
         self.last_repeated = self.last_repeated.wrapping_add(unzigzag(self.input.varint()?));
         let node = usize::try_from(self.last_repeated).ok().and_then(|id| self.recipe.nodes.get(id));
         check(node.is_some_and(|node| node.length == length), "a recipe repeats a piece that is not there")?;
-        self.recipe.has_repeats = true;
+        self.recipe.reuses_nodes = true;
         Ok(self.last_repeated as u32)
     }
 
@@ -128,7 +132,7 @@ impl<'a> Parser<'a> {
         let headers = if layer.is_precoded { &mut self.precoded } else { &mut self.input };
         let unread = headers.rest().len();
         let undo = (layer.read)(headers, length)?;
-        // A repeat goes through the header again, however few bytes it makes.
+        // The header counts as work, because each repeat of this node decodes it again, however few bytes it makes.
         let header_work = (unread - headers.rest().len()) as u64;
         let input = |length: usize| (length > 0).then(|| self.node(length, depth + 1)).transpose();
         let inputs = undo.input_lengths().into_iter().map(input).collect::<Result<_>>()?;
@@ -140,7 +144,7 @@ impl<'a> Parser<'a> {
 }
 
 impl<'a> Recipe<'a> {
-    /// Reads the recipe of a block of `length` bytes, which has inflated `opened`, and whose coded streams have these lengths.
+    /// Reads the recipe of a block of `length` bytes and `opened` inflated bytes. `streams` has the coded streams' lengths.
     pub fn read(bytes: &'a [u8], precoded: &'a [u8], streams: &[usize], length: usize, opened: usize) -> Result<Self> {
         let mut parser = Parser {
             recipe: Self::default(),
@@ -151,6 +155,7 @@ impl<'a> Recipe<'a> {
             block_length: length + opened,
         };
         let built_count = parser.input.size(MAX_STREAMS)?;
+        // The built streams come first, each usable by all that follow, and the block itself is last.
         for index in 0..=built_count {
             let length =
                 if index < built_count { parser.input.size(max_stream_bytes(length + opened))? } else { length };
@@ -195,7 +200,7 @@ impl<'a> Recipe<'a> {
         self.nodes.len() as u32 - 1
     }
 
-    /// That of the whole block. Built streams are held throughout.
+    /// The cost of the whole block. Built streams are held throughout.
     pub fn cost(&self) -> Cost {
         let roots = || self.roots.iter().map(|&root| &self.nodes[root as usize]);
         let cost = roots().fold(Cost::default(), |cost, root| cost.then(root.cost));
@@ -224,7 +229,7 @@ impl<'a> Recipe<'a> {
         let Node { length, action, .. } = &self.nodes[id as usize];
         match action {
             // The only piece of a stream is not copied.
-            &Action::Take { stream, .. } if streams[stream].len() == *length && !self.has_repeats => {
+            &Action::Take { stream, .. } if streams[stream].len() == *length && !self.reuses_nodes => {
                 Ok(std::mem::take(&mut streams[stream]))
             }
             &Action::Take { stream, start } => Ok(streams[stream][start..start + length].to_vec()),

@@ -1,34 +1,35 @@
-//! The pieces of one kind, coded by one method (docs/format.md, "Streams").
+//! A stream: the pieces of one kind, coded together by one method (docs/format.md, "Streams").
 
 use super::coding::Coding;
 use super::memory;
 use crate::error::{Error, Result};
 use crate::format::choice::Language;
-use crate::format::method::model::{Lexicon, Setting, Workspace, adaptive, built_in};
-use crate::format::method::{media, mtf, tree};
+use crate::format::method::media::{self, MediaModel};
+use crate::format::method::model::{Counters, Lexicon, Setting, adaptive, built_in};
+use crate::format::method::{mtf, tree};
 use crate::format::stage::pipeline::Pipeline;
 use crate::format::wire::Reader;
 use crate::system::cores::Cores;
 use std::borrow::Cow;
 
-/// What the encoder took a stream's content for. Only a listing uses it.
+/// What the encoder judged a stream's content to be. Decoding ignores it; listings show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StreamKind(pub u8);
 
 impl StreamKind {
-    /// A short body does not say.
+    /// The kind of a short body's stream, for which none is stored.
     pub const DATA: Self = Self(0);
     pub const RECIPE: Self = Self(1);
     pub const HEADERS: Self = Self(2);
     pub const BINARY: Self = Self(3);
     pub const MARKUP: Self = Self(8);
 
-    pub fn of_media(model: media::Model) -> Self {
+    pub fn of_media(model: MediaModel) -> Self {
         match model {
-            media::Model::Binary => Self::BINARY,
-            media::Model::TrueType | media::Model::Outlines => Self(9),
-            media::Model::Pages => Self(10),
-            media::Model::Pictures => Self(11),
+            MediaModel::Binary => Self::BINARY,
+            MediaModel::TrueType | MediaModel::Charstrings => Self(9),
+            MediaModel::Pages => Self(10),
+            MediaModel::Pictures => Self(11),
         }
     }
 
@@ -72,7 +73,7 @@ impl Stream<'_> {
         (self.coding == Coding::Mtf).then(|| Pipeline::read(&mut Reader::new(&self.coded))).transpose()
     }
 
-    /// The symbols of its own alphabet and the bytes of their table, or zeros.
+    /// The number of symbols in its own alphabet and the size of their table, or zeros if it has none.
     pub fn table(&self) -> Result<(usize, usize)> {
         let mut input = Reader::new(&self.coded);
         match self.coding {
@@ -80,13 +81,14 @@ impl Stream<'_> {
             Coding::Tree => {
                 return tree::Header::read(&mut input, self.length).map(|it| (it.symbol_count(), it.table_bytes()));
             }
+            // Its setting comes before the table.
             Coding::Adaptive => _ = input.byte()?,
             Coding::Plain | Coding::OwnLexicon | Coding::Media | Coding::BuiltIn(_) => return Ok((0, 0)),
         }
         Ok((input.size(self.length)?, input.section()?.len()))
     }
 
-    /// About the most memory that it takes to decode it and to make `length` bytes of it.
+    /// An estimate of the peak memory of decoding it and of building `length` bytes from it.
     pub fn memory(&self, length: usize, lexicons: &[Lexicon]) -> u64 {
         let length = length.max(self.length);
         match (self.coding == Coding::Tree).then(|| tree::sorted_bytes(Reader::new(&self.coded), self.length)) {
@@ -96,32 +98,32 @@ impl Stream<'_> {
         }
     }
 
-    /// How a lexicon of version 2 codes it, if one does.
+    /// Its setting, if it is coded with a lexicon of version 2.
     fn lexicon_setting(&self, lexicons: &[Lexicon]) -> Option<Setting> {
-        let is_newer = |id: &[u8; 4]| {
+        let is_version_2 = |id: &[u8; 4]| {
             lexicons.iter().any(|lexicon| lexicon.id() == u32::from_le_bytes(*id) && lexicon.version_2().is_some())
         };
         let coded = match (self.coding, self.coded.split_first_chunk()) {
             (Coding::BuiltIn(number), _) if !built_in::is_first_generation(number) => &self.coded,
-            (Coding::OwnLexicon, Some((id, rest))) if is_newer(id) => rest,
+            (Coding::OwnLexicon, Some((id, rest))) if is_version_2(id) => rest,
             _ => return None,
         };
         Setting::of(coded, self.length).ok()
     }
 
-    /// What it takes beyond a lexicon of the first generation.
+    /// How much more memory it takes than with a lexicon of version 1.
     fn further_memory(&self, lexicons: &[Lexicon]) -> u64 {
         self.lexicon_setting(lexicons).map_or(0, |setting| setting.further_memory(self.length))
     }
 
-    /// How many parts of it can be decoded at once, each with tables of its own.
-    pub fn sections(&self, lexicons: &[Lexicon]) -> usize {
-        self.lexicon_setting(lexicons).map_or(1, |setting| setting.sections)
+    /// How many segments of it can be decoded at once, each with tables of its own.
+    pub fn segments(&self, lexicons: &[Lexicon]) -> usize {
+        self.lexicon_setting(lexicons).map_or(1, |setting| setting.segments)
     }
 
     /// `lexicons` are those that are not built in.
-    pub fn decode(&self, lexicons: &[Lexicon], cores: Cores, workspace: &mut Workspace) -> Result<Vec<u8>> {
-        let (mut coded, length, counters) = (Reader::new(&self.coded), self.length, &mut workspace.counters);
+    pub fn decode(&self, lexicons: &[Lexicon], cores: Cores, counters: &mut Counters) -> Result<Vec<u8>> {
+        let (mut coded, length) = (Reader::new(&self.coded), self.length);
         let bytes = match self.coding {
             Coding::Plain => coded.bytes(length)?.to_vec(),
             Coding::Mtf => mtf::decode(coded, length)?,

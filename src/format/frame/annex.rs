@@ -1,4 +1,4 @@
-//! The parts of a chain that are no blocks, and that its original does not depend on (docs/format.md, "Frame").
+//! Annexes: the optional parts of a chained frame, which its original does not depend on (docs/format.md, "Frame").
 
 use crate::error::{Result, check};
 use crate::format::wire::{put_size, read_varint};
@@ -6,14 +6,14 @@ use crate::format::wire::{put_size, read_varint};
 pub const ANNEX_MARK: [u8; 4] = *b"\xf5anx";
 pub const MAX_ANNEX: usize = 1 << 26;
 
-/// The kinds. One that is not known is passed over.
+/// The kinds of annex. A reader skips kinds that it does not know.
 pub const OUTLINE: u8 = 1;
 pub const KEY_TABLE: u8 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct AnnexHeader {
     pub kind: u8,
-    /// Of the content, which a checksum follows.
+    /// The length of the content, without the checksum after it.
     pub length: usize,
 }
 
@@ -35,11 +35,4 @@ impl AnnexHeader {
         check(length <= MAX_ANNEX as u64, "an annex is larger than the format allows")?;
         Ok(Self { kind, length: length as usize })
     }
-}
-
-/// A whole annex, as it stands in a file.
-pub fn annex(kind: u8, content: &[u8]) -> Vec<u8> {
-    let mut out = [&AnnexHeader { kind, length: content.len() }.to_bytes(), content].concat();
-    out.extend(crc32fast::hash(&out).to_le_bytes());
-    out
 }

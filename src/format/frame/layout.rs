@@ -1,4 +1,4 @@
-//! The bytes of a frame around its blocks (docs/format.md, "Frame").
+//! The layout of a frame: its start, the headers of its blocks, and its index (docs/format.md, "Frame").
 
 use super::annex::MAX_ANNEX;
 use crate::error::{Error, Result, check};
@@ -8,9 +8,9 @@ use crc32fast::Hasher;
 
 /// The first byte never occurs in UTF-8.
 pub const MAGIC: [u8; 2] = [0xf5, b'S'];
-/// The format that is written. Each one before it is a part of it, and is read as well.
+/// The format version that is written. Each earlier version is a subset of it, and is read too.
 pub const VERSION: u8 = 2;
-/// Set beside the version if the frame has several blocks and an index.
+/// Set in the version byte of a chained frame: one with marked blocks, annexes and an index.
 pub const CHAINED: u8 = 0x80;
 pub const FRAME_START_BYTES: u64 = 3;
 
@@ -20,48 +20,33 @@ pub const END_MARK: [u8; 4] = *b"\xf5end";
 /// The index's length, then the end mark.
 pub const TRAILER_BYTES: usize = 12;
 
-pub fn frame_start(is_chained: bool) -> [u8; 3] {
-    [MAGIC[0], MAGIC[1], VERSION | (CHAINED * u8::from(is_chained))]
-}
+/// More than the header and checksums of any block or annex take.
+const MAX_OVERHEAD: u64 = 64;
 
-/// Whether the frame that starts so is chained, if it is a frame that can be read.
+/// Whether the frame with this `start` is chained, or `None` if it is not a frame of a known version.
 pub fn read_frame_start(start: [u8; 3]) -> Option<bool> {
     (start.starts_with(&MAGIC) && (1..=VERSION).contains(&(start[2] & !CHAINED))).then_some(start[2] & CHAINED != 0)
 }
 
 /// Whether `start`, the first 16 bytes of a file or all of a shorter one, begins a `.syl` file.
 pub fn is_compressed(start: &[u8]) -> bool {
-    // A control character or a high byte in place of the version tells it from text in a code page.
+    // Text in a code page can start with the magic too, but would not go on with a version from 1 to 8.
     start
         .strip_prefix(&MAGIC)
         .and_then(|rest| rest.first())
         .is_some_and(|version| (1..9).contains(&(version & !CHAINED)))
 }
 
-/// The name of the other format that `start` begins, if any.
-pub fn foreign_format(start: &[u8]) -> Option<&'static str> {
-    const SIGNATURES: [(&[u8], &str); 9] = [
-        (b"\x1f\x8b", "gzip"),
-        (b"\xfd7zXZ", "xz"),
-        (b"BZh", "bzip2"),
-        (b"BZ3v", "bzip3"),
-        (b"\x28\xb5\x2f\xfd", "zstd"),
-        (b"\x04\x22\x4d\x18", "lz4"),
-        (b"PK\x03\x04", "zip"),
-        (b"7z\xbc\xaf", "7-Zip"),
-        (b"\xf5lex", "slabik lexicon"),
-    ];
-    SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
-}
-
-/// What stands before a block's body.
+/// The header of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
-    /// Where the block starts in its frame's original. A frame's only block does not say.
+    /// Where the block starts in its frame's original. `None` in a frame that is not chained.
     pub offset: Option<u64>,
+    /// The length of its original.
     pub length: usize,
-    /// `None` if the original bytes stand in place of a body.
+    /// `None` if the block is stored: its original takes the place of a body.
     pub body_length: Option<usize>,
+    /// The CRC-32 of its original.
     pub checksum: u32,
 }
 
@@ -104,6 +89,7 @@ impl Header {
         let body_length = (body_length > 0).then_some(body_length as usize);
         let header = Self { offset, length: length as usize, body_length, checksum: read_u32(&mut next_byte)? };
         if is_chained {
+            // A varint has only one valid spelling, so writing the header again gives the bytes that were read.
             check(
                 header.to_bytes().ends_with(&read_u32(&mut next_byte)?.to_le_bytes()),
                 "a block's header fails its checksum",
@@ -113,17 +99,17 @@ impl Header {
     }
 }
 
-/// A block in an index; or, with a length of 0, an annex.
+/// An entry of the index: a block, or an annex if its `length` is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry {
     pub length: u64,
     pub stored_length: u64,
 }
 
-/// All that an index says of a chain of blocks, boiled down to a fixed size.
+/// Running totals and checksums of a chain, so that it can be compared with its index in constant memory.
 #[derive(Clone, Default)]
 pub struct Summary {
-    pub count: u64,
+    count: u64,
     pub length: u64,
     entries: Hasher,
     checksums: Hasher,
@@ -138,7 +124,7 @@ impl Entry {
         Self { length: 0, stored_length }
     }
 
-    fn to_bytes(self) -> Vec<u8> {
+    pub fn to_bytes(self) -> Vec<u8> {
         let mut out = Vec::new();
         put_varint(&mut out, self.length);
         put_varint(&mut out, self.stored_length);
@@ -163,7 +149,7 @@ impl Summary {
         self.entries.update(&entry.to_bytes());
     }
 
-    fn digest(&self) -> Digest {
+    pub fn digest(&self) -> Digest {
         Digest {
             count: self.count,
             length: self.length,
@@ -171,31 +157,16 @@ impl Summary {
             checksums: self.checksums.clone().finalize(),
         }
     }
-
-    /// Whether an index that was read describes these very blocks.
-    pub fn matches(&self, digest: &Digest) -> bool {
-        self.digest() == *digest
-    }
-
-    /// The index of these blocks, whose `entries` are given again, and the end of the frame.
-    pub fn index(&self, entries: &[Entry]) -> Vec<u8> {
-        let mut out = INDEX_MARK.to_vec();
-        put_varint(&mut out, self.count);
-        out.extend(entries.iter().flat_map(|entry| entry.to_bytes()));
-        out.extend(self.digest().checksums.to_le_bytes());
-        out.extend(crc32fast::hash(&out).to_le_bytes());
-        out.extend((out.len() as u64).to_le_bytes());
-        out.extend(END_MARK);
-        out
-    }
 }
 
+/// A finished [`Summary`]. A chain and its index agree if their digests are equal.
 #[derive(PartialEq, Eq)]
 pub struct Digest {
     count: u64,
     pub length: u64,
     entries: u32,
-    checksums: u32,
+    /// The CRC-32 of the blocks' checksums.
+    pub checksums: u32,
 }
 
 /// Reads an index whose mark has been read, up to the end of its frame. Each entry goes to `found`.
@@ -212,13 +183,14 @@ pub fn read_index(mut next_byte: impl FnMut() -> Result<u8>, mut found: impl FnM
         let entry = Entry { length: read_varint(&mut hashed)?, stored_length: read_varint(&mut hashed)? };
         let content = if entry.length == 0 { MAX_ANNEX as u64 } else { entry.length };
         check(
-            entry.length <= MAX_BLOCK_SIZE as u64 && entry.stored_length <= content + 64,
+            entry.length <= MAX_BLOCK_SIZE as u64 && entry.stored_length <= content + MAX_OVERHEAD,
             "the index lists an impossible block",
         )?;
         summary.add_entry(entry);
         found(entry);
     }
     let checksums = read_u32(&mut hashed)?;
+    // The rest is fully determined: the index's checksum, its length with that checksum, and the end mark.
     for expected in [&hasher.finalize().to_le_bytes()[..], &(length + 4).to_le_bytes(), &END_MARK].concat() {
         if next_byte()? != expected {
             return Err(Error::Damaged("the index fails its checksum"));

@@ -1,7 +1,7 @@
-//! Where the blocks and annexes of a file lie, by the indexes at the ends of its frames.
+//! Locating the blocks and annexes of a seekable file, from the indexes at the ends of its frames.
 
 use super::layout::{self, END_MARK, FRAME_START_BYTES, INDEX_MARK, TRAILER_BYTES, read_frame_start};
-use super::parser::{Input, Parser, Part};
+use super::parser::{Input, NameFormat, Parser, Part};
 use crate::error::{Error, Result, check};
 use std::io::{Read, Seek};
 use std::ops::Range;
@@ -9,9 +9,10 @@ use std::ops::Range;
 /// Where a block lies in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Place {
+    /// Where its header starts.
     pub position: u64,
     pub stored_length: u64,
-    /// As in its header.
+    /// Where it starts in its frame's original, as its header states it.
     pub offset: Option<u64>,
     pub length: u64,
 }
@@ -24,11 +25,11 @@ pub struct FrameMap {
 
 pub struct Map {
     pub frames: Vec<FrameMap>,
-    /// Why the frames end before the file does, and where, if they do.
+    /// The error that ended the frames before the end of the file, if any, and its position.
     pub fault: Option<(Error, u64)>,
 }
 
-/// The chained frame that ends at `end`, and where it starts.
+/// Maps the chained frame that ends at `end` from its index, and returns where the frame starts.
 fn read_frame_back<R: Read + Seek>(input: &mut Input<R>, end: u64) -> Result<(FrameMap, u64)> {
     let before = |position: u64, length: u64| {
         position.checked_sub(length).ok_or(Error::Damaged("the index points outside the file"))
@@ -56,7 +57,7 @@ fn read_frame_back<R: Read + Seek>(input: &mut Input<R>, end: u64) -> Result<(Fr
     Ok((frame, position))
 }
 
-/// Finds the parts of a file of `size` bytes by their headers, as far as that goes.
+/// Maps a file of `size` bytes by skipping from header to header, up to the first error.
 fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, frames: &mut Vec<FrameMap>) -> Result<()> {
     loop {
         let part = parser.next_part()?;
@@ -69,6 +70,7 @@ fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, frames: &mut Vec<Fram
         if end > size {
             return Err(Error::Truncated);
         }
+        // A block at the start of an original begins a new frame.
         if frames.is_empty() || matches!(part, Part::Header(header) if header.offset.unwrap_or(0) == 0) {
             frames.push(FrameMap::default());
         }
@@ -90,8 +92,10 @@ fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, frames: &mut Vec<Fram
 }
 
 impl Map {
-    /// Reads the indexes of the whole of `reader`, or failing that the headers of its blocks. It fails only if there is no block.
-    pub fn read(reader: impl Read + Seek) -> Result<Self> {
+    #[rustfmt::skip] pub fn read(reader: impl Read + Seek) -> Result<Self> { Self::from_reader(reader, |_| None) } // FORWARD
+
+    /// Maps all of `reader` from its indexes, or failing that from its block headers. Fails only if no block is found.
+    pub fn from_reader(reader: impl Read + Seek, name_format: NameFormat) -> Result<Self> {
         let (mut input, mut frames) = (Input::new(reader), Vec::new());
         let size = input.size()?;
         let mut unread = size;
@@ -103,9 +107,10 @@ impl Map {
         if unread == 0 && size > 0 {
             return Ok(Self { frames, fault: None });
         }
+        // Some frame has no index, or a damaged one.
         input.seek(0)?;
         frames.clear();
-        let mut parser = Parser::new(input);
+        let mut parser = Parser::new(input, name_format);
         match walk(&mut parser, size, &mut frames) {
             Err(error) if frames.is_empty() => Err(error),
             walked => Ok(Self { frames, fault: walked.err().map(|error| (error, parser.part_start)) }),

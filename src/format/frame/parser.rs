@@ -5,7 +5,13 @@ use super::layout::{self, BLOCK_MARK, CHAINED, Entry, Header, INDEX_MARK, MAGIC,
 use crate::error::{Error, Result, check};
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-/// A reader that counts, and for which an early end is [`Error::Truncated`].
+/// Names the format of a file that is not a `.syl` file from its first bytes, for [`Error::NotSlabik`].
+pub type NameFormat = fn(&[u8]) -> Option<&'static str>;
+
+/// How many of those bytes a [`NameFormat`] gets. They are few because reading them may block on a pipe.
+const FOREIGN_START_BYTES: usize = 6;
+
+/// A buffered reader that tracks its position, and reports an early end as [`Error::Truncated`].
 pub struct Input<R> {
     pub reader: BufReader<R>,
     pub position: u64,
@@ -38,15 +44,16 @@ impl<R: Read> Input<R> {
         self.array().map(|[byte]| byte)
     }
 
-    /// Up to `count` bytes. Memory grows only as they come, whatever a header claims.
+    /// Up to `count` bytes. Memory grows only as they arrive, whatever a header claims.
     pub fn at_most(&mut self, count: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(count.min(1 << 20));
         self.position += self.reader.by_ref().take(count as u64).read_to_end(&mut bytes)? as u64;
         Ok(bytes)
     }
 
+    /// Exactly `count` bytes.
     pub fn bytes(&mut self, count: usize) -> Result<Vec<u8>> {
-        // The last byte goes through the buffer, which then shows whether more has come.
+        // A large read bypasses the buffer. Reading the last byte separately refills it for `has_more_ready`.
         let mut bytes = self.at_most(count.saturating_sub(1))?;
         if bytes.len() + 1 == count {
             bytes.reserve_exact(1);
@@ -55,7 +62,7 @@ impl<R: Read> Input<R> {
         Some(bytes).filter(|bytes| bytes.len() == count).ok_or(Error::Truncated)
     }
 
-    /// Gives `take` the content behind `header` piece by piece, and tells whether its checksum holds.
+    /// Passes the content after `header` to `take` in pieces, and returns whether its checksum holds.
     fn annex(&mut self, header: AnnexHeader, mut take: impl FnMut(Vec<u8>)) -> Result<bool> {
         const PIECE: usize = 1 << 16;
         let mut checksum = crc32fast::Hasher::new();
@@ -68,7 +75,7 @@ impl<R: Read> Input<R> {
         Ok(self.array()? == checksum.finalize().to_le_bytes())
     }
 
-    /// The content behind `header`, if its checksum holds.
+    /// The content after `header`, if its checksum holds.
     pub fn annex_content(&mut self, header: AnnexHeader) -> Result<Option<Vec<u8>>> {
         let mut content = Vec::new();
         Ok(self.annex(header, |piece| content.extend(piece))?.then_some(content))
@@ -98,12 +105,14 @@ impl<R: Read + Seek> Input<R> {
     }
 }
 
+/// Splits one or more joined frames into parts, and checks each chain against its index.
 pub struct Parser<R> {
     pub input: Input<R>,
+    name_format: NameFormat,
     /// The blocks so far of the chained frame that is being read.
     chain: Option<Summary>,
     has_started: bool,
-    /// Reading began within that frame.
+    /// Reading began in the middle of that frame, so only its length can be checked against the index.
     is_partial: bool,
     /// Where the first annex that failed its checksum starts.
     pub damaged_annex: Option<u64>,
@@ -113,9 +122,9 @@ pub struct Parser<R> {
 
 /// What comes next in a file.
 pub enum Part {
-    /// The caller then passes the block's payload.
+    /// The caller must then read or skip the block's payload.
     Header(Header),
-    /// The caller then passes its content and checksum.
+    /// The caller must then read or skip its content and checksum.
     Annex(AnnexHeader),
     /// The start of a chained frame, or its index.
     Framing,
@@ -123,29 +132,43 @@ pub enum Part {
 }
 
 impl<R: Read> Parser<R> {
-    pub fn new(input: Input<R>) -> Self {
-        Self { input, chain: None, has_started: false, is_partial: false, damaged_annex: None, part_start: 0 }
+    pub fn new(input: Input<R>, name_format: NameFormat) -> Self {
+        Self {
+            input,
+            name_format,
+            chain: None,
+            has_started: false,
+            is_partial: false,
+            damaged_annex: None,
+            part_start: 0,
+        }
     }
 
-    /// For an `input` that stands before the block at `offset` of a chain's original.
+    /// For an `input` that is positioned at the block at `offset` of a chain's original.
     pub fn within_chain(input: Input<R>, offset: u64) -> Self {
-        Self { chain: Some(Summary::from_offset(offset)), has_started: true, is_partial: true, ..Self::new(input) }
+        Self {
+            chain: Some(Summary::from_offset(offset)),
+            has_started: true,
+            is_partial: true,
+            ..Self::new(input, |_| None)
+        }
     }
 
-    pub fn is_behind_frame(&self) -> bool {
+    /// Whether a frame has been read, and the next one has not begun.
+    pub fn is_between_frames(&self) -> bool {
         self.has_started && self.chain.is_none()
     }
 
-    /// Reads the start of a frame, and tells whether it is chained.
+    /// Reads the start of a frame, and returns whether it is chained.
     fn frame_start(&mut self) -> Result<bool> {
         let offset = self.input.position;
         let mut start = self.input.at_most(MAGIC.len())?;
         if !MAGIC.starts_with(&start) {
-            start.extend(self.input.at_most(4)?);
+            start.extend(self.input.at_most(FOREIGN_START_BYTES - MAGIC.len())?);
             return Err(if self.has_started {
                 Error::TrailingGarbage { offset }
             } else {
-                Error::NotSlabik { found: layout::foreign_format(&start) }
+                Error::NotSlabik { found: (self.name_format)(&start) }
             });
         }
         self.has_started = true;
@@ -174,7 +197,7 @@ impl<R: Read> Parser<R> {
             }
             INDEX_MARK => {
                 let digest = layout::read_index(|| self.input.byte(), drop)?;
-                let fits = if self.is_partial { chain.length == digest.length } else { chain.matches(&digest) };
+                let fits = if self.is_partial { chain.length == digest.length } else { chain.digest() == digest };
                 check(fits, "the blocks are not those of the index")?;
                 (self.chain, self.is_partial) = (None, false);
                 Ok(Part::Framing)
@@ -188,14 +211,14 @@ impl<R: Read> Parser<R> {
         }
     }
 
-    /// Reads the rest of an annex without holding it, and notes whether it is damaged.
+    /// Reads the rest of an annex without keeping it, and records whether it is damaged.
     pub fn pass_annex(&mut self, header: AnnexHeader) -> Result<()> {
         let is_sound = self.input.annex(header, drop)?;
         self.damaged_annex = self.damaged_annex.or((!is_sound).then_some(self.part_start));
         Ok(())
     }
 
-    /// The next block's header, or `None` after the last frame. The caller then passes its payload.
+    /// The next block's header, or `None` after the last frame. The caller must then read or skip its payload.
     pub fn next_header(&mut self) -> Result<Option<Header>> {
         loop {
             match self.next_part()? {

@@ -1,11 +1,11 @@
-//! The bits of bzip2 data, the highest first.
+//! Reading the bits of bzip2 data, most significant first.
 
 use crate::error::{Error, Result};
 
 /// The length of the marks that start a block and end a stream.
 pub const MARK_BITS: u32 = 48;
 
-/// Behind the end it reads zeros, which [`Bits::check`] then tells.
+/// Past the end it reads zeros, so that hot loops need no check. [`Bits::check`] reports that afterwards.
 pub struct Bits<'a> {
     bytes: &'a [u8],
     pub position: usize,

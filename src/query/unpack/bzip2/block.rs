@@ -1,12 +1,13 @@
-//! One block of bzip2: Huffman codes, move-to-front, block sorting and runs, each undone.
+//! Decoding one bzip2 block: Huffman codes, move-to-front, the Burrows-Wheeler transform and run-length coding.
 
 use super::bits::{Bits, MARK_BITS};
 use super::huffman::Code;
 use super::invert::invert;
 use crate::error::{Error, Result, check};
 
+/// The largest block size, that of `bzip2 -9`.
 const MAX_SORTED: usize = 900_000;
-/// So many symbols in a row share a code.
+/// This many consecutive symbols share a Huffman code.
 const GROUP: usize = 50;
 
 pub struct Block {
@@ -16,13 +17,13 @@ pub struct Block {
     pub bits: usize,
 }
 
-/// The bytes that occur, in order.
+/// The bytes that occur, in order. A 16-bit mask says which of the 16 masks for 16 bytes each follow.
 fn read_alphabet(bits: &mut Bits) -> Vec<u8> {
     let set = |mask: u64| (0..16u8).filter(move |bit| mask << bit & 0x8000 != 0);
     set(bits.take(16)).flat_map(|row| set(bits.take(16)).map(move |column| 16 * row + column)).collect()
 }
 
-/// Which of so many `codes` each group has.
+/// The index of each group's Huffman code, below `codes`. Each is stored as a move-to-front rank in unary.
 fn read_selectors(bits: &mut Bits, codes: usize) -> Result<Vec<u8>> {
     let (count, mut recent) = (bits.take(15), [0, 1, 2, 3, 4, 5]);
     let selector = |_| {
@@ -35,11 +36,12 @@ fn read_selectors(bits: &mut Bits, codes: usize) -> Result<Vec<u8>> {
 
 #[inline]
 fn move_to_front(recent: &mut [u8; 256], rank: usize) {
-    // Most ranks are low, and a call to move so few bytes would take longer than all the rest.
+    // Most ranks are low, and calling `memmove` for so few bytes would dominate. They are rotated in one word instead.
     match recent.first_chunk_mut::<8>() {
         Some(front) if rank < 8 => {
             let (all, moved) = (u64::from_le_bytes(*front), u64::MAX >> (56 - 8 * rank));
-            *front = (all & !moved | all << 8 & moved | all >> (8 * rank) & 0xff).to_le_bytes();
+            let (kept, shifted, chosen) = (all & !moved, all << 8 & moved, all >> (8 * rank) & 0xff);
+            *front = (kept | shifted | chosen).to_le_bytes();
         }
         _ => {
             let byte = recent[rank];
@@ -49,6 +51,7 @@ fn move_to_front(recent: &mut [u8; 256], rank: usize) {
     }
 }
 
+/// Decodes the output of the Burrows-Wheeler transform.
 fn read_sorted(bits: &mut Bits) -> Result<Vec<u8>> {
     let (alphabet, code_count) = (read_alphabet(bits), bits.take(3) as usize);
     check(!alphabet.is_empty() && (2..=6).contains(&code_count), "a block has no symbols or no codes")?;
@@ -57,7 +60,7 @@ fn read_sorted(bits: &mut Bits) -> Result<Vec<u8>> {
 
     let (mut recent, mut sorted) = ([0; 256], Vec::with_capacity(MAX_SORTED));
     recent[..alphabet.len()].copy_from_slice(&alphabet);
-    // The symbols 0 and 1 are the digits 1 and 2 of a run's length in base 2, the lowest first.
+    // The symbols 0 and 1 (RUNA and RUNB) are the digits 1 and 2 of a run's length in bijective base 2, lowest first.
     let mut digit = 0;
     for selector in selectors {
         let code = &codes[usize::from(selector)];
@@ -69,6 +72,7 @@ fn read_sorted(bits: &mut Bits) -> Result<Vec<u8>> {
                     sorted.resize(length, recent[0]);
                     digit += 1;
                 }
+                // The last symbol ends the block.
                 symbol if symbol > alphabet.len() => {
                     return check(sorted.len() <= MAX_SORTED, "a block is too long").map(|()| sorted);
                 }
@@ -83,7 +87,7 @@ fn read_sorted(bits: &mut Bits) -> Result<Vec<u8>> {
     Err(Error::Damaged("a block has no end"))
 }
 
-/// Behind four equal bytes stands the count of further ones.
+/// Undoes the initial run-length coding: four equal bytes are followed by the count of further ones.
 fn expand_runs(mut text: &[u8]) -> Vec<u8> {
     let mut content = Vec::with_capacity(text.len() + text.len() / 8);
     let is_run = |&[a, b, c, d]: &[u8; 4]| (a == b) & (a == c) & (a == d);
@@ -96,7 +100,7 @@ fn expand_runs(mut text: &[u8]) -> Vec<u8> {
     content
 }
 
-/// The CRC of bzip2 is that of gzip with all bits in reverse.
+/// The CRC of bzip2 is gzip's with all bits reversed, so the fast `crc32fast` can compute it.
 fn checksum_of(content: &[u8]) -> u32 {
     let (mut hasher, mut reversed) = (crc32fast::Hasher::new(), [0; 1 << 12]);
     for chunk in content.chunks(reversed.len()) {

@@ -8,14 +8,14 @@ const MAX_LENGTH: u32 = 20;
 const TABLE_BITS: u32 = 10;
 
 pub struct Code {
-    /// Each symbol with the length of its code, which is 0 if that is too long for the table.
+    /// For each prefix, the symbol and the length of its code. The length is 0 if the code is too long for the table.
     table: [(u16, u8); 1 << TABLE_BITS],
-    /// The symbols of the longer codes, with their lengths and the first 20 bits that lie behind each.
+    /// The longer codes in order: the symbol, the length, and the end of the code's range of 20-bit prefixes.
     long: Vec<(u16, u8, u32)>,
 }
 
 impl Code {
-    /// Reads the lengths of the codes of so many `symbols`.
+    /// Reads the code lengths of this many `symbols`. Each is stored as steps up or down from the previous length.
     pub fn read(bits: &mut Bits, symbols: usize) -> Result<Self> {
         let (mut length, mut by_length) = (bits.take(5) as u32, Vec::with_capacity(symbols));
         for symbol in 0..symbols as u16 {
@@ -32,7 +32,9 @@ impl Code {
         by_length.sort_unstable();
 
         let (mut code, mut end) = (Self { table: [(0, 0); 1 << TABLE_BITS], long: Vec::new() }, 0u32);
+        // Damaged lengths can claim more prefixes than there are, so slots are clamped to the table.
         let slot = |prefix: u32| ((prefix >> (MAX_LENGTH - TABLE_BITS)) as usize).min(1 << TABLE_BITS);
+        // Canonical codes take consecutive ranges of the 20-bit prefixes, shortest first.
         for (length, symbol) in by_length {
             let start = end;
             end += 1 << (MAX_LENGTH - length);

@@ -1,25 +1,27 @@
-//! Undoing the block sorting of bzip2, which tells only the row of the text's start.
+//! The inverse Burrows-Wheeler transform of bzip2, which stores only the row at which the text starts.
 //!
-//! Each step along the rows waits for memory. So the text is followed from many rows at once, each
-//! piece up to the row at which another starts, and the pieces are put in order afterwards.
+//! Each step from row to row is a cache miss. So the text is followed from several rows at once, each
+//! piece up to the row at which another piece starts, and the pieces are put in order afterwards.
 
-use crate::format::alphabet::byte_counts;
-use crate::format::sort::counts_to_first_rows;
+use crate::format::bwt::counts_to_first_rows;
+use crate::text::byte_counts;
 use std::ops::Range;
 
+/// How many pieces are followed at once.
 const LANES: usize = 8;
-/// A piece starts at one row in so many.
+/// Pieces start this many rows apart, and one of them at the text's first row.
 const SPACING: usize = 1 << 10;
 
 #[derive(Clone, Default)]
 struct Piece {
     lane: usize,
-    /// In the text of that lane.
+    /// Where its bytes are in the output of that lane.
     range: Range<usize>,
+    /// The piece that follows it in the text.
     next: usize,
 }
 
-/// For each row, the next one above the byte that it starts with.
+/// For each row: its first byte in the low 8 bits, and the row of the next byte of the text in the rest.
 fn links(sorted: &[u8]) -> Vec<u32> {
     let mut starts = byte_counts(sorted);
     counts_to_first_rows(&mut starts, 0);
@@ -44,15 +46,18 @@ pub fn invert(sorted: &[u8], origin: usize) -> Vec<u8> {
             let Some((row, piece)) = lane else { continue };
             text.push(links[*row] as u8);
             *row = links[*row] as usize >> 8;
+            // Another piece starts here, so this one ends and the lane takes up the next unstarted piece.
             if *row % SPACING == phase {
                 let piece = &mut pieces[*piece];
                 (piece.lane, piece.range.end, piece.next) = (number, text.len(), *row / SPACING);
                 *lane = starts.next().map(|row| (row, row / SPACING));
-                lane.iter().for_each(|&(_, next)| pieces[next].range.start = text.len());
+                if let Some((_, next)) = *lane {
+                    pieces[next].range.start = text.len();
+                }
             }
         }
     }
-    // In a text that repeats itself exactly, the rows go round several times.
+    // In a periodic text the rows form a cycle that is shorter than the text, and is followed several times.
     let (mut text, mut piece) = (Vec::with_capacity(sorted.len()), &pieces[origin / SPACING]);
     while text.len() < sorted.len() {
         text.extend_from_slice(&texts[piece.lane][piece.range.clone()]);

@@ -22,12 +22,13 @@ const END_MARK: u64 = 0x1772_4538_5090;
 /// No block is longer: 900,000 codes of 20 bits, and their tables.
 const MAX_BLOCK_BYTES: usize = 5 << 19;
 
+/// Whether `start` begins a bzip2 stream, as far as it goes.
 pub fn is_start(start: &[u8]) -> bool {
     let [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] = start else { return false };
     [BLOCK_MARK, END_MARK].iter().any(|mark| mark.to_be_bytes()[2..].starts_with(&rest[..rest.len().min(6)]))
 }
 
-/// The bits at which a block's mark stands in `bytes`, in order.
+/// The bit positions of the block marks in `bytes`, in order.
 fn marks(bytes: &[u8]) -> Vec<usize> {
     let mut found = Vec::new();
     for shift in 0..8 {
@@ -42,14 +43,15 @@ fn marks(bytes: &[u8]) -> Vec<usize> {
 
 pub struct Decoder<R> {
     reader: R,
-    /// The input from the byte `start` on, as far as it is read.
+    /// The input that has been read, from byte `start` on. Tasks share it, so reading more makes a new one.
     window: Arc<Vec<u8>>,
     start: u64,
     has_all: bool,
-    /// The bit that comes next. This and the next two count from the start of the input.
+    /// The next bit to consume. This field and the next two are bit positions in the whole input.
     position: u64,
-    /// The marks before this bit are known, and these are the ones that have not been started on.
+    /// All marks before this bit have been found.
     searched: u64,
+    /// The marks whose blocks have not been started.
     marks: VecDeque<u64>,
     /// Within a stream: the checksum of its blocks so far.
     checksum: Option<u32>,
@@ -82,7 +84,7 @@ impl<R: Read> Decoder<R> {
         (bit - 8 * self.start) as usize
     }
 
-    /// Reads on, and finds the marks behind which the window has room for a whole block.
+    /// Reads more input, and finds the marks after which the window holds a whole block.
     fn read_more(&mut self) -> Result<()> {
         let kept = self.in_window(self.position.min(self.searched)) / 8;
         let mut window = Vec::with_capacity(self.window.len() - kept + MAX_BLOCK_BYTES);
@@ -98,11 +100,12 @@ impl<R: Read> Decoder<R> {
         Ok(())
     }
 
-    /// Starts on further blocks, as far as there are threads.
+    /// Starts decoding more blocks while there are free threads.
     fn start_blocks(&mut self) -> Result<()> {
         while self.queue.look(|state| state.has_room(self.threads)) {
             let is_far_ahead = self.searched > self.position + 8 * (self.threads * MAX_BLOCK_BYTES) as u64;
             match self.marks.pop_front() {
+                // A chance match inside a block that has been decoded.
                 Some(mark) if mark < self.position => {}
                 Some(mark) => {
                     let (window, start) = (Arc::clone(&self.window), self.in_window(mark));
@@ -122,7 +125,7 @@ impl<R: Read> Decoder<R> {
         bits.check().map(|()| value)
     }
 
-    /// The block whose mark is at hand.
+    /// The block at the current position. Results for chance matches before it are dropped.
     fn block(&mut self) -> Result<Block> {
         loop {
             self.start_blocks()?;
@@ -133,7 +136,7 @@ impl<R: Read> Decoder<R> {
         }
     }
 
-    /// The content of the next block, or `None` behind the last stream.
+    /// The content of the next block, or `None` after the last stream.
     fn next_block(&mut self) -> Result<Option<Vec<u8>>> {
         loop {
             while self.searched <= self.position && !self.has_all {
@@ -145,6 +148,7 @@ impl<R: Read> Decoder<R> {
                     return Ok(None);
                 }
                 check(is_start(rest), "something else follows the last stream")?;
+                // Skip "BZh" and the block size.
                 (self.position, self.checksum) = (self.position + 32, Some(0));
                 continue;
             };
