@@ -21,8 +21,8 @@
 //! | cut or inspect a text | [`Symbols`], [`stats`] |
 //! | work on several files at once, with the output in order | [`parallel`] |
 //!
-//! The library never prints or exits, and only the module `output`, a feature, opens files.
-//! To decode files from strangers, set
+//! The library never prints or exits. It opens files only to learn the system's limits, and in the module `output`,
+//! which is a feature. To decode untrusted files, set
 //! [`DecodeOptions::output_limit`] and [`DecodeOptions::memory_limit`].
 
 #![deny(unsafe_code)]

@@ -19,6 +19,36 @@ fn prints_what_grep_prints_across_blocks_and_chunks() {
 }
 
 #[test]
+fn takes_the_flags_of_grep() {
+    let shell = Shell::new();
+    // Context then has to cross the chunks that are searched at a time.
+    shell.write("a", &shuffled(&ENGLISH.replace(", ", "\n"), 1_100_000, 2));
+    shell.write("b", b"the end\n--\nThe (end\nother\nthe.\n");
+    let flags = ["-i", "-n -w", "-F", "-H", "-A1", "-nC2", "-C0", "--before-context 3 -A1 -n", "--no-filename"];
+    let long = ["--invert-match -n", "--invert-match -C1", "--invert-match --count", "--only-matching -iwn"];
+    for flags in flags.iter().chain(&long) {
+        for (patterns, files) in [("-e the.", "b"), ("-e 999 -e the", "b a b"), ("-e 777", "b a")] {
+            let expected = shell.run(&format!("grep {flags} {patterns} {files}"));
+            let found = shell.run(&format!("slabik {flags} {} {files}", patterns.replace("-e", "--grep")));
+            assert!(found == expected, "{flags} {patterns} {files}");
+        }
+    }
+    assert_eq!(shell.ok("slabik -F --grep '(end' b"), "The (end\n");
+}
+
+#[test]
+fn a_letter_that_grep_uses_otherwise_brings_a_note() {
+    let shell = Shell::new();
+    let meant =
+        [("-v", "--invert-match"), ("-c", "--count"), ("-l", "--files-with-matches"), ("-B2", "--before-context")];
+    for (letter, long) in meant {
+        let (status, found, note) = shell.run(&format!("slabik --grep Jitko {letter} cs.txt"));
+        assert!(status == 0 && found == "Milá Jitko,\n" && note.contains(long), "{letter}: {note}");
+    }
+    assert!(shell.run("slabik --grep Jitko -o cs.txt").2.contains("--only-matching"));
+}
+
+#[test]
 fn finds_a_word_however_it_was_saved_or_typed() {
     let shell = Shell::new();
     for (name, bytes) in saved_forms(CZECH) {

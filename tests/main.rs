@@ -16,6 +16,8 @@ mod golden;
 mod grep;
 #[cfg(all(unix, feature = "cli"))]
 mod losses;
+#[cfg(all(unix, feature = "cli"))]
+mod modes;
 mod office;
 #[cfg(all(unix, feature = "cli"))]
 mod outputs;

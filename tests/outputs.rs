@@ -100,7 +100,7 @@ fn a_named_link_is_written_through_whole_or_not_at_all() {
 #[test]
 fn a_named_descriptor_is_written_where_it_stands() {
     let shell = Shell::new();
-    let script = "slabik cs.txt; { echo a >&3; slabik -d --rm cs.txt.syl -o /dev/fd/3; echo z >&3; } 3>out; cat out";
+    let script = "slabik cs.txt; { echo a >&3; slabik -qd --rm cs.txt.syl -o /dev/fd/3; echo z >&3; } 3>out; cat out";
     assert_eq!(shell.ok(script), format!("a\n{CZECH}z\n"));
     assert_eq!(shell.ok("slabik -d cs.txt.syl -o /dev/fd/3 3>&1 | cat"), CZECH);
     assert_eq!(shell.ok("exec 3>gone 4<gone; rm gone; slabik -d cs.txt.syl -o /dev/fd/3; cat <&4"), CZECH);

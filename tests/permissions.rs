@@ -67,6 +67,9 @@ fn a_lexicon_and_its_checkpoint_are_as_private_as_their_documents() {
 #[cfg(target_os = "linux")]
 fn an_acl_is_copied_and_gives_the_group_nothing() {
     let shell = with_secret();
+    if !shell.has_tool("setfacl") {
+        return;
+    }
     shell.ok("setfacl -m u:4321:r secret");
     let acl = |script: &str| shell.ok(&format!("umask 022; {script}; getfacl -cn o | xargs; rm o"));
     assert_eq!(acl("slabik secret -o o"), "user::rw- user:4321:r-- group::--- mask::r-- other::---\n");

@@ -2,6 +2,7 @@
 
 pub mod cores;
 pub mod cpu;
+pub mod memory;
 #[cfg(feature = "output")]
 pub mod output;
 pub mod parallel;

@@ -1,6 +1,7 @@
 //! A scratch folder in which to run the command from a shell.
 
 use crate::common::{CZECH, ENGLISH};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -38,6 +39,18 @@ impl Shell {
             .unwrap();
         let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         (output.status.code().unwrap_or(-1), out, errors)
+    }
+
+    /// Whether `tool` is installed. If not, the test is skipped with a word that no runner hides; under CI it fails.
+    pub fn has_tool(&self, tool: &str) -> bool {
+        let has_tool = self.run(&format!("command -v {tool}")).0 == 0;
+        if !has_tool {
+            assert!(std::env::var_os("CI").is_none(), "{tool} is not installed");
+            let test = std::thread::current().name().unwrap_or_default().to_owned();
+            // `eprintln!` would be captured, and shown only for a test that fails.
+            writeln!(std::io::stderr(), "SKIPPED {test}: {tool} is not installed").unwrap();
+        }
+        has_tool
     }
 
     /// The output of a script that succeeds without a word of error.

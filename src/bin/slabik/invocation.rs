@@ -77,13 +77,21 @@ pub fn print_error(error: &anyhow::Error) {
 }
 
 impl Invocation {
-    pub fn new(general: General, entries: Vec<Entry>, destination: &Destination, resources: &Resources) -> Result<Self> {
+    pub fn new(
+        general: General,
+        entries: Vec<Entry>,
+        destination: &Destination,
+        resources: &Resources,
+    ) -> Result<Self> {
         let read = |path: &PathBuf| anyhow::Ok(Lexicon::from_bytes(std::fs::read(path)?)?);
         let lexicons = resources.lexicon.iter().map(|path| read(path).with_context(|| show::path(path)));
         let lexicons = lexicons.collect::<Result<Vec<_>>>()?;
         let threads = resources.threads.unwrap_or(0).into();
         Ok(Self {
-            decode_options: DecodeOptions::new().lexicons(lexicons.clone()).threads(threads).memory_limit(resources.memory),
+            decode_options: DecodeOptions::new()
+                .lexicons(lexicons.clone())
+                .threads(threads)
+                .memory_limit(resources.memory),
             lexicons,
             protected: sources::protected(&entries, &general.paths_in_options),
             sources: RefCell::default(),

@@ -83,6 +83,17 @@ impl Pipeline {
         STAGES.iter().map(|stage| stage.name)
     }
 
+    /// A line for each stage, with the values and the default of each setting, for a manual.
+    pub fn stage_usages() -> impl Iterator<Item = String> {
+        STAGES.iter().map(|stage| {
+            stage.parameters.iter().fold(stage.name.to_owned(), |line, parameter| {
+                let word = parameter.words.get(parameter.default as usize);
+                let default = word.map_or_else(|| parameter.default.to_string(), ToString::to_string);
+                format!("{line} :{} ({default})", parameter.usage())
+            })
+        })
+    }
+
     /// Whether the last stage, and no other, is a coder.
     fn is_in_order(steps: &[Step]) -> bool {
         steps

@@ -61,7 +61,11 @@ impl Search {
 
     fn expression(&self, pattern: &str) -> String {
         let mut bytes = Vec::new();
-        if self.ignores_accents { push_bare(pattern.as_bytes(), &mut bytes) } else { bytes.extend(pattern.bytes()) }
+        if self.ignores_accents {
+            push_bare(pattern.as_bytes(), &mut bytes)
+        } else {
+            bytes.extend(pattern.bytes())
+        }
         let pattern = String::from_utf8_lossy(&bytes);
         if self.is_fixed { regex::escape(&pattern) } else { pattern.into() }
     }
@@ -83,7 +87,8 @@ impl Search {
             }
         };
         let regex = self.compile(&any)?;
-        let in_words = self.needs_whole_words.then(|| self.compile(&format!(r"\b{{start-half}}(?:{any})\b{{end-half}}")));
+        let in_words =
+            self.needs_whole_words.then(|| self.compile(&format!(r"\b{{start-half}}(?:{any})\b{{end-half}}")));
         Ok(Matcher { regex, in_words: in_words.transpose()?, ignores_accents: self.ignores_accents })
     }
 }
@@ -124,7 +129,9 @@ impl Matcher {
                 *is_cautious = found.end > line.end;
             }
             let text = &lines[line.clone()];
-            if (!*is_cautious || self.regex.is_match(text)) && self.in_words.as_ref().is_none_or(|regex| regex.is_match(text)) {
+            if (!*is_cautious || self.regex.is_match(text))
+                && self.in_words.as_ref().is_none_or(|regex| regex.is_match(text))
+            {
                 return Some(line).filter(|line| line.start < lines.len());
             }
             start = line.end + 1;
@@ -175,7 +182,11 @@ impl Matcher {
         let (mut searched, mut starts) = (Vec::new(), Vec::new());
         for (start, character) in line.char_indices() {
             let bytes = &line.as_bytes()[start..start + character.len_utf8()];
-            if self.ignores_accents { push_bare(bytes, &mut searched) } else { searched.extend(bytes) }
+            if self.ignores_accents {
+                push_bare(bytes, &mut searched)
+            } else {
+                searched.extend(bytes)
+            }
             starts.resize(searched.len(), start);
         }
         starts.push(line.len());

@@ -93,7 +93,12 @@ impl Matcher {
     /// Passes the lines of `text` that `selection` asks for to `found`, each once and in order, until `found` breaks.
     ///
     /// A line of over 1 GiB is [`Error::TooLong`](crate::Error::TooLong).
-    pub fn select(&self, text: Text, selection: Selection, found: impl FnMut(Line) -> Result<ControlFlow<()>>) -> Result<()> {
+    pub fn select(
+        &self,
+        text: Text,
+        selection: Selection,
+        found: impl FnMut(Line) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
         let mut selector = Selector { selection, before: VecDeque::new(), after_left: 0, found };
         self.scan(text, |stretch| selector.take(stretch))
     }
@@ -124,7 +129,8 @@ fn selects_what_a_search_of_each_line_alone_does() {
             matcher.select(Text::new(&mut text.as_bytes()), selection, keep).unwrap();
 
             let selected = Vec::from_iter(text.lines().map(|line| regex.is_match(&line.replace('á', "a")) != inverts));
-            let is_near = |at: usize| selected.iter().take(at + before + 1).skip(at.saturating_sub(after)).any(|&is| is);
+            let is_near =
+                |at: usize| selected.iter().take(at + before + 1).skip(at.saturating_sub(after)).any(|&is| is);
             let shown = text.lines().enumerate().filter(|&(at, _)| is_near(at));
             let expected = Vec::from_iter(shown.map(|(at, line)| (at, line.to_owned(), selected[at])));
             assert_eq!(found, expected, "{pattern} {text:?} {selection:?}");

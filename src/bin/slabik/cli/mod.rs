@@ -35,7 +35,11 @@ fn chosen_mode(command: &Command, matches: &ArgMatches) -> Option<&'static ModeE
     let chosen = named.iter().find(|mode| named.iter().all(|other| mode.uses(other.selector)));
     if let (None, [first @ .., last]) = (chosen, &named[..]) {
         let name = |mode: &&ModeEntry| name_of(option(command, mode.selector));
-        usage::exit(format!("{} cannot be used with {}", Vec::from_iter(first.iter().map(name)).join(", "), name(last)));
+        usage::exit(format!(
+            "{} cannot be used with {}",
+            Vec::from_iter(first.iter().map(name)).join(", "),
+            name(last)
+        ));
     }
     chosen.copied()
 }

@@ -1,6 +1,8 @@
 //! The table of modes, and the one command line that accepts the options of them all.
 
-use crate::modes::{Mode, bench, compress, decompress, grep, list, manual, recompress, records, recover, split, stats, train};
+use crate::modes::{
+    Mode, bench, compress, decompress, grep, list, manual, recompress, records, recover, split, stats, train,
+};
 use crate::options::{GENERAL, Quiet};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 

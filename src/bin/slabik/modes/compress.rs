@@ -50,7 +50,12 @@ impl Compression {
         let entries = sources::entries(&self.inputs, is_wanted);
         let invocation = Invocation::new(general, entries, &self.destination, &self.resources)?;
         let options = invocation.options(&self.coding, &self.resources);
-        let rules = Rules { naming: Some(naming), reads_compressed: false, removes_input: self.removal.rm, is_verbose: self.verbose.is_on() };
+        let rules = Rules {
+            naming: Some(naming),
+            reads_compressed: false,
+            removes_input: self.removal.rm,
+            is_verbose: self.verbose.is_on(),
+        };
         Ok(convert_each(&invocation, &self.inputs, rules, |mut conversion| {
             let Lengths { original, written } = convert(&mut conversion, &options)?;
             conversion.finish(written, original)
@@ -93,9 +98,14 @@ fn compressed_name(path: &Path, force: bool) -> Result<PathBuf> {
 
 impl Compress {
     pub fn run(&self, general: General) -> Result<Status> {
-        self.options.run(general, |path| !is_compressed_name(path), compressed_name, |conversion, options| {
-            let verifies = conversion.deletes_input();
-            compress(conversion.invocation, options, &mut conversion.source, &mut conversion.output, verifies)
-        })
+        self.options.run(
+            general,
+            |path| !is_compressed_name(path),
+            compressed_name,
+            |conversion, options| {
+                let verifies = conversion.deletes_input();
+                compress(conversion.invocation, options, &mut conversion.source, &mut conversion.output, verifies)
+            },
+        )
     }
 }

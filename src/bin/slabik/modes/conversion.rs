@@ -42,7 +42,12 @@ pub struct Conversion<'a> {
 }
 
 /// Runs `convert` on each input. One that fails is reported, and does not stop the rest.
-pub fn convert_each(invocation: &Invocation, inputs: &Inputs, rules: Rules, convert: impl Fn(Conversion) -> Result<()>) -> Status {
+pub fn convert_each(
+    invocation: &Invocation,
+    inputs: &Inputs,
+    rules: Rules,
+    convert: impl Fn(Conversion) -> Result<()>,
+) -> Status {
     if invocation.destination.output.is_some() && inputs.are_several() {
         usage::exit("-o takes one input; use -c to join several");
     }
@@ -71,7 +76,8 @@ impl<'a> Conversion<'a> {
         if let Some(path) = input.path.as_deref().filter(|_| before.is_file()) {
             output.inner.form_of(Source::new(&file, path)?);
         }
-        let doomed = input.path.clone().filter(|path| rules.removes_input && may_remove(invocation, path, &before, &output));
+        let doomed =
+            input.path.clone().filter(|path| rules.removes_input && may_remove(invocation, path, &before, &output));
         let source = Watched::new(file.try_clone()?, input.name(), invocation, derived.is_none());
         Ok(Self { invocation, name: input.name(), file, source, output, rules, before, doomed })
     }
@@ -96,7 +102,10 @@ impl<'a> Conversion<'a> {
         }
         let Some(path) = doomed else { return Ok(()) };
         let mut named_in_options = invocation.general.paths_in_options.iter().flat_map(|path| path.metadata());
-        ensure!(!named_in_options.any(|file| is_same_file(&file, &before)), "it is a lexicon of this run, so it is kept");
+        ensure!(
+            !named_in_options.any(|file| is_same_file(&file, &before)),
+            "it is a lexicon of this run, so it is kept"
+        );
         remove(&path, &before, read)
     }
 }
@@ -151,4 +160,3 @@ pub fn spooled(mut reader: impl Read) -> Result<File> {
     };
     spool().context("cannot copy it to the folder for temporary files")
 }
-

@@ -105,7 +105,12 @@ fn decode(decoder: &mut Decoder<impl Read>, output: impl Write + Send) -> Result
 }
 
 /// A damaged index is only noted, since no data is lost with it.
-fn decode_noting_damage(invocation: &Invocation, name: &str, mut decoder: Decoder<impl Read>, output: impl Write + Send) -> Result<u64> {
+fn decode_noting_damage(
+    invocation: &Invocation,
+    name: &str,
+    mut decoder: Decoder<impl Read>,
+    output: impl Write + Send,
+) -> Result<u64> {
     let written = decode(&mut decoder, output)?;
     if let Some(damage) = index_damage(&decoder) {
         invocation.note(&format!("{name}: {damage}"));
@@ -121,7 +126,12 @@ fn copy(reader: impl BufRead, output: impl Write) -> io::Result<u64> {
 impl Decompress {
     pub fn run(&self, general: General) -> Result<Status> {
         let invocation = &self.decoding.start(general, &self.destination)?;
-        let rules = Rules { naming: Some(original_name), reads_compressed: true, removes_input: self.removal.rm, is_verbose: self.verbose.is_on() };
+        let rules = Rules {
+            naming: Some(original_name),
+            reads_compressed: true,
+            removes_input: self.removal.rm,
+            is_verbose: self.verbose.is_on(),
+        };
         let copies_other_data = self.destination.stdout && self.destination.force;
         Ok(convert_each(invocation, &self.decoding.inputs, rules, |mut conversion| {
             let (is_compressed, whole) = sniff(&mut conversion.source)?;

@@ -131,7 +131,9 @@ impl Grep {
     fn notes(&self) -> Vec<String> {
         let Reporting { inputs, destination, .. } = &self.reporting;
         // grep's `-o FILE` would take the file to be searched for the output.
-        let names_input = inputs.files.is_empty() && !destination.force && destination.output.as_ref().is_some_and(|path| path.is_file());
+        let names_input = inputs.files.is_empty()
+            && !destination.force
+            && destination.output.as_ref().is_some_and(|path| path.is_file());
         let letters = [
             (self.taken.verbose > 0, "-v", "--verbose", "--invert-match"),
             (destination.stdout, "-c", "--stdout", "--count"),
@@ -140,7 +142,9 @@ impl Grep {
             (names_input, "-o", "--output", "--only-matching"),
         ];
         let given = letters.into_iter().filter(|(is_given, ..)| *is_given);
-        let mut notes = Vec::from_iter(given.map(|(_, letter, ours, theirs)| format!("{letter} is {ours} here; grep's {letter} is {theirs}")));
+        let mut notes = Vec::from_iter(
+            given.map(|(_, letter, ours, theirs)| format!("{letter} is {ours} here; grep's {letter} is {theirs}")),
+        );
         notes.extend(self.summary.overruled(&[
             ("--line-number", self.line_number),
             ("--only-matching", self.only_matching),
@@ -152,7 +156,14 @@ impl Grep {
         notes
     }
 
-    fn search_file(&self, matcher: &Matcher, file: File, name: &str, options: &DecodeOptions, out: impl Write) -> Result<Findings> {
+    fn search_file(
+        &self,
+        matcher: &Matcher,
+        file: File,
+        name: &str,
+        options: &DecodeOptions,
+        out: impl Write,
+    ) -> Result<Findings> {
         let (mut out, mut findings) = (BufWriter::new(out), Findings::default());
         let shows_file = self.with_filename || self.reporting.inputs.are_several();
         for_each_text(file, options, |member, text| {
@@ -174,11 +185,21 @@ impl Grep {
     }
 
     /// Prints what is asked of one text, and tells whether a line was selected. `label` goes before each line, and may be empty.
-    fn search_text(&self, matcher: &Matcher, text: Text, label: &str, file: &str, out: &mut impl Write) -> slabik::Result<bool> {
+    fn search_text(
+        &self,
+        matcher: &Matcher,
+        text: Text,
+        label: &str,
+        file: &str,
+        out: &mut impl Write,
+    ) -> slabik::Result<bool> {
         let name = if label.is_empty() { file } else { label };
         let label = if self.no_filename { "" } else { label };
         let context = |side: Option<usize>| side.or(self.context).filter(|_| self.separates_groups()).unwrap_or(0);
-        let selection = Selection::new().invert(self.invert_match).before(context(self.before_context)).after(context(self.after_context));
+        let selection = Selection::new()
+            .invert(self.invert_match)
+            .before(context(self.before_context))
+            .after(context(self.after_context));
 
         let (mut count, mut next_number) = (0u64, None);
         matcher.select(text, selection, |line| {

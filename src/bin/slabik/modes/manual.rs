@@ -24,7 +24,11 @@ pub struct Completions {
     destination: Destination,
 }
 
-fn print(general: General, destination: &Destination, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Status> {
+fn print(
+    general: General,
+    destination: &Destination,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<Status> {
     let invocation = Invocation::new(general, Vec::new(), destination, &Resources::default())?;
     invocation.report(|out| Ok(write(out)?))?;
     Ok(invocation.status())

@@ -42,36 +42,35 @@ impl Recompress {
     fn convert(&self, conversion: &mut Conversion, options: &Options) -> Result<Lengths> {
         let verifies = conversion.deletes_input();
         let Conversion { invocation, name, file, source, output, .. } = conversion;
-    let start = file.metadata()?.is_file().then(|| file.stream_position()).transpose()?;
-    let (is_ours, whole) = sniff(source)?;
-    if !is_ours {
-        let content = Unpacker::new(whole, &invocation.decode_options)?;
-        return compress(invocation, options, content, output, verifies);
+        let start = file.metadata()?.is_file().then(|| file.stream_position()).transpose()?;
+        let (is_ours, whole) = sniff(source)?;
+        if !is_ours {
+            let content = Unpacker::new(whole, &invocation.decode_options)?;
+            return compress(invocation, options, content, output, verifies);
+        }
+        // A frame names its keys at its end, and the encoder needs them at the start.
+        let (keys, whole): (_, Box<dyn Read>) = if let Some(start) = start {
+            let position = file.stream_position()?;
+            file.seek(SeekFrom::Start(start))?;
+            let keys = stored_keys(&*file)?;
+            file.seek(SeekFrom::Start(position))?;
+            (keys, Box::new(whole))
+        } else {
+            let mut copy = spooled(whole)?;
+            let keys = stored_keys(&copy)?;
+            copy.rewind()?;
+            (keys, Box::new(copy))
+        };
+        let options = options.clone().keys(keys.into_iter().chain(self.options.coding.key.clone()));
+        let mut decoder = Decoder::new(whole, &invocation.decode_options);
+        let lengths = compress(invocation, &options, &mut decoder, output, verifies);
+        if let Some(offset) = decoder.damaged_index() {
+            invocation
+                .note(&format!("{name}: the index at byte {offset} is damaged; if -l misses a key, add it with --key"));
+        }
+        lengths.map_err(|error| match error.downcast::<io::Error>() {
+            Ok(error) => located(error.into(), decoder.error_offset()),
+            Err(other) => other,
+        })
     }
-    // A frame names its keys at its end, and the encoder needs them at the start.
-    let (keys, whole): (_, Box<dyn Read>) = if let Some(start) = start {
-        let position = file.stream_position()?;
-        file.seek(SeekFrom::Start(start))?;
-        let keys = stored_keys(&*file)?;
-        file.seek(SeekFrom::Start(position))?;
-        (keys, Box::new(whole))
-    } else {
-        let mut copy = spooled(whole)?;
-        let keys = stored_keys(&copy)?;
-        copy.rewind()?;
-        (keys, Box::new(copy))
-    };
-    let options = options.clone().keys(keys.into_iter().chain(self.options.coding.key.clone()));
-    let mut decoder = Decoder::new(whole, &invocation.decode_options);
-    let lengths = compress(invocation, &options, &mut decoder, output, verifies);
-    if let Some(offset) = decoder.damaged_index() {
-        invocation
-            .note(&format!("{name}: the index at byte {offset} is damaged; if -l misses a key, add it with --key"));
-    }
-    lengths.map_err(|error| match error.downcast::<io::Error>() {
-        Ok(error) => located(error.into(), decoder.error_offset()),
-        Err(other) => other,
-    })
-}
-
 }

@@ -94,7 +94,14 @@ impl Printing {
     }
 
     /// Returns how many records it found.
-    fn print_input(&self, invocation: &Invocation, input: &Input, query: &Query, wanted: &[(Key, String)], out: &mut dyn Write) -> Result<u64> {
+    fn print_input(
+        &self,
+        invocation: &Invocation,
+        input: &Input,
+        query: &Query,
+        wanted: &[(Key, String)],
+        out: &mut dyn Write,
+    ) -> Result<u64> {
         let (mut file, name) = (input.open(invocation)?, input.name());
         let can_seek = file.metadata()?.is_file() && file.stream_position()? == 0;
         let (is_foreign, whole) = starts_like(&file, |start| is_stream(start) && !slabik::is_compressed(start))?;
@@ -108,13 +115,21 @@ impl Printing {
     }
 
     /// Prints the good records of the input with that `name`, and reports the bad ones.
-    fn print(&self, invocation: &Invocation, mut records: impl Iterator<Item = slabik::Result<Record>>, name: &str, out: &mut dyn Write) -> Result<u64> {
+    fn print(
+        &self,
+        invocation: &Invocation,
+        mut records: impl Iterator<Item = slabik::Result<Record>>,
+        name: &str,
+        out: &mut dyn Write,
+    ) -> Result<u64> {
         let mut fault = None;
         let next_good = || {
             loop {
                 match records.next()? {
                     Ok(record) => return Some(record),
-                    Err(error @ Error::BadRecord { .. }) => invocation.fail(&anyhow::Error::from(error).context(name.to_owned())),
+                    Err(error @ Error::BadRecord { .. }) => {
+                        invocation.fail(&anyhow::Error::from(error).context(name.to_owned()))
+                    }
                     Err(error) => {
                         fault = Some(error);
                         return None;
@@ -149,10 +164,16 @@ impl Printing {
         let threads = self.reporting.resources.thread_count();
         let at_once = if is_slow && threads > 1 { threads + 1 } else { 1 };
         let (batches, mut found) = (std::iter::from_fn(|| next_batch(&mut records)), 0);
-        parallel::map(at_once, batches, out, |batch, _| self.render(&batch), |(count, text), out| {
-            found += count;
-            out.write_all(&text)
-        })?;
+        parallel::map(
+            at_once,
+            batches,
+            out,
+            |batch, _| self.render(&batch),
+            |(count, text), out| {
+                found += count;
+                out.write_all(&text)
+            },
+        )?;
         Ok(found)
     }
 

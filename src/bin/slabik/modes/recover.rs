@@ -28,7 +28,8 @@ pub struct Recover {
 impl Recover {
     pub fn run(&self, general: General) -> Result<Status> {
         let invocation = self.decoding.start(general, &self.destination)?;
-        let rules = Rules { naming: Some(original_name), reads_compressed: true, removes_input: false, is_verbose: false };
+        let rules =
+            Rules { naming: Some(original_name), reads_compressed: true, removes_input: false, is_verbose: false };
         Ok(convert_each(&invocation, &self.decoding.inputs, rules, recover))
     }
 }
@@ -65,4 +66,3 @@ fn report_losses(name: &str, recovery: Recovery, placed: Placed) -> Result<()> {
         None => bail!(outcome),
     }
 }
-

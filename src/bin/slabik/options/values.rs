@@ -77,4 +77,3 @@ pub fn key_and_value(text: &str) -> Result<(Key, String), String> {
     let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as page/title=Brno")?;
     Ok((key.parse().map_err(|error: slabik::Error| error.to_string())?, value.to_owned()))
 }
-

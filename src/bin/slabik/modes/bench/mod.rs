@@ -9,8 +9,8 @@ use crate::options::{Coding, Format, Formatting, Reporting, Verbose};
 use crate::progress::Bar;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
-use setting::{Measure, Setting};
 use clap::Args;
+use setting::{Measure, Setting};
 use slabik::{DecodeOptions, Method, Options, Pipeline, Unit};
 use std::io::{Read, Write};
 use std::time::Instant;
@@ -120,39 +120,45 @@ impl Bench {
         Ok(invocation.status())
     }
 
-fn compare(&self, invocation: &Invocation, options: &Options, decode_options: &DecodeOptions, out: &mut impl Write) -> Result<()> {
-    let settings = settings(&self.coding)?;
-    let (mut files, mut traces) = (Vec::new(), String::new());
-    for_each_input(invocation, |input| {
-        let mut bytes = Vec::new();
-        input.original(invocation, false)?.read_to_end(&mut bytes)?;
-        let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);
-        bar.set_message(input.name());
-        let mut measures = Vec::new();
-        for setting in &settings {
-            let options = setting.applied_to(options);
-            measures.push(measure(&options, decode_options, &bytes).with_context(|| setting.name())?);
-            if self.verbose.is_on() && !self.coding.pipeline.is_empty() {
-                let stages = slabik::stats::trace(&bytes, &options)?;
-                traces += &report::trace(&input.name(), setting, &stages, measures[measures.len() - 1].compressed);
+    fn compare(
+        &self,
+        invocation: &Invocation,
+        options: &Options,
+        decode_options: &DecodeOptions,
+        out: &mut impl Write,
+    ) -> Result<()> {
+        let settings = settings(&self.coding)?;
+        let (mut files, mut traces) = (Vec::new(), String::new());
+        for_each_input(invocation, |input| {
+            let mut bytes = Vec::new();
+            input.original(invocation, false)?.read_to_end(&mut bytes)?;
+            let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);
+            bar.set_message(input.name());
+            let mut measures = Vec::new();
+            for setting in &settings {
+                let options = setting.applied_to(options);
+                measures.push(measure(&options, decode_options, &bytes).with_context(|| setting.name())?);
+                if self.verbose.is_on() && !self.coding.pipeline.is_empty() {
+                    let stages = slabik::stats::trace(&bytes, &options)?;
+                    traces += &report::trace(&input.name(), setting, &stages, measures[measures.len() - 1].compressed);
+                }
+                bar.set_position(measures.len() as u64);
             }
-            bar.set_position(measures.len() as u64);
+            files.push((input.name(), measures));
+            Ok(())
+        });
+        if files.is_empty() {
+            return Ok(());
         }
-        files.push((input.name(), measures));
-        Ok(())
-    });
-    if files.is_empty() {
-        return Ok(());
-    }
-    let (results, format) = (report::Results { settings, files }, self.formatting.format.unwrap_or(Format::Table));
-    if format != Format::Table && !traces.is_empty() {
-        say(traces.trim());
-    }
+        let (results, format) = (report::Results { settings, files }, self.formatting.format.unwrap_or(Format::Table));
+        if format != Format::Table && !traces.is_empty() {
+            say(traces.trim());
+        }
         Ok(match format {
             Format::Table => write!(out, "{}{traces}", results.table()),
             Format::Json => writeln!(out, "{:#}", results.json()),
             Format::Csv => crate::show::write_csv(out, results.csv_rows()),
             Format::Html => out.write_all(results.html().as_bytes()),
         }?)
-}
+    }
 }
