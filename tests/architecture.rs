@@ -4,26 +4,64 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down. A module may import its own row and those below.
-const ROOMS: [&[&str]; 15] = [
-    &["query", "stats", "train"],
-    &["frame"],
-    &["plan"],
-    &["options"],
-    &["index"],
-    &["detect"],
-    &["body"],
-    &["container"],
-    &["method"],
-    &["stage"],
-    &["text"],
-    &["alphabet", "sort"],
-    &["entropy"],
-    &["system"],
-    &["choice", "cores", "cpu", "error", "layer", "scratch", "vectors", "wire"],
+const ROWS: [&[&str]; 8] =
+    [&["query", "stats", "train"], &["stream"], &["encode"], &["options"], &["text"], &["format"], &["system"], &["error"]];
+
+/// All that `format/` may use. Each is pure Rust, and implements a fixed standard, is pinned, or decides no byte.
+const FORMAT_CRATES: [&str; 13] = [
+    "adler2",
+    "ahash",
+    "base64",
+    "bytemuck",
+    "crc32fast",
+    "lepton_jpeg",
+    "memchr",
+    "sha1",
+    "slabik_lexicon_cs_2",
+    "slabik_lexicon_en_2",
+    "slabik_lexicon_markup_1",
+    "slabik_lexicon_sk_2",
+    "slabik_lexicons_1",
 ];
 
-/// What compresses, and so may import `plan`.
-const WRITERS: [&str; 3] = ["frame::records", "frame::write", "stats::trace"];
+/// What `system/` and `error.rs` add to those. None of them builds C either.
+const SYSTEM_CRATES: [&str; 4] = ["fastrand", "memmap2", "rustix", "thiserror"];
+
+/// Their results depend on the Unicode version of the compiler.
+const UNICODE_METHODS: [&str; 8] = [
+    "is_alphabetic",
+    "is_alphanumeric",
+    "is_lowercase",
+    "is_numeric",
+    "is_uppercase",
+    "is_whitespace",
+    "to_lowercase",
+    "to_uppercase",
+];
+
+fn project() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The Rust files at or below `path`, each with its text.
+fn sources(path: &str) -> Vec<(String, String)> {
+    let Ok(entries) = project().join(path).read_dir() else {
+        let read = || (path.to_owned(), std::fs::read_to_string(project().join(path)).unwrap());
+        return path.ends_with(".rs").then(read).into_iter().collect();
+    };
+    entries.flat_map(|entry| sources(&format!("{path}/{}", entry.unwrap().file_name().display()))).collect()
+}
+
+/// `source` without its comments, and without its tests, which come last.
+fn code_lines(source: &str) -> Vec<&str> {
+    let lines = source.lines().take_while(|line| !["#[test]", "mod tests {"].contains(line));
+    lines.filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
+/// The paths and names in `lines`.
+fn words<'a>(lines: &[&'a str]) -> Vec<&'a str> {
+    lines.iter().flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':')).collect()
+}
 
 type ModulePath = Vec<String>;
 
@@ -58,8 +96,7 @@ fn absolute(module: &[String], path: &str) -> ModulePath {
 }
 
 fn parse(name: &[String], source: &str) -> Module {
-    let code = source.split("\n#[test]").next().unwrap().split("\nmod tests {").next().unwrap();
-    let lines: Vec<_> = code.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+    let lines = code_lines(source);
     let (code, mut module) = (format!("\n{}", lines.join("\n")), Module::default());
     for (keyword, paths) in [("\nuse ", &mut module.imports), ("\npub use ", &mut module.exports)] {
         for statement in code.split(keyword).skip(1) {
@@ -100,7 +137,7 @@ fn definer(modules: &BTreeMap<ModulePath, Module>, path: &[String]) -> String {
 /// For each file below `root`, the other files that it imports.
 fn imports(root: &str) -> BTreeMap<String, BTreeSet<String>> {
     let mut modules = BTreeMap::new();
-    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join(root), &[], &mut modules);
+    read_modules(&project().join(root), &[], &mut modules);
     let of_module = |(name, module): (&ModulePath, &Module)| {
         let name = name.join("::");
         let files = module.imports.iter().map(|path| definer(&modules, path)).filter(|file| *file != name).collect();
@@ -109,20 +146,55 @@ fn imports(root: &str) -> BTreeMap<String, BTreeSet<String>> {
     modules.iter().map(of_module).collect()
 }
 
-fn room(file: &str) -> &str {
+fn top_module(file: &str) -> &str {
     file.split("::").next().unwrap()
 }
 
 #[test]
+fn src_has_few_entries() {
+    assert!(project().join("src").read_dir().unwrap().count() <= 13);
+}
+
+#[test]
 fn imports_point_down() {
-    let row = |file: &str| ROOMS.iter().position(|row| row.contains(&room(file))).expect(file);
+    let row = |file: &str| ROWS.iter().position(|row| row.contains(&top_module(file))).expect(file);
     let all = imports("src");
-    assert!(all["frame::write"].contains("frame::layout"));
+    assert!(all["encode::frame"].contains("format::frame::layout"));
     for (file, imported) in all.iter().filter(|(file, _)| !file.is_empty()) {
         for other in imported {
             assert!(row(file) <= row(other), "{file} imports {other}");
-            let may_plan = room(file) == "plan" || WRITERS.contains(&file.as_str());
-            assert!(room(other) != "plan" || may_plan, "{file} imports {other}");
+        }
+    }
+}
+
+#[test]
+fn the_format_depends_on_nothing_that_may_change_and_on_no_c() {
+    let manifest = std::fs::read_to_string(project().join("Cargo.toml")).unwrap();
+    let tables = manifest.split("\n[").filter(|table| table.lines().next().unwrap().ends_with("dependencies]"));
+    let names = tables.flat_map(str::lines).filter_map(|line| line.split_once(" = "));
+    let dependencies = Vec::from_iter(names.map(|(name, _)| name.replace('-', "_")));
+    assert!(dependencies.iter().any(|name| name == "libsais"));
+
+    let files = ["src/format", "src/system", "src/error.rs"].into_iter().flat_map(sources);
+    for (path, source) in files.filter(|(path, _)| !path.ends_with("/tests.rs")) {
+        let (lines, is_format) = (code_lines(&source), path.starts_with("src/format"));
+        assert!(!lines.iter().any(|line| line.contains("extern \"")), "{path} calls C");
+        for word in words(&lines) {
+            let (first, rest) = word.split_once("::").unwrap_or_default();
+            let is_listed = FORMAT_CRATES.contains(&first) || !is_format && SYSTEM_CRATES.contains(&first);
+            assert!(is_listed || !dependencies.iter().any(|name| name == first), "{path} uses {word}");
+            assert!(first != "crate" || ["format", "system", "error"].contains(&top_module(rest)), "{path} uses {word}");
+            assert!(!UNICODE_METHODS.contains(&word.rsplit(':').next().unwrap()), "{path} uses {word}");
+        }
+    }
+}
+
+#[test]
+fn no_file_is_included_by_its_path_and_no_type_has_a_vague_name() {
+    for (path, source) in ["src", "benches", "tests", "python/native", "fuzz/main.rs"].into_iter().flat_map(sources) {
+        assert!(!source.lines().any(|line| line.trim_start().starts_with("#[path")), "{path}");
+        for pair in words(&code_lines(&source)).windows(2) {
+            assert!(!matches!(pair, ["struct" | "enum" | "trait" | "type", "Kind" | "Model"]), "{path}");
         }
     }
 }
@@ -143,18 +215,14 @@ fn no_files_import_each_other() {
 
 #[test]
 fn comments_point_to_sections_that_exist() {
-    fn check(path: &Path, root: &Path) -> usize {
-        if path.is_dir() {
-            return path.read_dir().unwrap().map(|entry| check(&entry.unwrap().path(), root)).sum();
-        }
-        let source = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
+    let mut count = 0;
+    for (path, source) in sources("src") {
         let pointers = source.split("(docs/").skip(1).filter_map(|rest| rest.split_once("\")")?.0.split_once(", \""));
-        let check_pointer = |(page, section): &(&str, &str)| {
-            let text = std::fs::read_to_string(root.join("docs").join(page)).unwrap();
-            assert!(text.contains(&format!("# {section}\n")), "{}: {page} has no {section}", path.display());
-        };
-        pointers.filter(|(page, _)| !page.contains(')')).inspect(check_pointer).count()
+        for (page, section) in pointers.filter(|(page, _)| !page.contains(')')) {
+            let text = std::fs::read_to_string(project().join("docs").join(page)).unwrap();
+            assert!(text.contains(&format!("# {section}\n")), "{path}: {page} has no {section}");
+            count += 1;
+        }
     }
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    assert!(check(&root.join("src"), root) > 20);
+    assert!(count > 20);
 }

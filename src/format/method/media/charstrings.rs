@@ -1,4 +1,4 @@
-//! The model for charstrings, the programs that draw the glyphs of PostScript fonts (docs/format-media.md, "Outlines").
+//! The model for charstrings, the programs that draw the glyphs of PostScript fonts (docs/format-media.md, "Charstrings").
 //!
 //! The whole font is read as one such program: numbers, and then an operator that takes them.
 

@@ -1,4 +1,4 @@
-//! Predicted stretches: the symbols that a long match predicts (docs/format-model.md, "Runs").
+//! Predicted stretches: the symbols that a long match predicts (docs/format-model.md, "Predicted stretches").
 //!
 //! While the match holds, each symbol costs one binary decision instead of a walk down the tree.
 

@@ -1,4 +1,4 @@
-//! Coding one segment, as several lanes side by side (docs/format-lexicon.md, "A section").
+//! Coding one segment, as several lanes side by side (docs/format-lexicon.md, "A segment").
 //!
 //! The lanes go through the network together, so each weight is loaded once for all of them. They take turns at
 //! decisions, so one works while the others wait for memory.
