@@ -6,7 +6,7 @@ use crate::format::choice::{Cut, Encoding, Language, Markup, Method, Unit};
 use crate::format::index::key::Key;
 use crate::format::method::model::Lexicon;
 use crate::format::stage::pipeline::Pipeline;
-pub use crate::system::threads::threads_or_cores; // FORWARD
+use crate::system::threads::threads_or_cores;
 
 pub const MIN_BLOCK_SIZE: usize = 1 << 10;
 

@@ -11,5 +11,3 @@ pub mod stream;
 pub use coding::Coding;
 pub use read::{Body, least_memory};
 pub use stream::{Stream, StreamKind};
-
-pub use stream::StreamKind as Kind; // FORWARD
