@@ -1,9 +1,10 @@
-//! However a file is stored and divided, its splits and its index give what reading it through gives.
+//! However a file is stored and divided, its splits and its indexes give the same records as a full scan.
 
 use crate::common::*;
 use fastrand::Rng;
-use slabik::query::{Key, LineSplit, Query, Record, Split, line_splits};
+use slabik::query::{Event, Key, LineSplit, Query, Record, Split, line_splits};
 use slabik::{DecodeOptions, Encoder, Error, Options};
+use std::collections::BTreeSet;
 use std::io::{self, Cursor, Read, Seek, Write};
 
 fn element(random: &mut Rng, depth: usize) -> String {
@@ -26,8 +27,8 @@ fn document(random: &mut Rng) -> Vec<u8> {
     format!("<d>{}</d>", String::from_iter((0..random.usize(..12)).map(|_| element(random, 1)))).into()
 }
 
-fn keys() -> [Key; 2] {
-    ["r/k", "r/@a"].map(|key| key.parse().unwrap())
+fn keys() -> [Key; 4] {
+    ["r/k", "r/@a", "rr/k", "k/@a"].map(|key| key.parse().unwrap())
 }
 
 /// `document` as it is, or in frames and blocks that end anywhere, with or without an index.
@@ -70,10 +71,15 @@ fn of_splits(query: &Query, file: &[u8], size: u64) -> Vec<Outcome> {
     query.splits(Cursor::new(file), size).unwrap().into_iter().flat_map(read).collect()
 }
 
+/// A query of one name for even seeds, and of several for odd ones.
+fn query_for(seed: u64) -> Query {
+    Query::any_of([&["r"][..], &["r", "rr"], &["r"], &["k", "rr", "k"]][seed as usize % 4]).unwrap()
+}
+
 #[test]
 fn splits_yield_each_record_once() {
-    let query = Query::new("r").unwrap();
-    for seed in 0..400 {
+    for seed in 0..800 {
+        let query = query_for(seed);
         let random = &mut Rng::with_seed(seed);
         let document = document(random);
         let expected = outcomes(query.records(&document[..]).unwrap());
@@ -83,9 +89,9 @@ fn splits_yield_each_record_once() {
 }
 
 #[test]
-fn splits_of_an_ill_formed_document_lose_nothing_without_a_word() {
-    let query = Query::new("r").unwrap();
-    for seed in 0..1500 {
+fn splits_of_an_ill_formed_document_lose_nothing_silently() {
+    for seed in 0..3000 {
+        let query = query_for(seed);
         let random = &mut Rng::with_seed(seed);
         let mut document = document(random);
         damage(&mut document, random);
@@ -112,6 +118,130 @@ fn an_index_finds_what_a_scan_finds() {
         hits += expected.len();
     }
     assert!(hits > 300, "{hits}");
+}
+
+fn pairs(wanted: &[(&str, &str)]) -> Vec<(Key, String)> {
+    wanted.iter().map(|&(key, value)| (key.parse().unwrap(), value.to_owned())).collect()
+}
+
+fn texts(records: impl Iterator<Item = slabik::Result<Record>>) -> Vec<String> {
+    records.map(|record| record.map_or_else(|error| error.to_string(), |record| record.text().into())).collect()
+}
+
+#[test]
+fn a_record_is_the_outermost_element_with_any_of_the_names() {
+    let query = Query::any_of(&["a", "b", "a"]).unwrap();
+    let found = texts(query.records(&b"<d><b><a/></b><ab><a><b/></a></ab><a><b/></x><b>1</b></b></d>"[..]).unwrap());
+    assert_eq!(found[..2], ["<b><a/></b>", "<a><b/></a>"]);
+    assert!(found[2].contains("does not match") && found[5].contains("only its end tag"), "{found:?}");
+    assert_eq!(found[3..5], ["<b/>", "<b>1</b>"]);
+    assert!(Query::any_of(&[]).is_err() && Query::any_of(&["a", "b c"]).is_err());
+}
+
+#[test]
+fn a_record_of_one_key_is_found_inside_a_record_of_another() {
+    let (first, second) = ("<p t='A'><v id='1'/><v id='2'/></p>", "<p t='B'><v id='2'/></p>");
+    let (document, query) = (format!("<d>{first}{second}</d>"), Query::any_of(&["p", "v"]).unwrap());
+    let find = |wanted| query.filter_any(document.as_bytes(), &pairs(wanted)).map(texts);
+    assert_eq!(find(&[("v/@id", "2"), ("p/@t", "A"), ("p/@t", "A")]).unwrap(), [first, "<v id='2'/>", "<v id='2'/>"]);
+    assert_eq!(find(&[("p/v/@id", "2"), ("p/@t", "B")]).unwrap(), [first, second]);
+    assert!(find(&[]).unwrap().is_empty() && find(&[("d/@t", "A")]).is_err());
+}
+
+#[test]
+fn several_keys_find_the_union_of_what_each_finds() {
+    let (query, mut hits) = (Query::any_of(&["k", "r", "rr"]).unwrap(), 0);
+    for seed in 0..800 {
+        let random = &mut Rng::with_seed(seed);
+        let mut document = document(random);
+        if seed % 2 == 1 {
+            damage(&mut document, random);
+        }
+        let file = stored(&document, random);
+        let wanted = Vec::from_iter((0..3).map(|_| (keys()[random.usize(..4)].clone(), random.u8(..9).to_string())));
+        let alone = |(key, value): &(Key, String)| {
+            outcomes(Query::new(key.record()).unwrap().filter(&document[..], key, value).unwrap())
+        };
+        let expected = BTreeSet::from_iter(wanted.iter().flat_map(alone));
+
+        let filtered = outcomes(query.filter_any(&file[..], &wanted).unwrap());
+        assert!(filtered.len() == expected.len() && filtered.iter().all(|found| expected.contains(found)), "{seed}");
+        for found in [filtered, outcomes(query.get_any(Cursor::new(&file), &wanted).unwrap())] {
+            assert!(found.iter().flatten().eq(expected.iter().flatten()), "{seed}");
+        }
+        hits += expected.len();
+    }
+    assert!(hits > 1000, "{hits}");
+}
+
+#[test]
+fn nested_records_are_found_once_in_a_document_of_many_buffers() {
+    let page = |number| format!("<p t='{}'>{}</p>", number % 2, "<v id='1'><p t='1'/></v>".repeat(500));
+    let (document, wanted) = (String::from_iter((0..100).map(page)), pairs(&[("p/@t", "1"), ("v/@id", "1")]));
+    let found = outcomes(Query::any_of(&["p", "v"]).unwrap().filter_any(document.as_bytes(), &wanted).unwrap());
+    assert!(found.len() == 50 + 100 * 500 && found.iter().all(Result::is_ok));
+}
+
+fn golden(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/golden/good/{name}.syl", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// Asserts that one record of a golden file has `value`, both for a scan and for the stored index.
+#[track_caller]
+fn assert_indexed(name: &str, key: &str, value: &str) {
+    let (mut file, query, key) = (golden(name), Query::new("r").unwrap(), key.parse().unwrap());
+    let scanned = outcomes(query.filter(&file[..], &key, value).unwrap());
+    assert_eq!(scanned.len(), 1, "{name}: {value:?}");
+    // Only the index leads past a damaged first block.
+    let end_of_block = 3 + slabik::list(&file[..]).unwrap()[0].compressed_length as usize;
+    file[end_of_block - 10] ^= 1;
+    assert!(decompress(&file).is_err(), "{name}");
+    assert_eq!(outcomes(query.get(Cursor::new(&file), &key, value).unwrap()), scanned, "{name}: {value:?}");
+}
+
+#[test]
+fn the_values_of_keys_are_frozen() {
+    let of_children = [
+        "<>&\"'",
+        "entity entity<&later; spaces",
+        "&tag;&out;&nbsp;&mdash;&AMP;",
+        "Ča\u{1f600}",
+        "&#0;&#X41;&#xFFFE; & &e",
+        "a\nb\nc\rd\te",
+        "&amp;<i>\n&",
+        "acf",
+        "trimmed",
+        "space",
+        "\u{200b}\u{180e}kept\u{feff}",
+        "controls",
+        "c\u{30c}",
+        "bad\u{fffd}\u{fffd}\u{fffd}\u{fffd}\u{fffd}",
+        "ab",
+        "",
+    ];
+    of_children.iter().for_each(|value| assert_indexed("annex-values", "r/k", value));
+    [" a  b\n ", "a\nb'", "a b"].iter().for_each(|value| assert_indexed("annex-values", "r/@a", value));
+    assert_indexed("annex-values", "r/ž", "name");
+    assert_indexed("annex-name-in-page", "r/ž", "čaj");
+}
+
+/// Each file has one value with every byte above 127. Its stored hash matches only while all of them decode as they did.
+#[test]
+fn the_code_pages_of_keys_are_frozen() {
+    let listed = include_str!("golden/good.txt").lines().filter_map(|line| Some(line.split_once(".syl")?.0));
+    let names = Vec::from_iter(listed.filter(|name| name.starts_with("annex-page-")));
+    assert_eq!(names.len(), 34);
+    for name in names {
+        let record = Query::new("r").unwrap().records(&golden(name)[..]).unwrap().next().unwrap().unwrap();
+        let mut value = String::new();
+        record.walk(|event| {
+            if let Event::Text(text) = event {
+                value += text;
+            }
+        });
+        assert_eq!(value.chars().count(), 128, "{name}");
+        assert_indexed(name, "r/@a", &value);
+    }
 }
 
 #[test]
@@ -146,7 +276,7 @@ impl Seek for Counted<'_> {
 
 fn numbered(count: u64, block_size: usize) -> Vec<u8> {
     let record = |number| format!("<r a='{number}'>{:x}</r>\n", Rng::with_seed(number).u128(..));
-    let options = Options::new().level(1).block_size(block_size).keys(keys().into_iter().skip(1));
+    let options = Options::new().level(1).block_size(block_size).keys([keys()[1].clone()]);
     slabik::compress(String::from_iter((0..count).map(record)).as_bytes(), &options).unwrap()
 }
 
@@ -163,6 +293,23 @@ fn a_value_or_a_split_takes_few_reads_of_a_small_part() {
     assert_cheap(&|file| assert!(query.splits(file, 1).unwrap().len() > 100));
     let split = query.splits(Cursor::new(&file), 1).unwrap().remove(50);
     assert_cheap(&|file| assert!(split.records(file, &DecodeOptions::new()).unwrap().count() > 1000));
+}
+
+#[test]
+fn several_keys_use_their_indexes() {
+    let record =
+        |number: usize| format!("<{0} a='{number}'>{1:x}</{0}>\n", ["r", "k"][number % 2], Rng::with_seed(1).u128(..));
+    let document = String::from_iter((0..200).map(record));
+    let mut file =
+        slabik::compress(document.as_bytes(), &Options::new().level(1).block_size(1024).keys(keys())).unwrap();
+    file[60] ^= 1;
+    let query = Query::any_of(&["r", "k"]).unwrap();
+    let find = |wanted| texts(query.get_any(Cursor::new(&file), &pairs(wanted)).unwrap());
+    let expected = [101, 150, 190].map(|number| record(number).trim_end().to_owned());
+    assert_eq!(find(&[("r/@a", "190"), ("k/@a", "101"), ("r/@a", "150")]), expected);
+    // A key without an index needs the damaged block.
+    let unindexed = query.get_any(Cursor::new(&file), &pairs(&[("r/@a", "190"), ("k/@b", "1")]));
+    assert!(unindexed.and_then(Iterator::collect::<slabik::Result<Vec<_>>>).is_err());
 }
 
 #[test]

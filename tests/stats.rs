@@ -1,7 +1,7 @@
 //! The figures of a survey, against a naive count.
 
 use crate::common::*;
-use slabik::stats::{self, FieldType, Report, Settings, Survey};
+use slabik::stats::{self, FieldType, JsonOptions, Report, Settings, Survey};
 use slabik::{Encoding, Language, Symbols, Unit};
 use std::collections::HashMap;
 
@@ -78,6 +78,25 @@ fn empty_and_binary_input_get_a_report() {
     );
     let binary = survey(&[&noise(10_000, 2)], &Settings::new());
     assert_eq!((binary.encoding, binary.language, binary.text_bytes), (Encoding::Binary, Language::Neutral, 10_000));
+}
+
+#[test]
+fn json_keeps_its_keys_in_order_and_follows_its_options() {
+    let settings = Settings::new().units([Unit::Byte]).markup(slabik::Markup::Xml).encoding(Encoding::Utf8);
+    let report = survey(&[b"<a>\xff\xff\xffbb</a>"], &settings);
+    let plain = report.to_json(&JsonOptions::new().top(1));
+    assert!(plain.starts_with(r#"{"files":1,"bytes":12,"text_bytes":12,"encoding":"utf-8","#), "{plain}");
+    assert!(plain.contains(r#""top":[{"symbol":"\\xff","count":3,"rank":1,"class":"other","hex":"ff"}]"#), "{plain}");
+    assert!(plain.contains(r#""ill_formed":{"file":null,"line":1,"column":4,"#), "{plain}");
+
+    let (names, is_wanted) = (["a.xml".to_owned()], |entry: &stats::AlphabetEntry| entry.symbol[0] >= b'b');
+    let options = JsonOptions::new().names(&names).filter(&is_wanted).spell(|_| "?".into()).pretty(true);
+    let pretty = report.to_json(&options);
+    assert!(pretty.starts_with("{\n  \"files\": 1,\n"), "{pretty}");
+    let parsed: serde_json::Value = serde_json::from_str(&pretty).unwrap();
+    let top = parsed["units"][0]["top"].as_array().unwrap();
+    assert!(top.len() == 2 && top[0]["symbol"] == "?" && top[1]["rank"] == 5, "{top:?}");
+    assert_eq!(parsed["xml"]["ill_formed"]["file"], "a.xml");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The verdict of a survey on XML, against cases worked out from XML 1.0.
+//! A survey's well-formedness check, against cases worked out from XML 1.0.
 
 use crate::common::*;
 use fastrand::Rng;
@@ -6,7 +6,7 @@ use slabik::stats::{Fault, Settings, Survey, XmlReport};
 use slabik::{Encoding, Markup};
 use std::io::{self, Read};
 
-/// Stands in a case where the fault is.
+/// Marks the position of the fault in a test case.
 const HERE: char = '▸';
 
 const WELL_FORMED: &[&str] = &[
@@ -19,7 +19,7 @@ const WELL_FORMED: &[&str] = &[
     "<a b='&lt;&#60;]]>'>&amp;&gt;&quot;&apos;&#9;&#x10FFFF;&#000000000000065;]] >]]</a>",
     "<a><![CDATA[<&]>]]]]><![CDATA[]]></a>",
     "<a b='1' B='1'><a b='1'/></a>",
-    // The entity may be declared in what is not read.
+    // The entity may be declared in an external subset, which is not read.
     "<!DOCTYPE a SYSTEM 'a.dtd'><a b='&uuml;'>&uuml;</a>",
     "<!DOCTYPE a PUBLIC \"-//A's//EN\" '>'[]><a>&uuml;</a>",
     "<!DOCTYPE a [<!ENTITY % p SYSTEM 'p'>%p;<!ENTITY e '<'>]><a>&e;&f;</a>",
@@ -33,7 +33,7 @@ const WELL_FORMED: &[&str] = &[
     "<!DOCTYPE a [<!ATTLIST a b IDREFS #IMPLIED c (1|x) '1' d NOTATION (n) #FIXED 'n' >]><a/>",
 ];
 
-/// Each with a part of its message.
+/// Each case with a part of its expected message.
 const ILL_FORMED: &[(&str, &str)] = &[
     // Characters and references
     ("<r a=\"x▸&#x0E;y\"/>", "U+000E"),
@@ -142,7 +142,7 @@ fn assert_fault(bytes: impl AsRef<[u8]>, place: (usize, usize), message: &str) {
     assert!(fault.message.contains(message) && !fault.message.contains('\n'), "{start}: {}", fault.message);
 }
 
-/// Checks a case that has [`HERE`] in it, once it is saved by `save`.
+/// Checks a case that has [`HERE`] in it, after encoding it with `save`.
 #[track_caller]
 fn assert_case(case: &str, message: &str, save: impl Fn(&str) -> Vec<u8>) {
     let before = case.split_once(HERE).unwrap().0.replace("\r\n", "\n");
@@ -274,7 +274,7 @@ fn the_first_ill_formed_text_is_named() {
     assert_eq!(survey.finish().xml.unwrap().fault.map(|fault| fault.text), Some(2));
 }
 
-/// Gives a few bytes at a time.
+/// A reader that returns a few bytes at a time.
 struct Trickle<'a>(&'a [u8], Rng);
 
 impl Read for Trickle<'_> {

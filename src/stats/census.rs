@@ -1,30 +1,37 @@
-//! Counting the symbols of one unit, and the pairs that they form.
+//! Counting the symbols of one unit, and pairs of adjacent symbols.
 
 use super::report::Point;
-use crate::format::alphabet::Interner;
 use crate::format::choice::Unit;
 use crate::system::scratch::Scratch;
+use crate::text::interner::Interner;
 
-/// Counts of pairs of symbols. Most look-ups miss the cache, so they are made a batch at a time.
+/// Pairs are counted this many at a time.
+const BATCH: usize = 512;
+/// 2^64 divided by the golden ratio, for Fibonacci hashing.
+const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A hash table of pair counts, with linear probing. Most look-ups miss the CPU cache, so they are made in batches.
 struct Pairs {
-    /// The pair plus one, and its count.
+    /// A key and its count. The key is `(first << 32 | second) + 1`, so that 0 marks an empty slot.
     slots: Scratch<[u64; 2]>,
     used: usize,
 }
 
 impl Pairs {
+    /// The slot at which probing for `key` starts.
     #[inline]
     fn home(&self, key: u64) -> usize {
-        (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - self.slots.len().ilog2())) as usize
+        (key.wrapping_mul(HASH_MULTIPLIER) >> (64 - self.slots.len().ilog2())) as usize
     }
 
     fn add_all(&mut self, entries: impl ExactSizeIterator<Item = [u64; 2]> + Clone) {
+        // Keep the table at most three quarters full, even if every entry is new.
         while (self.used + entries.len()) * 4 > self.slots.len() * 3 {
             let grown = Self { slots: Scratch::zeroed(2 * self.slots.len()), used: 0 };
             let old = std::mem::replace(self, grown);
             self.insert(old.slots.iter().copied().filter(|slot| slot[0] != 0));
         }
-        // These loads do not wait for each other, and leave the slots in the cache.
+        // A prefetch in safe code: these loads are independent, so their cache misses overlap.
         std::hint::black_box(entries.clone().fold(0, |all, [key, _]| all | self.slots[self.home(key)][0]));
         self.insert(entries);
     }
@@ -47,7 +54,7 @@ impl Pairs {
 pub struct Census {
     pub unit: Unit,
     pub symbols: Interner,
-    /// Read and not yet counted, by their numbers.
+    /// The numbers of the symbols that have been read but not yet counted.
     pub pending: Vec<u32>,
 }
 
@@ -56,7 +63,7 @@ impl Census {
         Self { unit, symbols: Interner::default(), pending: Vec::new() }
     }
 
-    /// Reads a name or an end tag, which is one symbol of any unit but the byte.
+    /// Adds an XML name or end tag, which is a single symbol in every unit except the byte.
     pub fn add_whole(&mut self, markup: &[u8]) {
         for symbol in markup.chunks(if self.unit == Unit::Byte { 1 } else { markup.len() }) {
             self.pending.push(self.symbols.intern(symbol));
@@ -64,19 +71,17 @@ impl Census {
     }
 }
 
-/// Their counts, which another thread can keep up while the next symbols are read.
+/// The counts for a [`Census`]. They are separate so that another thread can update them while more text is read.
 pub struct Counts {
     pub of_symbols: Vec<u64>,
     pub total: u64,
     pub growth: Vec<Point>,
     pairs: Pairs,
-    /// The last symbol that was counted, if its text goes on.
+    /// The last symbol that was counted, unless its text has ended.
     pub last: Option<u32>,
-    /// At which total the alphabet's size is next noted.
+    /// The total at which the next point of `growth` is taken. Points are 20% apart.
     next_point: u64,
 }
-
-const BATCH: usize = 512;
 
 impl Counts {
     pub fn new() -> Self {
@@ -98,6 +103,7 @@ impl Counts {
             }
         }
         let entry = |pair: &[u32]| [(u64::from(pair[0]) << 32 | u64::from(pair[1])) + 1, 1];
+        // The first pair starts with the last symbol of the previous call.
         self.pairs.add_all(self.last.zip(symbols.first()).map(|(last, &first)| entry(&[last, first])).into_iter());
         for start in (0..symbols.len()).step_by(BATCH) {
             self.pairs.add_all(symbols[start..].windows(2).take(BATCH).map(entry));

@@ -1,8 +1,8 @@
-//! What the method `mtf` makes of a text.
+//! Measuring how the method `mtf` compresses a text.
 
 use super::report::Compressed;
+use crate::encode::code::workspace::Workspace;
 use crate::error::Result;
-use crate::format::method::model::Workspace;
 use crate::format::stage::pipeline::Step;
 use crate::format::stage::rank::mtf::MoveToFront;
 use crate::format::stage::{Output, Transform};
@@ -13,7 +13,9 @@ use crate::system::cores::lock;
 use std::sync::Mutex;
 
 impl Compressed {
-    /// Adds one block of a text, as it is saved. The ranks are taken from the same sort as the size.
+    /// Compresses one block of a text's original bytes, and adds the result.
+    ///
+    /// The move-to-front ranks come from the Burrows-Wheeler transform of that compression, so the block is sorted once.
     pub(super) fn add(&mut self, block: &[u8], options: &Options) -> Result<()> {
         let counts = Mutex::new(&mut self.ranks);
         let count_ranks = |step: &Step, sorted: &Output| {
@@ -22,11 +24,11 @@ impl Compressed {
             }
             let mut counts = lock(&counts);
             for rank in MoveToFront::Always.forward(sorted.main.clone(), &[]).main.symbols {
-                let size = bit_length(rank.into()) as usize;
-                if counts.len() <= size {
-                    counts.resize(size + 1, 0);
+                let bits = bit_length(rank.into()) as usize;
+                if counts.len() <= bits {
+                    counts.resize(bits + 1, 0);
                 }
-                counts[size] += 1;
+                counts[bits] += 1;
             }
         };
         let mut file = Vec::new();

@@ -2,22 +2,22 @@
 
 use super::report::Field;
 use crate::encode::layers::xml::fields::Sample;
-use crate::encode::layers::xml::outline::is_void;
-use crate::format::alphabet::Interner;
 use crate::format::text::chars::is_continuation;
 use crate::format::text::xml::format::{MAX_FIELDS, Path, Recent};
-use crate::text::xml::scanner::{Kind, Scanner};
+use crate::text::interner::Interner;
+use crate::text::xml::scanner::{Scanner, TokenKind, is_void};
 
-/// Each attribute's field repeats its element's name, so a long one would cost the square of the tag's length.
+/// Each attribute's field repeats its element's name, so unlimited names would take quadratic memory.
 const MAX_NAME_BYTES: usize = 256;
 
+/// `name`, cut to at most `MAX_NAME_BYTES` at a character boundary.
 fn clipped(name: &[u8]) -> &[u8] {
     let end = (0..=MAX_NAME_BYTES).rfind(|&end| name.get(end).is_none_or(|&byte| !is_continuation(byte)));
     &name[..end.unwrap_or(MAX_NAME_BYTES).min(name.len())]
 }
 
 #[derive(Default)]
-struct Counts {
+struct FieldCounts {
     count: u64,
     bytes: u64,
     sample: Sample,
@@ -25,25 +25,28 @@ struct Counts {
 
 #[derive(Default)]
 pub struct Fields {
-    /// An element's name, or that with a space and an attribute's name.
+    /// The name of each field: `element`, or `element attribute`.
     names: Interner,
-    counts: Vec<Counts>,
+    counts: Vec<FieldCounts>,
+    /// The fields of the open elements.
     path: Path<u32>,
     is_html: bool,
+    /// The latest values with their fields, to detect a field that copies another.
     recent: Recent<(usize, Vec<u8>)>,
 }
 
 impl Fields {
+    /// Counts an occurrence of a field, and returns its number.
     fn count(&mut self, name: &[u8]) -> usize {
         let field = self.names.intern(name) as usize;
-        self.counts.resize_with(self.names.len(), Counts::default);
+        self.counts.resize_with(self.names.len(), FieldCounts::default);
         self.counts[field].count += 1;
         field
     }
 
     fn add_value(&mut self, field: usize, value: &[u8]) {
         self.counts[field].bytes += value.len() as u64;
-        // As in compression, only so many fields are given a type.
+        // As in compression, only the first `MAX_FIELDS` fields are given a type.
         if field < MAX_FIELDS {
             self.counts[field].sample.add(value, || self.recent.find_copy(field, value).is_some());
             self.recent.push((field, value.to_vec()));
@@ -59,7 +62,7 @@ impl Fields {
         while let Some(token) = scanner.next() {
             let inner = &text[token.inner];
             match token.kind {
-                Kind::Start | Kind::Empty => {
+                TokenKind::Start | TokenKind::Empty => {
                     let name = clipped(inner);
                     let element = self.count(name);
                     for attribute in &scanner.attributes {
@@ -69,12 +72,13 @@ impl Fields {
                         self.add_value(field, &text[attribute.value.clone()]);
                     }
                     self.is_html |= inner.eq_ignore_ascii_case(b"html");
-                    if token.kind == Kind::Start && !(self.is_html && is_void(inner)) {
+                    if token.kind == TokenKind::Start && !(self.is_html && is_void(inner)) {
                         self.path.push(element as u32);
                     }
                 }
-                Kind::End => self.path.close(|&open| self.names.get(open) == clipped(inner)),
-                Kind::Text | Kind::CharacterData if !inner.trim_ascii().is_empty() && inner != b"<" => {
+                TokenKind::End => self.path.close(|&open| self.names.get(open) == clipped(inner)),
+                // White space between tags is not a value, and neither is the `<` that a piece may end with.
+                TokenKind::Text | TokenKind::CharacterData if !inner.trim_ascii().is_empty() && inner != b"<" => {
                     if let Some(&element) = self.path.open.last() {
                         self.add_value(element as usize, inner);
                     }
@@ -85,7 +89,7 @@ impl Fields {
     }
 
     pub fn finish(self) -> Vec<Field> {
-        let field = |(name, counts): (&[u8], &Counts)| {
+        let field = |(name, counts): (&[u8], &FieldCounts)| {
             let mut parts = name.splitn(2, |&byte| byte == b' ').map(|part| String::from_utf8_lossy(part).into_owned());
             let field_type = (counts.sample.count > 0).then(|| counts.sample.classify().field_type);
             Field {

@@ -1,4 +1,4 @@
-//! What a text is made of: its alphabet under each unit, as typed figures.
+//! Statistics of a text: its alphabet under each unit, its entropy, and the structure of XML.
 //!
 //! ```
 //! use slabik::{Unit, stats};

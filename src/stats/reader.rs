@@ -1,15 +1,15 @@
-//! Reading a text of any length as pieces of plain UTF-8 that no symbol straddles.
+//! Reading a text of any length in pieces of plain UTF-8, cut so that no symbol is divided.
 
 use super::settings::Settings;
 use crate::error::Result;
 use crate::format::choice::{Encoding, Language, Markup};
-use crate::format::text::chars::{KINDS, Kind};
+use crate::text::chars::{CHAR_KINDS, CharKind};
 use crate::text::encoding::Converter;
 use crate::text::language;
 use crate::text::markup::is_markup;
 use crate::text::symbols::split_markup;
 use crate::text::words::words;
-use crate::text::xml::scanner::{self, Scanner};
+use crate::text::xml::scanner::{Scanner, TokenKind};
 use std::io::Read;
 
 const CHUNK: usize = 1 << 20;
@@ -19,13 +19,13 @@ const MAX_HELD: usize = 16 << 20;
 #[derive(Clone, Copy)]
 pub struct Piece<'a> {
     pub text: &'a [u8],
-    /// 1 if it starts with the `<` that the last piece ended with, which its first tag needs.
+    /// 1 if it repeats the `<` that ended the previous piece, so that its first tag can be parsed. Otherwise 0.
     pub repeated: usize,
     pub is_last: bool,
 }
 
 impl<'a> Piece<'a> {
-    /// Gives `take` each stretch of text, and each name or end tag that is a symbol whatever the unit.
+    /// Calls `take` with each part, and whether the part is an XML name or end tag, which is not cut any further.
     pub fn for_each_part(self, markup: Markup, mut take: impl FnMut(&'a [u8], bool)) {
         let mut repeated = self.repeated;
         let mut fresh =
@@ -36,26 +36,28 @@ impl<'a> Piece<'a> {
 
 pub struct TextReader<R> {
     reader: R,
-    /// The encoding of the most bytes so far.
+    /// The encoding that covers the most bytes so far.
     pub encoding: Encoding,
     pub language: Language,
     pub markup: Markup,
     /// Bytes read so far.
     pub bytes: u64,
     converter: Converter,
-    /// Converted and not yet given out.
+    /// Converted text that has not been returned in a piece yet.
     text: Vec<u8>,
     is_at_end: bool,
 }
 
-/// The length of the part of `text` that is cut into the same words whatever follows it.
+/// The length of a prefix of `text` that is cut into the same words whatever follows it.
 fn whole_words(text: &[u8]) -> usize {
+    /// A word that ends within this many bytes of the end is left for the next piece.
     const UNSURE: usize = 1024;
     let sure = text.len().saturating_sub(UNSURE);
     let starts_word = |&at: &usize| {
         text[at - 1].is_ascii_whitespace()
-            && matches!(KINDS.first(&text[at..]).0, Kind::Lower | Kind::Upper | Kind::Digit)
+            && matches!(CHAR_KINDS.first(&text[at..]).0, CharKind::Lower | CharKind::Upper | CharKind::Digit)
     };
+    // Start from a certain word boundary near the end, so that the whole text need not be cut twice.
     let mut end = (1..sure).rev().find(starts_word).unwrap_or(0);
     for (word, _) in words(&text[end..]) {
         if end + word.len() > sure {
@@ -66,14 +68,14 @@ fn whole_words(text: &[u8]) -> usize {
     end
 }
 
-/// The length of the part of `text` up to the end of its last end tag, or the name of a later tag.
+/// The length of `text` up to the end of its last end tag, or up to the name of a later start tag.
 fn whole_tokens(text: &[u8]) -> usize {
     let mut end = 0;
     for token in Scanner::new(text) {
         match token.kind {
-            scanner::Kind::End => end = token.span.end,
+            TokenKind::End => end = token.span.end,
             // The `<` of a start tag belongs to the symbol before it, so only its name can start a piece.
-            scanner::Kind::Start | scanner::Kind::Empty => end = token.inner.start,
+            TokenKind::Start | TokenKind::Empty => end = token.inner.start,
             _ => {}
         }
     }
@@ -112,7 +114,7 @@ impl<R: Read> TextReader<R> {
         Ok(())
     }
 
-    /// Gives `take` each piece in turn.
+    /// Calls `take` with each piece in turn.
     pub fn for_each_piece(&mut self, mut take: impl FnMut(Piece) -> Result<()>) -> Result<()> {
         let mut repeated = 0;
         while !self.is_at_end {

@@ -8,15 +8,15 @@ use crate::format::choice::{Class, Encoding, FieldType, Language, Markup, Unit};
 pub struct Report {
     /// How many texts there were.
     pub texts: u64,
-    /// Their bytes as they are saved.
+    /// Their length in bytes, as they are saved.
     pub bytes: u64,
-    /// Their bytes as the UTF-8 that was cut into symbols.
+    /// Their length after conversion to the UTF-8 that was cut into symbols.
     pub text_bytes: u64,
-    /// The encoding of the most bytes.
+    /// The encoding that covers the most bytes.
     pub encoding: Encoding,
-    /// The language of the most bytes.
+    /// The language that covers the most bytes.
     pub language: Language,
-    /// The markup of the most bytes.
+    /// The markup that covers the most bytes.
     pub markup: Markup,
     /// The figures of each unit.
     pub units: Vec<UnitReport>,
@@ -35,7 +35,7 @@ pub struct Report {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct UnitReport {
-    /// Which one.
+    /// The unit that the figures are for.
     pub unit: Unit,
     /// Symbols in the text.
     pub symbols: u64,
@@ -43,29 +43,29 @@ pub struct UnitReport {
     pub distinct: u64,
     /// Symbols that occur once.
     pub hapax: u64,
-    /// Bytes of UTF-8 in a symbol of the text, on average.
+    /// The mean length of a symbol of the text, in bytes of UTF-8.
     pub mean_length: f64,
-    /// Bits a symbol, each taken alone.
+    /// The order-0 entropy, in bits per symbol.
     pub entropy0: f64,
-    /// Bits a symbol, given the one before it in its text.
+    /// The order-1 entropy: bits per symbol, given the previous symbol of the same text.
     pub entropy1: f64,
     /// Bytes of the alphabet as a stored table.
     pub table_bytes: u64,
     /// How many of the most frequent symbols make up 50, 90 and 99% of the text's symbols.
     pub coverage: [u64; 3],
-    /// The symbols of the text that are of each class.
+    /// How many symbols of the text are of each class.
     pub classes: Vec<(Class, u64)>,
     /// The exponent of Zipf's law, fitted to rank and count.
     pub zipf: Option<f64>,
     /// The exponent of Heaps' law, fitted to the alphabet's growth.
     pub heaps: Option<f64>,
-    /// The alphabet's size as the text goes on.
+    /// How the alphabet grows as the text is read.
     pub growth: Vec<Point>,
-    /// Entry `n` is the symbols of the text that are `n` characters long.
+    /// Entry `n` is how many symbols of the text are `n` characters long.
     pub lengths: Vec<u64>,
     /// Every symbol, the most frequent first; equally frequent ones in the order of their bytes.
     pub alphabet: Vec<AlphabetEntry>,
-    /// What the default pipeline makes of it, if that was asked for.
+    /// The result of compressing with the default pipeline, if that was asked for.
     pub compressed: Option<Compressed>,
 }
 
@@ -132,7 +132,7 @@ pub struct Field {
     pub count: u64,
     /// Bytes of an attribute's values, or of an element's own text.
     pub bytes: u64,
-    /// What those are, if there are any.
+    /// The type of those values, if there are any.
     pub field_type: Option<FieldType>,
 }
 

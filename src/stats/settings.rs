@@ -28,7 +28,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Characters, syllables and words.
+    /// The defaults, which survey characters, syllables and words.
     pub fn new() -> Self {
         Self::default()
     }
@@ -38,7 +38,7 @@ impl Settings {
         Self { units: units.into_iter().collect(), ..self }
     }
 
-    /// How the texts are saved.
+    /// The encoding of the texts.
     pub fn encoding(self, encoding: impl Into<Option<Encoding>>) -> Self {
         Self { encoding: encoding.into(), ..self }
     }
@@ -58,7 +58,7 @@ impl Settings {
         Self { cut, ..self }
     }
 
-    /// Whether to compress each text by each unit as well, which takes time and a block's memory.
+    /// Whether to compress each text with each unit as well. That takes time, and the memory for a block.
     pub fn compress(self, compresses: bool) -> Self {
         Self { compresses, ..self }
     }

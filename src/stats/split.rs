@@ -1,4 +1,4 @@
-//! Printing a text with its cuts.
+//! Printing a text with marks between its symbols.
 
 use super::reader::TextReader;
 use super::settings::Settings;

@@ -1,4 +1,4 @@
-//! Reading texts into counts.
+//! [`Survey`]: reading texts, counting their symbols, and making the report.
 
 use super::census::{Census, Counts};
 use super::figures::unit_report;
@@ -10,45 +10,48 @@ use super::vocabulary::{Vocabulary, WordTotals};
 use super::well_formed::{Checker, Chunks};
 use crate::error::Result;
 use crate::format::choice::{Encoding, Language, Markup, Method, Unit};
-use crate::format::method::model::{Lexicon, built_in};
+use crate::format::method::model::Lexicon;
 use crate::options::Options;
 use crate::system::cores::Cores;
+use crate::text::lexicons;
 use crate::text::symbols::Splitter;
 use std::cell::RefCell;
 use std::io::{self, Read};
 
+/// The length of [`Report::passage`].
 const PASSAGE_SYLLABLES: usize = 400;
 
-/// What one text was found to be.
-struct TextKind {
+/// The length and detected properties of one text.
+struct TextSummary {
     bytes: u64,
     encoding: Encoding,
     language: Language,
     markup: Markup,
 }
 
-/// Counts texts, in memory that follows their alphabet and not their length.
+/// Counts the symbols of texts. Its memory grows with their alphabet, not with their length.
 pub struct Survey {
     settings: Settings,
     /// These three have an entry for each unit.
     censuses: Vec<Census>,
     counts: Vec<Counts>,
     compressed: Vec<Compressed>,
+    /// One for each language.
     vocabularies: Vec<Vocabulary>,
-    texts: Vec<TextKind>,
+    texts: Vec<TextSummary>,
     text_bytes: u64,
     passage: Vec<Vec<u8>>,
     fields: Fields,
     fault: Option<Fault>,
 }
 
-/// The bytes as they were saved, for those who want them and have not taken them yet.
+/// Original bytes that are waiting for the compressor and for the XML checker. `None` where they are not needed.
 struct Copies {
     to_compress: Option<Vec<u8>>,
     to_check: Option<Chunks>,
 }
 
-/// Copies what is read.
+/// A reader that appends what it reads to the [`Copies`].
 struct Tee<'a, R>(R, &'a RefCell<Copies>);
 
 impl<R: Read> Read for Tee<'_, R> {
@@ -95,6 +98,7 @@ impl Survey {
 
         let outcome = text.for_each_piece(|piece| {
             let Copies { to_compress, to_check } = &mut *copies.borrow_mut();
+            // Copying stops if there is no checker, or once it has found a fault.
             if let (Some(chunks), Some(checker)) = (to_check.take(), &checker) {
                 *to_check = checker.add(chunks).then(Chunks::new);
             }
@@ -108,17 +112,17 @@ impl Survey {
         });
 
         self.count_the_rest();
-        self.texts.push(TextKind { bytes: text.bytes, encoding: text.encoding, language, markup });
+        self.texts.push(TextSummary { bytes: text.bytes, encoding: text.encoding, language, markup });
         self.fault = self.fault.take().or_else(|| checker?.finish());
         outcome
     }
 
-    /// How many texts it has counted. One that failed counts too, if any of it was taken in.
+    /// How many texts it has counted. One that failed counts too, if any of it was read.
     pub fn texts(&self) -> u64 {
         self.texts.len() as u64
     }
 
-    /// Cuts `piece` while a second thread counts the last one, whose symbols move to `spare`.
+    /// Cuts `piece` while a second thread counts the previous piece, whose symbols move to `spare`.
     fn cut_while_counting(&mut self, piece: Piece, language: Language, markup: Markup, spare: &mut [Vec<u32>]) {
         for (census, symbols) in self.censuses.iter_mut().zip(&mut *spare) {
             symbols.clear();
@@ -133,7 +137,7 @@ impl Survey {
         self.counts = counts;
     }
 
-    /// Ends a text, so that no pair of symbols reaches into the next.
+    /// Ends a text, so that no pair of symbols spans two texts.
     fn count_the_rest(&mut self) {
         for (census, counts) in self.censuses.iter_mut().zip(&mut self.counts) {
             counts.add(&std::mem::take(&mut census.pending));
@@ -177,8 +181,8 @@ impl Survey {
         Ok(())
     }
 
-    /// Of `all` values of some property, the one that the most bytes have.
-    fn prevailing<T: Copy + PartialEq>(&self, all: &[T], property: fn(&TextKind) -> T) -> Option<T> {
+    /// Which of `all` values of a property covers the most bytes. An empty text counts as one byte.
+    fn prevailing<T: Copy + PartialEq>(&self, all: &[T], property: fn(&TextSummary) -> T) -> Option<T> {
         let weight = |value: T| -> u64 {
             self.texts.iter().filter(|text| property(text) == value).map(|text| text.bytes + 1).sum()
         };
@@ -203,7 +207,7 @@ impl Survey {
     pub fn finish(mut self) -> Report {
         let counts = std::mem::take(&mut self.counts);
         let language = self.prevailing(Language::ALL, |text| text.language).unwrap_or(Language::Neutral);
-        let lexicon = built_in::newest(language);
+        let lexicon = lexicons::newest(language);
         let (totals, units) = Cores::Two.join(|| self.word_totals(lexicon), || self.unit_reports(counts));
         let ratio = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
         let has_xml = self.texts.iter().any(|text| text.markup == Markup::Xml);

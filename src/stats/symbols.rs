@@ -1,11 +1,11 @@
-//! The symbols of a text in memory, with its language detected.
+//! [`Symbols`]: the public iterator over the symbols of a text in memory.
 
 use crate::format::choice::{Cut, Language, Unit};
 use crate::text::language;
 use crate::text::symbols::Splitter;
 use crate::text::words::{first_word, is_letters};
 
-/// An iterator over the symbols of a text, which joined give it back.
+/// An iterator over the symbols of a text, which concatenated give the text back.
 ///
 /// ```
 /// use slabik::{Language, Symbols, Unit};
@@ -45,7 +45,7 @@ impl<'a> Iterator for Symbols<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a [u8]> {
-        // Only the syllables of letters need the language, so it is detected at the first of them.
+        // Only syllables depend on the language, so detection waits for the first word of letters.
         let Splitter { rest, unit, .. } = self.splitter;
         if !self.knows_language && unit == Unit::Syllable && !rest.is_empty() && is_letters(first_word(rest).1) {
             (self.splitter.language, self.knows_language) = (language::detect(rest), true);

@@ -1,4 +1,4 @@
-//! Watching a text pass through the stages of a pipeline.
+//! Reporting on the output of each stage of a pipeline.
 
 use super::figures::entropy;
 use crate::encode::code::classic;
@@ -21,15 +21,15 @@ pub struct StageReport {
     pub is_side: bool,
     /// Symbols in the sequence.
     pub length: u64,
-    /// Symbols that it may have.
+    /// The size of its alphabet.
     pub alphabet: u64,
-    /// Symbols that it does have.
+    /// Distinct symbols that occur in it.
     pub distinct: u64,
-    /// Bits a symbol, each taken alone.
+    /// The order-0 entropy, in bits per symbol.
     pub entropy0: f64,
     /// The symbols of a short sequence.
     pub symbols: Option<Vec<u32>>,
-    /// Their spellings, while they are still the text's own.
+    /// Their spellings, as long as the stages have only reordered the text's symbols.
     pub spellings: Option<Vec<Vec<u8>>>,
 }
 
@@ -37,6 +37,7 @@ fn describe(stage: String, is_side: bool, sequence: &Sequence) -> StageReport {
     let mut counts = ahash::AHashMap::<u32, u64>::new();
     sequence.symbols.iter().for_each(|&symbol| *counts.entry(symbol).or_default() += 1);
     let mut counts: Vec<_> = counts.into_values().collect();
+    // A fixed order makes the floating-point sum independent of the hash seed.
     counts.sort_unstable();
     StageReport {
         stage,
@@ -63,6 +64,7 @@ pub fn trace(bytes: &[u8], options: &Options) -> Result<Vec<StageReport>> {
         reports.extend(output.sides.iter().map(|side| describe(step.to_string(), true, side)));
     };
     parsed.encode(&pipeline, &mut observe, &mut Vec::new())?;
+    // The Burrows-Wheeler and Schindler transforms only permute symbols, so spellings still apply after them.
     let only_moves = |stage: &str| stage == unit.name() || stage == "bwt" || stage.starts_with("st");
     for report in reports.iter_mut().filter(|report| !report.is_side).take_while(|report| only_moves(&report.stage)) {
         report.spellings = report

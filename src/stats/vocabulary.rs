@@ -1,21 +1,22 @@
 //! The distinct words of the texts in one language. Each is cut into symbols only once.
 
 use super::census::Census;
-use crate::format::alphabet::Interner;
 use crate::format::choice::{Cut, Language, Unit};
 use crate::format::method::model::Lexicon;
 use crate::format::text::case::{push_mapped, to_small};
+use crate::text::interner::Interner;
+use crate::text::spelling::{has_syllable, has_word};
 use crate::text::symbols::Splitter;
 use crate::text::words::{first_word, is_letters};
 
-/// Words are taken so many at a time, in loops of their own, so that cache misses overlap.
+/// Words are processed this many at a time, with a loop for each step, so that cache misses overlap.
 const BATCH: usize = 64;
 
 /// The symbols of every word, in one unit.
 #[derive(Clone)]
 struct Spellings {
     symbols: Vec<u32>,
-    /// Those of word `i` lie between offsets `i` and `i + 1`.
+    /// The symbols of word `i` are `symbols[offsets[i]..offsets[i + 1]]`.
     offsets: Vec<usize>,
 }
 
@@ -34,7 +35,7 @@ pub struct WordTotals {
     pub words: u64,
     pub syllables: u64,
     pub bytes: u64,
-    /// Those that a lexicon has as a whole word or syllable.
+    /// The bytes in words or syllables that the lexicon has.
     pub known_bytes: u64,
 }
 
@@ -54,6 +55,7 @@ impl Vocabulary {
                 let Spellings { symbols, offsets } = &self.spellings[index];
                 for &word in &batch[..count] {
                     match census.unit {
+                        // Each word is one symbol, so its offset is its number.
                         Unit::Word => census.pending.push(symbols[word]),
                         _ => symbols[offsets[word]..offsets[word + 1]].iter().for_each(|&id| census.pending.push(id)),
                     }
@@ -80,6 +82,7 @@ impl Vocabulary {
         count
     }
 
+    /// Cuts the words that census number `index` has not seen yet.
     fn spell_new_words(&mut self, index: usize, census: &mut Census) {
         let Spellings { symbols, offsets } = &mut self.spellings[index];
         for word in offsets.len() - 1..self.words.len() {
@@ -89,6 +92,7 @@ impl Vocabulary {
         }
     }
 
+    /// Adds its words of letters to `totals`.
     pub fn add_to(&self, totals: &mut WordTotals, lexicon: Option<&Lexicon>) {
         let mut small = Vec::new();
         for (word, &count) in self.words.strings().iter().zip(&self.counts) {
@@ -99,12 +103,12 @@ impl Vocabulary {
             totals.bytes += count * word.len() as u64;
             small.clear();
             push_mapped(&mut small, word, usize::MAX, to_small);
-            let has_word = lexicon.is_some_and(|lexicon| lexicon.has_word(&small));
+            let is_known = lexicon.is_some_and(|lexicon| has_word(lexicon.tokens(), &small));
             let mut rest = small.as_slice();
             for syllable in Splitter::new(word, Unit::Syllable, self.language, self.cut) {
                 let small_syllable = rest.split_off(..syllable.len()).unwrap_or_default();
                 totals.syllables += count;
-                if has_word || lexicon.is_some_and(|lexicon| lexicon.has_syllable(small_syllable)) {
+                if is_known || lexicon.is_some_and(|lexicon| has_syllable(lexicon.tokens(), small_syllable)) {
                     totals.known_bytes += count * syllable.len() as u64;
                 }
             }

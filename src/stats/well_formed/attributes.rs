@@ -6,9 +6,9 @@ use super::tokens::{self, equals, opening_quote};
 use ahash::{AHashSet, RandomState};
 use memchr::{memchr2, memchr3};
 
-/// So few names are quicker to search in a list.
+/// Up to this many names are kept in a list, which is quicker to search than a set.
 const MAX_LISTED: usize = 16;
-/// Later names are compared with these, but not with each other.
+/// Only this many names are kept. Later ones are compared with them, but not with each other.
 const MAX_NAMES: usize = 3_000_000;
 
 /// The names in one tag, as 64-bit hashes.

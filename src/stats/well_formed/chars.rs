@@ -1,4 +1,4 @@
-//! The classes of characters.
+//! The character classes of XML.
 
 use memchr::memmem;
 
@@ -7,7 +7,7 @@ pub fn is_char(character: char) -> bool {
     matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
-/// The first character of `text` that is no [2] Char, with its offset.
+/// The first character of `text` that is not a [2] Char, with its offset.
 pub fn find_illegal(text: &str) -> Option<(usize, char)> {
     let is_control = |byte: u8| (byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r');
     // Without an early exit this loop is vectorised.
@@ -66,7 +66,7 @@ pub fn is_public_id_char(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || b" \r\n-'()+,./:=?;!*#@$_%".contains(&byte)
 }
 
-/// `character` as a message names it.
+/// How an error message names `character`.
 pub fn describe(character: char) -> String {
     match character {
         ' ' => "a space".into(),

@@ -1,4 +1,4 @@
-//! What a document's first bytes and the name of an encoding mean.
+//! Telling a document's encoding from its first bytes or from a name, by XML's strict rules.
 
 use encoding_rs::Encoding;
 
@@ -14,12 +14,12 @@ pub type UpperHalf = [Option<char>; 128];
 #[derive(Clone, PartialEq, Eq)]
 pub enum Charset {
     Utf8,
-    /// A name may leave the order to the first bytes.
+    /// `None` if the name leaves the byte order to the document's first bytes.
     Utf16(Option<ByteOrder>),
     Utf32(Option<ByteOrder>),
     SingleByte(Box<UpperHalf>),
     MultiByte(&'static Encoding),
-    /// We cannot decode it, and a byte of ASCII need not stand for itself.
+    /// An encoding that cannot be decoded here, and in which a byte below 128 need not be ASCII.
     Opaque,
 }
 
@@ -32,8 +32,8 @@ fn single_byte(character_of: impl Fn(u8) -> Option<char>) -> Charset {
     Charset::SingleByte(Box::new(std::array::from_fn(|index| character_of(128 + index as u8))))
 }
 
-/// The Encoding Standard fills the gaps of a Windows page with C1 controls, and takes it for the ISO page
-/// that it extends. XML does neither.
+/// The code page that XML means by `name`. The Encoding Standard fills the gaps of a Windows code page with C1
+/// controls, and substitutes it for the ISO code page that it extends. XML does neither, so this undoes both.
 fn code_page(page: &'static Encoding, name: &str) -> Charset {
     let is_windows = page.name().strip_prefix("windows-").is_some_and(|number| name.ends_with(number));
     let is_extended = page.name().starts_with("windows-") && !is_windows;
@@ -46,13 +46,13 @@ fn code_page(page: &'static Encoding, name: &str) -> Charset {
     })
 }
 
-/// Each byte above 127 stands for a letter of its own, which may be anywhere that such a character may.
+/// Maps each byte above 127 to a distinct letter. Letters are allowed in names and text, so they cause no false fault.
 fn unknown_code_page() -> Charset {
     single_byte(|byte| char::from_u32(0x100 + u32::from(byte)))
 }
 
 impl Charset {
-    /// What the first four bytes show, and the length of the byte-order mark (appendix F.1).
+    /// The encoding that the first four bytes show, and the length of the byte-order mark (appendix F.1).
     pub fn sniff(start: &[u8]) -> (Self, usize) {
         let (little, big) = (Some(ByteOrder::Little), Some(ByteOrder::Big));
         match start {
@@ -98,7 +98,7 @@ impl Charset {
         }
     }
 
-    /// Whether a document that declares this may have first bytes that show `found`.
+    /// Whether this declared encoding is consistent with the one `found` from the first bytes.
     pub fn agrees_with(&self, found: &Self) -> bool {
         matches!((self, found), (Self::Utf16(None), Self::Utf16(_)) | (Self::Utf32(None), Self::Utf32(_)))
             || self == found

@@ -1,4 +1,4 @@
-//! Checking a document on a thread of its own, which waits wherever the bytes run out.
+//! Checking a document on its own thread, so that the parser can pull bytes that the survey pushes.
 
 use super::decoder::Decoder;
 use super::document::first_fault;
@@ -8,7 +8,7 @@ use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::{io, panic};
 
-/// Bytes as they were read, cut anywhere.
+/// Original bytes, divided at arbitrary points.
 pub type Chunks = Vec<Vec<u8>>;
 
 pub struct Checker {
@@ -17,7 +17,7 @@ pub struct Checker {
 }
 
 impl Checker {
-    /// Starts on the survey's `text`th text. An `encoding` overrules what the document says of itself.
+    /// Starts checking text number `text` of a survey. An `encoding` overrules the one that the document declares.
     pub fn start(text: u64, encoding: Option<Encoding>) -> io::Result<Self> {
         let (sender, receiver) = sync_channel::<Chunks>(1);
         let check = move || {
@@ -27,7 +27,7 @@ impl Checker {
         Ok(Self { sender, thread: thread::Builder::new().spawn(check)? })
     }
 
-    /// Returns whether more is wanted, which it is not after a fault.
+    /// Passes on the next bytes. Returns false once the checker has stopped at a fault.
     pub fn add(&self, chunks: Chunks) -> bool {
         self.sender.send(chunks).is_ok()
     }

@@ -1,4 +1,4 @@
-//! The root element and all that it holds.
+//! The root element and its content.
 
 use super::attributes::{AttributeNames, attributes};
 use super::entities::{Context, Entities};
@@ -12,7 +12,7 @@ struct Content<'a> {
     entities: &'a mut Entities,
     open: OpenElements,
     /// For each entity being read, how many elements were open at the reference. Its text must close
-    /// all that it opens, and no others (section 4.3.2).
+    /// all the elements that it opens, and no others (section 4.3.2).
     entity_floors: Vec<u64>,
     attribute_names: AttributeNames,
     name: String,
@@ -47,6 +47,7 @@ impl Content<'_> {
                 self.input.advance(1);
                 Ok(())
             }
+            // The end of an entity that has closed its own elements.
             None if self.entity_floors.pop() == Some(self.open.depth()) => {
                 self.entities.leave(self.input);
                 Ok(())

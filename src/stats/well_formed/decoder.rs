@@ -5,7 +5,7 @@ use super::charset::{ByteOrder, Charset, UpperHalf};
 use crate::format::choice::Encoding;
 use encoding_rs::DecoderResult;
 
-/// Why no more characters come.
+/// Why there are no more characters.
 pub enum End {
     Complete,
     IllegalCharacter(char),
@@ -14,7 +14,7 @@ pub enum End {
     Opaque,
 }
 
-/// What the encoding is known from.
+/// How the encoding was determined.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Source {
     Caller,
@@ -46,7 +46,7 @@ impl Codec {
         }
     }
 
-    /// Appends to `text`, and returns how many bytes that took; or `None`, at the first that are not valid.
+    /// Appends to `text`, and returns how many bytes were consumed. Returns `None` on reaching invalid bytes.
     fn decode(&mut self, bytes: &[u8], is_last: bool, text: &mut String) -> Option<usize> {
         match self {
             Self::Standard(decoder) => {
@@ -80,7 +80,7 @@ pub struct Decoder {
     codec: Codec,
     name: String,
     source: Source,
-    /// While a declaration may still change the codec, decoding pauses at each quote, which may end its name.
+    /// While a declaration may still change the codec, decoding pauses at each quote, which may end the encoding's name.
     may_switch: bool,
 }
 
@@ -93,7 +93,7 @@ impl Decoder {
             bytes.extend(chunk);
         }
         let (sniffed, mark_length) = Charset::sniff(&bytes);
-        // `Binary` names no encoding, so it leaves the matter to the document.
+        // `Binary` names no encoding, so the document decides.
         let (charset, name, source) = match given.filter(|&given| given != Encoding::Binary) {
             Some(given) => (Charset::named(given.name()), given.name(), Source::Caller),
             None if mark_length > 0 => (sniffed.clone(), sniffed.sniffed_name(), Source::Mark),
@@ -106,7 +106,7 @@ impl Decoder {
         Self { chunks, bytes, sniffed, codec: Codec::new(&charset), name: name.into(), source, may_switch }
     }
 
-    /// Takes note of the encoding that the document declares, or that it declares none.
+    /// Records the encoding that the document declares, or that it declares none.
     pub fn declare(&mut self, name: Option<&str>) -> Result<(), String> {
         self.may_switch = false;
         let found = self.sniffed.sniffed_name();

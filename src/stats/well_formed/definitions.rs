@@ -1,4 +1,4 @@
-//! The syntax of the DTD's declarations of elements and attributes. What they demand is a matter of validity.
+//! The syntax of the DTD's element and attribute declarations. Validity against them is not checked.
 
 use super::attributes::attribute_value;
 use super::entities::{Context, Entities};
@@ -8,7 +8,7 @@ use super::tokens::{self, expect_name};
 /// Deeper groups of a content model may mix `,` and `|` unnoticed.
 const MAX_GROUP_DEPTH: usize = 1 << 16;
 
-/// [55] StringType and [56] TokenizedType, each before any that it starts with.
+/// [55] StringType and [56] TokenizedType, each before any keyword that is a prefix of it.
 const ATTRIBUTE_TYPES: [&str; 8] = ["CDATA", "IDREFS", "IDREF", "ID", "ENTITY", "ENTITIES", "NMTOKENS", "NMTOKEN"];
 
 /// [45] elementdecl, between its keyword and its `>`.
@@ -26,7 +26,7 @@ pub fn element_type(input: &mut Input) -> Parsed {
     if input.eat("#PCDATA") { mixed_content(input) } else { children(input) }
 }
 
-/// [51] Mixed, behind its `#PCDATA`.
+/// [51] Mixed, after its `#PCDATA`.
 fn mixed_content(input: &mut Input) -> Parsed {
     input.skip_space();
     if input.eat(")") {
@@ -47,7 +47,7 @@ fn skip_quantifier(input: &mut Input) {
     }
 }
 
-/// [47] children, behind its first `(`.
+/// [47] children, after its first `(`.
 fn children(input: &mut Input) -> Parsed {
     // For each open group, whether it has turned out to be a [49] choice or a [50] seq.
     let mut separators: Vec<Option<u8>> = vec![None];

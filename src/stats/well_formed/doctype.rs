@@ -7,7 +7,7 @@ use super::input::{Input, Parsed};
 use super::tokens::{Reference, closing_quote, comment, expect_name, instruction, opening_quote, reference};
 use memchr::memchr;
 
-/// [28] doctypedecl, behind its `<!DOCTYPE`.
+/// [28] doctypedecl, after its `<!DOCTYPE`.
 pub fn doctype(input: &mut Input, entities: &mut Entities) -> Parsed {
     input.expect_space()?;
     expect_name(input, "the name of the root element")?;
@@ -32,7 +32,7 @@ fn internal_subset(input: &mut Input, entities: &mut Entities) -> Parsed {
         if !is_in_entity && input.eat("]") {
             return Ok(());
         } else if is_in_entity && input.peek().is_none() {
-            // WFC: PE Between Declarations holds, since none can be read across the entity's end.
+            // WFC: PE Between Declarations holds, since no declaration can be read across the entity's end.
             entities.leave(input);
         } else if input.eat("%") {
             entities.parameter_reference(input)?;
@@ -91,7 +91,7 @@ fn entity(input: &mut Input, entities: &mut Entities) -> Parsed {
     Ok(())
 }
 
-/// [9] EntityValue. Only references to characters are replaced (section 4.5).
+/// [9] EntityValue. Only character references are replaced (section 4.5). At most `room` bytes are kept.
 fn entity_value(input: &mut Input, room: usize) -> Parsed<Definition> {
     let quote = char::from(opening_quote(input)?);
     let (mut text, mut name, mut fits) = (String::new(), String::new(), true);
@@ -112,6 +112,7 @@ fn entity_value(input: &mut Input, room: usize) -> Parsed<Definition> {
                 text.push(character);
             }
         }
+        // An oversized value is still checked to its end, but its text is dropped.
         if text.len() > room {
             text.clear();
             fits = false;
@@ -142,7 +143,7 @@ fn external_id(input: &mut Input) -> Parsed {
     system_literal(input)
 }
 
-/// [83] PublicID, behind its keyword.
+/// [83] PublicID, after its keyword.
 fn public_id(input: &mut Input) -> Parsed {
     input.expect_space()?;
     let quote = opening_quote(input)?;

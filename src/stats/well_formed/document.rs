@@ -49,7 +49,7 @@ fn miscellany(input: &mut Input) -> Parsed {
     }
 }
 
-/// Says what is marked, which may not stand outside the root element.
+/// The fault for the marked construct, which is not allowed outside the root element.
 fn misplaced(input: &mut Input) -> Box<Fault> {
     let mut name = String::new();
     let message = if input.starts_with("<!DOCTYPE") {

@@ -1,21 +1,21 @@
 //! The entities that are declared, and what a reference to one means (section 4.4).
 //!
-//! An entity's text is well-formed or not wherever it is referred to, so it is read once for each kind of place.
+//! Whether an entity's text is well-formed depends only on the [`Context`] of the reference, so it is read once in each.
 //! That keeps time linear, however large the expansion would be.
 
 use super::input::{Input, Parsed};
 use super::tokens::{self, Reference};
 use ahash::AHashMap;
 
-/// For all names and texts together.
+/// The limit on all names and texts together.
 const MAX_TABLE_BYTES: usize = 16 << 20;
-/// What an entry is charged beyond its name and text.
+/// The overhead that is counted for each entry.
 const ENTRY_BYTES: usize = 128;
 
 pub enum Definition {
     /// With its replacement text.
     Internal(String),
-    /// With a text that there is no room for.
+    /// Internal, but its text did not fit in the table.
     Oversized,
     External,
     Unparsed,
@@ -25,7 +25,7 @@ pub enum Definition {
 pub enum Context {
     Content,
     AttributeValue,
-    /// Apart from other values, because more entities may be declared behind it.
+    /// A default in the DTD. It is separate from other values because more entities may be declared after it.
     DefaultValue,
     /// Between declarations, where references are to parameter entities.
     Subset,
@@ -36,7 +36,7 @@ struct Entity {
     /// Whether every declaration of it is in the text of a parameter entity.
     is_indirect: bool,
     is_open: bool,
-    /// For each context.
+    /// Indexed by [`Context`].
     was_read: [bool; 4],
 }
 
@@ -46,9 +46,10 @@ pub struct Entities {
     general: AHashMap<String, usize>,
     parameter: AHashMap<String, usize>,
     entities: Vec<Entity>,
-    /// Those being read, the innermost last.
+    /// The entities being read, the innermost last.
     open: Vec<usize>,
     table_bytes: usize,
+    /// Whether the table was too full for some name. An unknown entity is then not a fault.
     has_dropped_names: bool,
     is_standalone: bool,
     /// Whether there is an external subset or a reference to a parameter entity.
@@ -92,7 +93,7 @@ impl Entities {
         }
     }
 
-    /// Has `input` read an internal entity's text next, unless it has been read in this `context`.
+    /// Makes `input` read an internal entity's text next, unless it has been read in this `context`.
     fn enter(&mut self, input: &mut Input, index: usize, context: Context) -> Parsed {
         let entity = &mut self.entities[index];
         let spelled = || format!("{}{};", if context == Context::Subset { '%' } else { '&' }, self.name);
@@ -149,7 +150,7 @@ impl Entities {
         Err(input.fault_at_mark(format_args!("the entity `&{};` {problem}", self.name)))
     }
 
-    /// [69] PEReference, behind its `%`, which is marked. It may enter an entity, which the caller must leave.
+    /// [69] PEReference, after its `%`, which is marked. It may enter an entity, which the caller must leave.
     pub fn parameter_reference(&mut self, input: &mut Input) -> Parsed {
         if !(tokens::name(input, &mut self.name) && input.eat(";")) {
             return Err(input.fault_at_mark("`%` starts no reference"));

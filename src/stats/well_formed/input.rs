@@ -11,14 +11,14 @@ use std::fmt::Display;
 
 pub type Parsed<T = ()> = Result<T, Box<Fault>>;
 
-/// Where in the document the construct starts that is being read.
+/// Where the current construct starts in the document. Its line and column are worked out only when needed.
 #[derive(Clone, Copy)]
 enum Mark {
     InWindow(usize),
     Passed(Place),
 }
 
-/// A text that waits at a reference while the entity is read.
+/// A text that is suspended at a reference while the entity is read.
 struct Suspended {
     text: String,
     at: usize,
@@ -34,8 +34,9 @@ pub struct Input {
     start: Place,
     mark: Mark,
     suspended: Vec<Suspended>,
-    /// What lies behind the window, once it is the last.
+    /// Why the input ends after the window, once the decoder has finished.
     end: Option<End>,
+    /// Whether the parser has tried to read past that end.
     has_met_end: bool,
 }
 
@@ -53,12 +54,13 @@ impl Input {
         }
     }
 
-    /// Moves the window on, and returns whether it gained anything.
+    /// Slides the window forward, and returns whether it gained any text.
     #[cold]
     fn fill(&mut self) -> bool {
         if !self.suspended.is_empty() {
             return false;
         }
+        // The text before `at` is about to be dropped, so a mark in it becomes a line and column now.
         let mut passed = 0;
         if let Mark::InWindow(offset) = self.mark {
             (self.start, passed) = (self.start.after(&self.text[..offset]), offset);
@@ -75,7 +77,7 @@ impl Input {
         !self.has_met_end
     }
 
-    /// What is at hand of the text ahead. It may be empty before the end.
+    /// The buffered text ahead. It may be empty even before the end of the input.
     #[inline]
     pub fn window(&self) -> &str {
         &self.text[self.at..]
@@ -126,7 +128,7 @@ impl Input {
         if self.eat(literal) { Ok(()) } else { Err(self.expected(format_args!("`{literal}`"))) }
     }
 
-    /// Skips the bytes that pass, which must be ASCII, and returns whether there were any.
+    /// Skips the bytes that `passes` accepts, which must be ASCII, and returns whether there were any.
     #[inline]
     pub fn skip_while(&mut self, passes: impl Fn(u8) -> bool) -> bool {
         let mut has_skipped = false;
@@ -168,7 +170,7 @@ impl Input {
         self.suspended.push(Suspended { text, at, entity });
     }
 
-    /// Goes on behind the reference.
+    /// Resumes after the reference.
     pub fn leave(&mut self) {
         if let Some(Suspended { text, at, .. }) = self.suspended.pop() {
             (self.text, self.at) = (text, at);
@@ -222,7 +224,8 @@ impl Input {
         self.fault(format!("{} ends inside {what}", self.subject()))
     }
 
-    /// The parser takes what cannot be decoded for the end. If it got that far, its `outcome` does not count.
+    /// The first fault. The parser sees a decoding error as the end of the input, so if it got that far, that error
+    /// replaces its `outcome`.
     pub fn verdict(self, outcome: Parsed) -> Option<Box<Fault>> {
         let message = match self.end.filter(|_| self.has_met_end) {
             Some(End::IllegalCharacter(character)) => format!("the character {} is not allowed", describe(character)),

@@ -1,6 +1,7 @@
 //! Finding where a document first breaks XML 1.0 (fifth edition), in linear time and bounded memory.
 //!
-//! It is a descent parser that pulls the bytes as they were saved. It never recurses, builds no tree and opens nothing.
+//! It is a top-down parser that pulls the document's original bytes. It never recurses, keeps no parsed elements, and
+//! opens no external entity.
 //! Numbers in brackets are the specification's productions, and "WFC" names a well-formedness constraint.
 
 mod attributes;

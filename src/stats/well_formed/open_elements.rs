@@ -1,13 +1,14 @@
 //! The stack of elements whose end tags are still to come.
 
-/// For all names together, each with a byte that parts it from the one before. Deeper elements are only counted.
+/// The limit on all names together, with their separators. Deeper elements are only counted.
 const MAX_BYTES: usize = 16 << 20;
 
 #[derive(Default)]
 pub struct OpenElements {
-    /// Each follows a space.
+    /// The names, outermost first, each preceded by a space.
     names: String,
     depth: u64,
+    /// How many of the innermost elements did not fit in `names`.
     unnamed: u64,
 }
 

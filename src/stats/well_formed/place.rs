@@ -14,7 +14,7 @@ pub struct Place {
 impl Place {
     pub const START: Self = Self { line: 1, column: 1, follows_return: false };
 
-    /// The place behind `text`, which starts here. LF, CRLF and a lone CR each end a line (section 2.11).
+    /// The place after `text`, which starts here. LF, CRLF and a lone CR each end a line (section 2.11).
     pub fn after(self, text: &str) -> Self {
         let bytes = text.as_bytes();
         let Some(&last) = bytes.last() else { return self };

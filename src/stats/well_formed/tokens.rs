@@ -5,11 +5,11 @@ use super::input::{Input, Parsed};
 use memchr::memchr;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// A longer name is held as its start and a hash.
+/// A longer name is replaced by its first `KEPT_NAME_BYTES` and a hash.
 const MAX_NAME_BYTES: usize = 256;
 const KEPT_NAME_BYTES: usize = 40;
 
-/// The result is a name too, and one that is read back unchanged from an entity's text.
+/// Shortens a long name. The result is itself a valid short name, so it survives being parsed again in an entity's text.
 #[cold]
 fn abbreviate(name: &mut String) {
     let mut hasher = DefaultHasher::new();
@@ -22,6 +22,7 @@ fn abbreviate(name: &mut String) {
 #[inline]
 pub fn name_token(input: &mut Input, name: &mut String) -> bool {
     name.clear();
+    // Most names are ASCII and lie within the window, and are copied in one piece.
     let window = input.window();
     let ascii = window.bytes().take(MAX_NAME_BYTES).take_while(|&byte| is_ascii_name_char(byte)).count();
     name.push_str(&window[..ascii]);
@@ -83,19 +84,19 @@ fn skip_to_closer(input: &mut Input, closer: &str, what: &str) -> Parsed {
     Err(input.ends_inside(what))
 }
 
-/// [15] Comment, behind its `<!--`.
+/// [15] Comment, after its `<!--`.
 pub fn comment(input: &mut Input) -> Parsed {
     skip_to_closer(input, "--", "a comment")?;
     if input.eat("-->") { Ok(()) } else { Err(input.fault("`--` in a comment")) }
 }
 
-/// [18] CDSect, behind its `<![CDATA[`.
+/// [18] CDSect, after its `<![CDATA[`.
 pub fn character_data(input: &mut Input) -> Parsed {
     skip_to_closer(input, "]]>", "a CDATA section")?;
     input.expect("]]>")
 }
 
-/// [16] PI, behind its `<?`, which is marked.
+/// [16] PI, after its `<?`, which is marked.
 pub fn instruction(input: &mut Input) -> Parsed {
     let target = expect_name(input, "the name of a processing instruction")?;
     // [17] PITarget
@@ -116,7 +117,7 @@ pub enum Reference {
     Entity,
 }
 
-/// [66] CharRef, behind its `&#`.
+/// [66] CharRef, after its `&#`.
 fn character_reference(input: &mut Input) -> Parsed<char> {
     let radix = if input.eat("x") { 16 } else { 10 };
     let mut number: Option<u32> = None;

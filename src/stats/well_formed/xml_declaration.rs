@@ -4,7 +4,7 @@ use super::chars::is_name_char;
 use super::input::{Input, Parsed};
 use super::tokens::{closing_quote, equals, name_token, opening_quote};
 
-/// [24] VersionInfo, behind its name. Any 1.x is read as 1.0 (section 2.8).
+/// [24] VersionInfo, after its name. Any 1.x is read as 1.0 (section 2.8).
 fn version(input: &mut Input) -> Parsed {
     equals(input)?;
     let quote = opening_quote(input)?;
@@ -15,7 +15,7 @@ fn version(input: &mut Input) -> Parsed {
     closing_quote(input, quote)
 }
 
-/// [80] EncodingDecl, behind its name.
+/// [80] EncodingDecl, after its name.
 fn encoding(input: &mut Input) -> Parsed {
     equals(input)?;
     let quote = opening_quote(input)?;
@@ -31,7 +31,7 @@ fn encoding(input: &mut Input) -> Parsed {
     input.decoder.declare(Some(&name)).map_err(|message| input.fault_at_mark(message))
 }
 
-/// [32] SDDecl, behind its name.
+/// [32] SDDecl, after its name.
 fn standalone(input: &mut Input) -> Parsed<bool> {
     equals(input)?;
     let quote = opening_quote(input)?;
@@ -52,7 +52,7 @@ fn is_next(input: &mut Input) -> bool {
     input.starts_with("<?xml") && input.peek_at(5).is_some() && !input.window()[5..].starts_with(is_name_char)
 }
 
-/// [23] XMLDecl, if there is one. Returns whether it says that the document stands alone.
+/// [23] XMLDecl, if there is one. Returns whether it declares the document standalone.
 pub fn xml_declaration(input: &mut Input) -> Parsed<bool> {
     if !is_next(input) {
         no_encoding(input)?;
