@@ -2,7 +2,8 @@
 
 use crate::format::choice::Encoding;
 use crate::format::text::chars::{is_continuation, push_char};
-use crate::format::text::charset::{unit_at, unit_length};
+use crate::format::text::charset::unit_length;
+use crate::text::transcode::unit_at;
 use crate::text::xml::encoding::DocumentEncoding;
 use encoding_rs::DecoderResult;
 

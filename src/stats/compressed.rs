@@ -9,7 +9,7 @@ use crate::format::stage::{Output, Transform};
 use crate::format::wire::bit_length;
 use crate::options::Options;
 use crate::stream::{list, write_whole};
-use crate::system::cores::lock;
+use crate::system::threads::lock;
 use std::sync::Mutex;
 
 impl Compressed {
