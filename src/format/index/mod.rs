@@ -14,5 +14,3 @@ pub mod outline;
 pub mod outliner;
 pub mod prolog;
 pub mod values;
-
-pub use crate::encode::index::Indexer; // FORWARD
