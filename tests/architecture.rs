@@ -4,8 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down. A module may import its own row and those below.
-const ROWS: [&[&str]; 8] =
-    [&["query", "stats", "train"], &["stream"], &["encode"], &["options"], &["text"], &["format"], &["system"], &["error"]];
+const ROWS: [&[&str]; 8] = [
+    &["query", "stats", "train"],
+    &["stream"],
+    &["encode"],
+    &["options"],
+    &["text"],
+    &["format"],
+    &["system"],
+    &["error"],
+];
 
 /// All that `format/` may use. Each is pure Rust, and implements a fixed standard, is pinned, or decides no byte.
 const FORMAT_CRATES: [&str; 13] = [
@@ -183,7 +191,10 @@ fn the_format_depends_on_nothing_that_may_change_and_on_no_c() {
             let (first, rest) = word.split_once("::").unwrap_or_default();
             let is_listed = FORMAT_CRATES.contains(&first) || !is_format && SYSTEM_CRATES.contains(&first);
             assert!(is_listed || !dependencies.iter().any(|name| name == first), "{path} uses {word}");
-            assert!(first != "crate" || ["format", "system", "error"].contains(&top_module(rest)), "{path} uses {word}");
+            assert!(
+                first != "crate" || ["format", "system", "error"].contains(&top_module(rest)),
+                "{path} uses {word}"
+            );
             assert!(!UNICODE_METHODS.contains(&word.rsplit(':').next().unwrap()), "{path} uses {word}");
         }
     }

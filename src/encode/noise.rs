@@ -36,8 +36,6 @@ pub fn is_noise(bytes: &[u8]) -> bool {
     windows > 0 && uneven.nth(windows / WINDOWS_PER_UNEVEN).is_none() && !is_repetitive(bytes)
 }
 
-pub use is_repetitive as has_repeats; // FORWARD
-
 #[cfg(test)]
 mod tests {
     use super::*;

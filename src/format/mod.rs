@@ -14,5 +14,3 @@ pub mod stage;
 pub mod text;
 pub mod vectors;
 pub mod wire;
-
-pub use bwt as sort; // FORWARD

@@ -44,7 +44,7 @@ impl Layout {
     pub fn read(mut reader: impl Read + Seek) -> Result<Self> {
         reader.rewind()?;
         Ok(match recognize(&mut reader)?.0 {
-            true => Self::Compressed(Map::read(reader)?),
+            true => Self::Compressed(Map::from_reader(reader, foreign_format)?),
             false => Self::Plain { length: reader.seek(SeekFrom::End(0))? },
         })
     }

@@ -1,7 +1,7 @@
 //! Sharing the cores among blocks and the parts of each block. No result depends on which part gets a core.
 
 use super::queue::{Queue, Task};
-pub use super::threads::lock; // FORWARD
+use super::threads::lock;
 use super::threads::{result_of, spawn_scoped};
 use std::sync::{Condvar, Mutex, PoisonError};
 

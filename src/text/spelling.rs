@@ -59,7 +59,3 @@ pub fn spell(tokens: &Tokens, role: Role, text: &[u8], except: Option<u32>, out:
     }
     Some(cost)
 }
-
-#[rustfmt::skip] impl crate::format::method::model::Lexicon { pub(crate) fn is_for_markup(&self) -> bool { is_for_markup(self.tokens()) } } // FORWARD
-#[rustfmt::skip] impl crate::format::method::model::Lexicon { pub(crate) fn has_word(&self, word: &[u8]) -> bool { has_word(self.tokens(), word) } } // FORWARD
-#[rustfmt::skip] impl crate::format::method::model::Lexicon { pub(crate) fn has_syllable(&self, syllable: &[u8]) -> bool { has_syllable(self.tokens(), syllable) } } // FORWARD

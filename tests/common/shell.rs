@@ -48,7 +48,7 @@ impl Shell {
             assert!(std::env::var_os("CI").is_none(), "{tool} is not installed");
             let test = std::thread::current().name().unwrap_or_default().to_owned();
             // `eprintln!` would be captured, and shown only for a test that fails.
-            writeln!(std::io::stderr(), "SKIPPED {test}: {tool} is not installed").unwrap();
+            std::io::stderr().write_all(format!("SKIPPED {test}: {tool} is not installed\n").as_bytes()).unwrap();
         }
         has_tool
     }

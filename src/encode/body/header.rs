@@ -10,5 +10,3 @@ pub fn checked_header(original: &[u8], coded: &[u8], content: &[u8], rebuild: Re
     put_section(&mut header, coded);
     (rebuild(coded, content, original.len()).ok()? == original).then_some(header)
 }
-
-#[rustfmt::skip] impl crate::format::layer::CodedLayer<'_> { pub fn checked_header(original: &[u8], coded: &[u8], content: &[u8], rebuild: Rebuild) -> Option<Vec<u8>> { checked_header(original, coded, content, rebuild) } } // FORWARD

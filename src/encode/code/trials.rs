@@ -130,7 +130,7 @@ pub fn code(
     if may_be_stored {
         trial.offer(Coding::Plain, bytes.to_vec());
     }
-    let is_incompressible = may_be_stored && treatment == Treatment::Noise && !noise::has_repeats(&bytes);
+    let is_incompressible = may_be_stored && treatment == Treatment::Noise && !noise::is_repetitive(&bytes);
     if !is_incompressible {
         trial.offer_methods(bytes, treatment, workspace)?;
     }

@@ -3,11 +3,11 @@
 use super::container::{Container, Outcome};
 use super::content::Content;
 use super::deflate::Inflater;
+use crate::encode::body::header::checked_header;
 use crate::format::body::layers;
 use crate::format::container::fields::{Fields, little_endian};
 use crate::format::container::gzip::{HAS_EXTRA, HAS_HEADER_CHECKSUM, HAS_TEXTS, SIGNATURE, code, rebuild};
 use crate::format::entropy::range::Encoder;
-use crate::format::layer::CodedLayer;
 
 pub const SIGNATURES: &[&[u8]] = &[SIGNATURE];
 
@@ -56,6 +56,6 @@ fn separate<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<Container<'a
     encoder.finish();
     // Free the tokens before the check builds the whole file again.
     drop(members);
-    let header = CodedLayer::checked_header(&bytes[..length], &coded, &content, rebuild)?;
+    let header = checked_header(&bytes[..length], &coded, &content, rebuild)?;
     Some(Container::of_one(layers::GZIP, header, 0..length, content, Content::Whole))
 }

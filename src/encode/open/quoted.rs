@@ -3,10 +3,10 @@
 use super::container::{Container, Outcome};
 use super::content::Content;
 use super::deflate::Inflater;
+use crate::encode::body::header::checked_header;
 use crate::format::body::layers;
 use crate::format::container::quoted::{SOFT_BREAKS, code, escaped, rebuild};
 use crate::format::entropy::range::encoded;
-use crate::format::layer::CodedLayer;
 use memchr::memmem;
 use std::ops::Range;
 
@@ -48,7 +48,7 @@ pub fn open<'a>(bytes: &'a [u8], _: &mut Inflater) -> Outcome<'a> {
         return Err(span.end);
     }
     let coded = encoded(|encoder| drop(code(encoder, &content, text, text.len())));
-    let header = CodedLayer::checked_header(text, &coded, &content, rebuild).ok_or(span.end)?;
+    let header = checked_header(text, &coded, &content, rebuild).ok_or(span.end)?;
     Ok(Container::of_one(layers::QUOTED, header, span, content, Content::Unknown))
 }
 

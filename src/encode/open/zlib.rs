@@ -3,11 +3,11 @@
 use super::container::Container;
 use super::content::Content;
 use super::deflate::Inflater;
+use crate::encode::body::header::checked_header;
 use crate::format::body::layers;
 use crate::format::container::fields::Fields;
 use crate::format::container::zlib::{Stream, code, rebuild};
 use crate::format::entropy::range::encoded;
-use crate::format::layer::CodedLayer;
 
 fn is_header(bytes: [u8; 2]) -> bool {
     // The check bits fit; the method is deflate with a window of at most 32 KiB; and there is no preset dictionary.
@@ -27,7 +27,7 @@ fn open<'a>(bytes: &'a [u8], inflater: &mut Inflater) -> Option<Container<'a>> {
     let (stream, content) = open_stream(bytes, inflater)?;
     let length = stream.bytes.len();
     let coded = encoded(|encoder| drop(code(&mut Fields::new(encoder, stream.bytes, length), &content, Some(&stream))));
-    let header = CodedLayer::checked_header(stream.bytes, &coded, &content, rebuild)?;
+    let header = checked_header(stream.bytes, &coded, &content, rebuild)?;
     Some(Container::of_one(layers::ZLIB, header, 0..length, content, Content::Part))
 }
 

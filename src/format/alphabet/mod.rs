@@ -4,6 +4,4 @@ mod strings;
 pub mod table;
 pub mod tree;
 
-pub use crate::text::byte_counts; // FORWARD
-pub use crate::text::interner::Interner; // FORWARD
 pub use strings::Strings;

@@ -92,8 +92,6 @@ fn walk<R: Read + Seek>(parser: &mut Parser<R>, size: u64, frames: &mut Vec<Fram
 }
 
 impl Map {
-    #[rustfmt::skip]    pub fn read(reader: impl Read + Seek) -> Result<Self> { Self::from_reader(reader, |_| None) } // FORWARD
-
     /// Maps all of `reader` from its indexes, or failing that from its block headers. Fails only if no block is found.
     pub fn from_reader(reader: impl Read + Seek, name_format: NameFormat) -> Result<Self> {
         let (mut input, mut frames) = (Input::new(reader), Vec::new());

@@ -6,8 +6,6 @@ use crate::format::stage::pipeline::Pipeline;
 use crate::format::stage::{Sequence, Shape, chain};
 use crate::format::wire::Reader;
 
-pub use crate::encode::code::classic::table_size; // FORWARD
-
 /// Decodes a stream of `length` bytes.
 pub fn decode(mut input: Reader, length: usize) -> Result<Vec<u8>> {
     let pipeline = Pipeline::read(&mut input)?;

@@ -1,7 +1,5 @@
 //! Reading and writing characters in bytes that need not be valid UTF-8.
 
-pub use crate::text::chars::{CHAR_KINDS as KINDS, CharKind as Kind}; // FORWARD
-
 /// The character that `bytes` start with, and its length. An invalid byte, or no byte at all, is `None` with length 1.
 #[inline]
 pub fn first_char(bytes: &[u8]) -> (Option<char>, usize) {

@@ -6,8 +6,6 @@ use crate::format::text::xml::names::{is_name_byte, is_name_start};
 use memchr::{memchr, memchr2, memmem};
 use std::ops::Range;
 
-pub use TokenKind as Kind; // FORWARD
-
 /// A tag with more attributes is text.
 const MAX_ATTRIBUTES: usize = 4096;
 

@@ -13,8 +13,6 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-pub use crate::text::xml::scanner as outline; // FORWARD
-
 use crate::error::Result;
 use crate::format::entropy::range::Encoder;
 use crate::format::text::xml::format::max_text_length;

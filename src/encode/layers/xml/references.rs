@@ -1,11 +1,11 @@
 //! Choosing the character references to replace by their characters (docs/format-xml.md, "References").
 
 use crate::error::Result;
-use crate::format::alphabet::byte_counts;
 use crate::format::entropy::range::Encoder;
 use crate::format::text::chars::push_char;
 use crate::format::text::xml::references::{MAX_REFERENCES, ReferenceModel, leading_reference, meaning};
 use crate::format::wire::{put_section, put_size};
+use crate::text::byte_counts;
 use crate::text::interner::Tally;
 use std::cmp::Reverse;
 

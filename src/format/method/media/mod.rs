@@ -34,9 +34,6 @@ pub enum MediaModel {
     Pictures,
 }
 
-pub use MediaModel as Model; // FORWARD
-#[rustfmt::skip] #[allow(non_upper_case_globals)] impl MediaModel { pub const Outlines: Self = Self::Charstrings; } // FORWARD
-
 pub const MODELS: [MediaModel; 5] =
     [MediaModel::Binary, MediaModel::TrueType, MediaModel::Charstrings, MediaModel::Pages, MediaModel::Pictures];
 

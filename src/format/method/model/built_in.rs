@@ -3,7 +3,6 @@
 use super::lexicon::Lexicon;
 use crate::error::{Error, Result};
 use crate::format::choice::Language;
-pub use crate::text::lexicons::newest; // FORWARD
 use std::sync::OnceLock;
 
 /// A compressed file names a lexicon by its position here, so entries are only ever appended. An entry without a

@@ -12,7 +12,6 @@ pub mod tokens;
 mod v1;
 pub mod v2;
 
-pub use crate::encode::code::workspace::Workspace; // FORWARD
 pub use lexicon::Lexicon;
 pub use predictor::Counters;
 pub use v2::coding::Setting;

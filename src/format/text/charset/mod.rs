@@ -15,5 +15,3 @@ pub use form::{BYTE_ORDER_MARK, Form, max_text_length, text_limit};
 pub use hyphens::SOFT_HYPHEN;
 pub use tables::{UpperHalf, upper_half};
 pub use transcode::{STRAY, unit_length};
-
-pub use crate::text::transcode::unit_at; // FORWARD

@@ -27,7 +27,6 @@ pub struct Setting {
     pub is_thorough: bool,
     pub lanes: usize,
     pub segments: usize,
-    pub sections: usize, // FORWARD
 }
 
 impl Setting {
@@ -35,12 +34,7 @@ impl Setting {
 
     pub fn new(is_thorough: bool, lanes: usize, segments: usize) -> Self {
         debug_assert!((1..=MAX_LANES).contains(&lanes) && (1..=MAX_SEGMENTS).contains(&segments));
-        Self {
-            is_thorough,
-            lanes,
-            segments,
-            sections: segments, // FORWARD
-        }
+        Self { is_thorough, lanes, segments }
     }
 
     /// Bit 0 is `is_thorough`, bits 1 and 2 the lanes less 1, and bits 3 to 6 the segments less 1.
