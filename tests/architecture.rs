@@ -16,7 +16,7 @@ const ROWS: [&[&str]; 8] = [
 ];
 
 /// All that `format/` may use. Each is pure Rust, and implements a fixed standard, is pinned, or decides no byte.
-const FORMAT_CRATES: [&str; 13] = [
+const FORMAT_CRATES: [&str; 14] = [
     "adler2",
     "ahash",
     "base64",
@@ -25,6 +25,7 @@ const FORMAT_CRATES: [&str; 13] = [
     "lepton_jpeg",
     "memchr",
     "sha1",
+    "simdutf8",
     "slabik_lexicon_cs_2",
     "slabik_lexicon_en_2",
     "slabik_lexicon_markup_1",

@@ -33,7 +33,7 @@ impl Bench {
         files
     }
 
-    /// Prints and returns each tool's outcomes. The tools take turns, and the fastest of so many
+    /// Prints and returns each tool's outcomes. The tools take turns, and the fastest of the
     /// rounds counts, so that a passing load slows none of them alone.
     pub fn compare(&self, title: &str, files: &[PathBuf], tools: &[Tool], rounds: usize) -> Vec<Vec<Outcome>> {
         let mut outcomes = vec![Vec::new(); tools.len()];

@@ -1,4 +1,4 @@
-//! Office files beside precomp, and in the wrappings that they come in.
+//! Office files against precomp, both alone and inside other containers.
 
 use crate::bench::{Bench, tools, total};
 use crate::mixed::{print_ratio, run, size, tar};
@@ -9,7 +9,7 @@ use std::process::Command;
 
 const KINDS: [&str; 8] = ["docx", "xlsx", "pptx", "odt", "pdf", "doc", "asice", "isdoc"];
 
-/// The geometric mean and the greatest of what each of `ours` is of `theirs`.
+/// The geometric mean and the maximum of the ratios of `ours` to `theirs`.
 fn ratios(ours: &[Outcome], theirs: impl Iterator<Item = u64>) -> [f64; 2] {
     let each: Vec<_> = ours.iter().zip(theirs).map(|(ours, theirs)| ours.compressed as f64 / theirs as f64).collect();
     let mean = each.iter().map(|ratio| ratio.ln()).sum::<f64>() / each.len() as f64;

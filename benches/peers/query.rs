@@ -8,7 +8,7 @@ use std::path::Path;
 
 const ITERPARSE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/iterparse.py");
 
-/// The least seconds of each shell command on `input`, which is `$1`, in so many turns.
+/// Each shell command's fastest time in seconds, over several rounds in turn. `input` is its `$1`.
 pub fn seconds<const N: usize>(bench: &Bench, commands: [&str; N], input: &Path, rounds: usize) -> [f64; N] {
     let [script, out] = ["script", "out"].map(|name| bench.scratch.path().join(name));
     let mut least = [f64::MAX; N];

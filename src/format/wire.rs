@@ -54,7 +54,9 @@ impl<'a> Reader<'a> {
     }
 
     pub fn bytes(&mut self, count: usize) -> Result<&'a [u8]> {
-        self.rest.split_off(..count).ok_or(Error::Damaged("a section ends early"))
+        // `ok_or` would build and drop an error for each byte of a lexicon, a sixth of the start-up's instructions.
+        let Some(bytes) = self.rest.split_off(..count) else { return Err(Error::Damaged("a section ends early")) };
+        Ok(bytes)
     }
 
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {

@@ -58,7 +58,7 @@ def members():
 
 
 def odd_archive():
-    """ZIP64, with its directory in another order, behind other bytes."""
+    """ZIP64, with its directory in another order, after other bytes."""
     out = io.BytesIO(b"#!/bin/sh\n")
     out.seek(0, io.SEEK_END)
     zipfile.ZIP64_LIMIT = 1000

@@ -215,7 +215,7 @@ def pdf(object_streams):
 
 
 def plain_pdf():
-    """Its streams have their lengths behind them, and its title has bytes that are marks in a template."""
+    """Its streams have their lengths after them, and its title has bytes that are marks in a template."""
     font = compact_font()
     data = zlib.compress(font)
     stream = b"<</Subtype/Type1C/Filter/FlateDecode/Length 3 0 R/Length1 4 0 R>>\nstream\n%s\nendstream" % data

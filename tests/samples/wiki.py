@@ -1,4 +1,4 @@
-"""Prints a made-up dump of a wiki: so many revisions, a page of `links`, `references` or `odd-references`, or many `words`."""
+"""Prints a made-up dump of a wiki: a given number of revisions, a page of `links`, `references` or `odd-references`, or many `words`."""
 
 import hashlib
 import random

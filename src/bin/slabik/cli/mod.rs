@@ -32,7 +32,9 @@ fn mode_before_help(command: &Command) -> Option<&'static ModeEntry> {
 /// The mode that accepts all selectors that were given, as `-t` does `-d`. `None` if none was given.
 fn chosen_mode(command: &Command, matches: &ArgMatches) -> Option<&'static ModeEntry> {
     let named = Vec::from_iter(MODES.iter().filter(|mode| is_given(matches, mode.selector)));
-    let chosen = named.iter().find(|mode| named.iter().all(|other| mode.uses(other.selector)));
+    let chosen = named
+        .iter()
+        .find(|mode| named.iter().all(|other| other.selector == mode.selector || mode.uses(other.selector)));
     if let (None, [first @ .., last]) = (chosen, &named[..]) {
         let name = |mode: &&ModeEntry| name_of(option(command, mode.selector));
         usage::exit(format!(

@@ -46,13 +46,17 @@ pub const MODES: [ModeEntry; 16] = [
 ];
 
 impl ModeEntry {
+    fn own_command(&self) -> Command {
+        Quiet::augment_args((self.add_options)(Command::new("")))
+    }
+
     /// The options that it uses, its selector among them.
     pub fn options(&self) -> Vec<Arg> {
-        Quiet::augment_args((self.add_options)(Command::new(""))).get_arguments().cloned().collect()
+        self.own_command().get_arguments().cloned().collect()
     }
 
     pub fn uses(&self, id: &str) -> bool {
-        self.options().iter().any(|option| option.get_id() == id)
+        self.own_command().get_arguments().any(|option| option.get_id() == id)
     }
 }
 
@@ -76,12 +80,15 @@ pub fn bare_command() -> Command {
 
 /// The command line with the options of all modes.
 pub fn command() -> Command {
-    let selectors = MODES.iter().flat_map(|mode| mode.options().into_iter().find(|own| own.get_id() == mode.selector));
-    let mut options = Vec::from_iter(selectors.map(|selector| selector.help_heading("Modes")));
-    for option in MODES.iter().flat_map(ModeEntry::options) {
+    let (mut selectors, mut options) = (Vec::new(), Vec::<Arg>::new());
+    for mode in &MODES {
         // A mode hides an option that it only tolerates, and another mode describes it.
-        if !option.is_hide_set() && !options.iter().any(|known| known.get_id() == option.get_id()) {
-            options.push(option);
+        for option in mode.own_command().get_arguments().filter(|option| !option.is_hide_set()) {
+            if option.get_id() == mode.selector {
+                selectors.push(option.clone().help_heading("Modes"));
+            } else if !options.iter().any(|known| known.get_id() == option.get_id()) {
+                options.push(option.clone());
+            }
         }
     }
     let flag = |name: &'static str, short, help: &'static str| Arg::new(name).short(short).long(name).help(help);
@@ -98,7 +105,7 @@ pub fn command() -> Command {
         .version(env!("CARGO_PKG_VERSION"))
         .override_usage("slabik [MODE] [OPTIONS] [FILE]...")
         .args_override_self(true)
-        .args(options.into_iter().enumerate().map(place))
+        .args(selectors.into_iter().chain(options).enumerate().map(place))
         // As in xz, the last of these wins, so that tar can add -d to any command.
         .mut_arg("compress", |option| option.overrides_with_all(["decompress", "test", "list"]))
         .mut_arg("quiet", |option| option.overrides_with("verbose"))

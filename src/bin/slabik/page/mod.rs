@@ -17,7 +17,7 @@ pub fn figure(plot: &plot::Plot) -> String {
 }
 
 /// The first of `rows` is the heading, and `sides` are as in `show::columns`, or `p` for prose that may wrap.
-/// With a column to search, it can be sorted too.
+/// If a column is `searched`, the table gets a search box and can be sorted.
 pub fn table(rows: &[Vec<String>], sides: &str, searched: Option<usize>) -> String {
     let line = |tag: &str, row: &Vec<String>| {
         let cells = row.iter().zip(sides.chars()).map(|(cell, side)| {

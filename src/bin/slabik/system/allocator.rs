@@ -35,7 +35,7 @@ pub fn configure() {}
 #[inline]
 pub fn advise(memory: *mut u8, size: usize) {
     if size >= LARGE {
-        // All of the mapping, or it could no longer grow in place.
+        // The advice covers the whole mapping, since a mapping that is split cannot grow in place.
         let before = memory.addr() % 4096;
         // SAFETY: this advice changes no content, and at worst it is refused.
         unsafe { libc::madvise(memory.wrapping_sub(before).cast(), before + size + 8, libc::MADV_HUGEPAGE) };

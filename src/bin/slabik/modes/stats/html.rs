@@ -19,7 +19,7 @@ fn figure_table(units: &[UnitReport]) -> String {
     page::table(&rows, &format!("l{}p", "r".repeat(units.len())), None)
 }
 
-/// A point at each of about forty ranks to a tenfold, and at the last.
+/// About forty points for each power of ten of the rank, and one for the last rank.
 fn by_rank(values: impl ExactSizeIterator<Item = f64>) -> Vec<(f64, f64)> {
     let (last, mut next) = (values.len(), 1);
     let is_due = |&(rank, _): &(usize, f64)| {
