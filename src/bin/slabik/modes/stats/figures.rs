@@ -84,7 +84,7 @@ impl Units<'_> {
                 if size < 2 { size.to_string() } else { format!("{}-{}", 1u64 << (size - 1), (1u64 << size) - 1) };
             self.figure(
                 &format!("MTF rank {ranks} %"),
-                "Sorted symbols with so many others since they last came",
+                "Symbols with this rank after the Burrows-Wheeler transform and move-to-front",
                 |unit| {
                     let counts = of(unit).ranks;
                     format!("{:.1}", percent(counts.get(size).copied().unwrap_or(0), counts.iter().sum()))
