@@ -53,6 +53,7 @@ pub use stream::{
 #[cfg(feature = "output")]
 pub use system::output;
 pub use system::parallel;
+pub use text::encoding::TextEncoding;
 pub use train::{Progress, Trained, Trainer};
 
 /// Runs the README's example as a test.

@@ -1,5 +1,6 @@
 //! The front end that encoders, queries and statistics share: encodings, languages, words, syllables and XML tokens.
 
+pub mod accents;
 pub mod chars;
 pub mod conventions;
 pub mod encoding;

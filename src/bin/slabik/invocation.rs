@@ -110,6 +110,10 @@ impl Invocation {
     pub fn options(&self, coding: &Coding, resources: &Resources) -> Options {
         let options = coding.options(resources).lexicon(self.lexicons.last().cloned());
         options.validate().unwrap_or_else(|error| usage::exit(error));
+        let named = coding.reading.saved_as.text_encoding();
+        if let Some(encoding) = named.filter(|encoding| encoding.for_compression().is_none()) {
+            self.note(&format!("--encoding {encoding} is only for reading; compressing as if it were not given"));
+        }
         if let [_, .., last] = &resources.lexicon[..] {
             self.warn(last, "compressing with this lexicon alone, the last that is named");
         }

@@ -42,6 +42,22 @@ pub fn line(text: &str) -> String {
     escape(text.as_bytes(), false)
 }
 
+/// Writes data for a terminal: tabs and line feeds as they are, and other control characters escaped as in [`line`].
+///
+/// `bytes` must not end within a character.
+pub fn write_for_terminal(out: &mut (impl std::io::Write + ?Sized), bytes: &[u8]) -> std::io::Result<()> {
+    for chunk in bytes.utf8_chunks() {
+        let (text, mut done) = (chunk.valid(), 0);
+        for (at, control) in text.match_indices(|c: char| c.is_control() && c != '\t' && c != '\n') {
+            write!(out, "{}{}", &text[done..at], line(control))?;
+            done = at + control.len();
+        }
+        // Some terminals obey a lone byte of the C1 range.
+        write!(out, "{}{}", &text[done..], escape(chunk.invalid(), false))?;
+    }
+    Ok(())
+}
+
 pub fn bits_per_byte(compressed: u64, original: u64) -> f64 {
     if original == 0 { 0.0 } else { 8.0 * compressed as f64 / original as f64 }
 }

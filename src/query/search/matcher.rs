@@ -1,11 +1,15 @@
 //! Finding the lines of a text that match a regular expression.
 
-use super::accents::push_bare;
+use super::accents::Folding;
+use super::syntax::{Dialect, wrong_pattern};
 use super::texts::Text;
 use crate::error::{Error, Result};
 use crate::query::scan::MAX_HELD;
 use memchr::{memchr, memchr_iter, memrchr};
-use regex::bytes::{Regex, RegexBuilder};
+use regex_automata::Input;
+use regex_automata::meta::Regex;
+use regex_syntax::hir::{Hir, Look};
+use std::borrow::Cow;
 use std::ops::{ControlFlow, Range};
 
 /// What to look for in each line.
@@ -20,14 +24,15 @@ pub struct Search {
 }
 
 impl Search {
-    /// `pattern` has the syntax of the crate `regex`.
+    /// `pattern` has the syntax of the crate `regex`, with POSIX classes over all of Unicode. Each of its lines is a
+    /// pattern of its own.
     pub fn new(pattern: &str) -> Self {
         Self::any_of(&[pattern])
     }
 
     /// Matches a line if any of the `patterns` does.
     pub fn any_of(patterns: &[impl AsRef<str>]) -> Self {
-        let patterns = patterns.iter().map(|pattern| pattern.as_ref().to_owned()).collect();
+        let patterns = patterns.iter().flat_map(|list| list.as_ref().split('\n')).map(str::to_owned).collect();
         Self { patterns, ignores_case: false, ignores_accents: false, needs_whole_words: false, is_fixed: false }
     }
 
@@ -51,55 +56,51 @@ impl Search {
         Self { ignores_accents, ..self }
     }
 
-    fn compile(&self, pattern: &str) -> Result<Regex> {
-        RegexBuilder::new(pattern).case_insensitive(self.ignores_case).multi_line(true).build().map_err(|error| {
-            // The crate's message draws the pattern first. Only its last line states the cause.
-            let cause = error.to_string().lines().last().unwrap_or_default().replace("error: ", "");
-            Error::InvalidOption(format!("the pattern is wrong: {cause}"))
-        })
-    }
-
-    fn expression(&self, pattern: &str) -> String {
-        let mut bytes = Vec::new();
-        if self.ignores_accents {
-            push_bare(pattern.as_bytes(), &mut bytes)
-        } else {
-            bytes.extend(pattern.bytes())
-        }
-        let pattern = String::from_utf8_lossy(&bytes);
-        if self.is_fixed { regex::escape(&pattern) } else { pattern.into() }
-    }
-
     /// Fails with [`Error::InvalidOption`] if a pattern is wrong, or there is none.
-    pub fn build(self) -> Result<Matcher> {
-        let mut expressions = Vec::from_iter(self.patterns.iter().map(|pattern| self.expression(pattern)));
+    pub fn build(mut self) -> Result<Matcher> {
+        if self.patterns.is_empty() {
+            return Err(Error::InvalidOption("a search needs a pattern".into()));
+        }
+        let folding = if self.ignores_accents { Folding::Remove } else { Folding::Compose };
         if self.is_fixed {
             // The first alternative that matches wins, and grep shows the longest.
-            expressions.sort_by_key(|expression| std::cmp::Reverse(expression.len()));
+            self.patterns.sort_by_cached_key(|pattern| std::cmp::Reverse(folding.apply(pattern.as_bytes()).len()));
+            self.patterns.iter_mut().for_each(|pattern| *pattern = regex_syntax::escape(pattern));
         }
-        let any = match &expressions[..] {
-            [] => return Err(Error::InvalidOption("a search needs a pattern".into())),
-            [only] => only.clone(),
-            several => {
-                // Each must be sound alone, or its brackets could pair with those around it.
-                several.iter().try_for_each(|expression| self.compile(expression).map(drop))?;
-                format!("(?:{})", several.join(")|(?:"))
-            }
+        let parse = |anchors_lines| {
+            let dialect = Dialect { ignores_case: self.ignores_case, folding, anchors_lines };
+            self.patterns.iter().map(|pattern| dialect.parse(pattern)).collect::<Result<_>>().map(Hir::alternation)
         };
-        let regex = self.compile(&any)?;
-        let in_words =
-            self.needs_whole_words.then(|| self.compile(&format!(r"\b{{start-half}}(?:{any})\b{{end-half}}")));
-        Ok(Matcher { regex, in_words: in_words.transpose()?, ignores_accents: self.ignores_accents })
+        let mut alone = parse(false)?;
+        let has_anchors = alone.properties().look_set().contains_anchor();
+        let in_lines = if has_anchors { compile(&parse(true)?)? } else { compile(&alone)? };
+        if self.needs_whole_words {
+            let [start, end] = [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode].map(Hir::look);
+            alone = Hir::concat(vec![start, alone, end]);
+        }
+        let exact = if has_anchors || self.needs_whole_words { compile(&alone)? } else { in_lines.clone() };
+        Ok(Matcher { in_lines, exact, needs_whole_words: self.needs_whole_words, folding })
     }
+}
+
+fn compile(pattern: &Hir) -> Result<Regex> {
+    // The text need not be valid UTF-8.
+    let built = Regex::builder().configure(Regex::config().utf8_empty(false)).build_from_hir(pattern);
+    built.map_err(|error| match error.size_limit() {
+        Some(limit) => wrong_pattern(format_args!("it compiles to more than {} MiB", limit >> 20)),
+        None => wrong_pattern(error),
+    })
 }
 
 /// A [`Search`] that is ready to run.
 #[derive(Clone, Debug)]
 pub struct Matcher {
-    regex: Regex,
-    /// The same within word boundaries. Those are slow on text that is not ASCII, so it sees only lines that `regex` matches.
-    in_words: Option<Regex>,
-    ignores_accents: bool,
+    /// For many lines at once. It leaves out the boundaries of whole words, which are slow on text that is not ASCII.
+    in_lines: Regex,
+    /// For one line, or one string.
+    exact: Regex,
+    needs_whole_words: bool,
+    folding: Folding,
 }
 
 /// Adjacent lines that all match, or of which none does.
@@ -116,6 +117,15 @@ fn line_around(text: &[u8], at: usize) -> Range<usize> {
 }
 
 impl Matcher {
+    /// Whether there is a match in `text`, a string or its bytes.
+    ///
+    /// It is taken as a whole: a match may cross a line end, and `^` and `$` hold only at the two ends, unless the
+    /// pattern says `(?m)`.
+    pub fn is_match(&self, text: impl AsRef<[u8]>) -> bool {
+        let text = &*self.folding.apply(text.as_ref());
+        (!self.needs_whole_words || self.in_lines.is_match(text)) && self.exact.is_match(text)
+    }
+
     /// The first matching line of `lines`, from the line at `start` on.
     ///
     /// The fast way is to search all lines at once. Once a match crosses a line end, `is_cautious` is set, and from
@@ -124,13 +134,12 @@ impl Matcher {
         while start < lines.len() {
             let mut line = line_around(lines, start);
             if !*is_cautious {
-                let found = self.regex.find_at(lines, start)?.range();
+                let found = self.in_lines.find(Input::new(lines).range(start..))?.range();
                 line = line_around(lines, found.start);
                 *is_cautious = found.end > line.end;
             }
             let text = &lines[line.clone()];
-            if (!*is_cautious || self.regex.is_match(text))
-                && self.in_words.as_ref().is_none_or(|regex| regex.is_match(text))
+            if (!*is_cautious || self.in_lines.is_match(text)) && (!self.needs_whole_words || self.exact.is_match(text))
             {
                 return Some(line).filter(|line| line.start < lines.len());
             }
@@ -147,18 +156,13 @@ impl Matcher {
         number: &mut u64,
         found: &mut impl FnMut(Stretch) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<()>> {
-        let mut bare = Vec::new();
-        if self.ignores_accents {
-            bare.reserve(lines.len());
-            push_bare(lines, &mut bare);
-        }
-        let searched = if self.ignores_accents { &bare[..] } else { lines };
+        let searched = &*self.folding.apply(lines);
         let mut pass_on = |count: usize, lines: &[u8], matches| {
             let numbers = *number..*number + count as u64;
             *number = numbers.end;
             if count == 0 { Ok(ControlFlow::Continue(())) } else { found(Stretch { numbers, lines, matches }) }
         };
-        // Where the next line starts in `searched`, and in `lines`. They differ once accents are removed.
+        // Where the next line starts in `searched`, and in `lines`. They differ once accents are folded.
         let (mut start, mut shown, mut is_cautious) = (0, 0, false);
         while let Some(line) = self.next_line(searched, start, &mut is_cautious) {
             let passed = memchr_iter(b'\n', &searched[start..line.start]).count();
@@ -177,21 +181,32 @@ impl Matcher {
 
     /// The parts of `line` that match, without empty ones.
     pub fn parts<'a>(&self, line: &'a str) -> Vec<&'a str> {
-        // For each byte that is searched, where its character starts in `line`. An accent on its own has no byte,
-        // and so stays with its letter.
-        let (mut searched, mut starts) = (Vec::new(), Vec::new());
-        for (start, character) in line.char_indices() {
-            let bytes = &line.as_bytes()[start..start + character.len_utf8()];
-            if self.ignores_accents {
-                push_bare(bytes, &mut searched)
-            } else {
-                searched.extend(bytes)
+        let mut parts = Vec::new();
+        let Ok(()) = self.try_for_each_part(line, |part| {
+            parts.push(part);
+            Ok::<_, std::convert::Infallible>(())
+        });
+        parts
+    }
+
+    /// Passes the same parts to `take` one at a time, until it fails.
+    pub fn try_for_each_part<'a, E>(
+        &self,
+        line: &'a str,
+        mut take: impl FnMut(&'a str) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let (searched, mut unfold) = (self.folding.apply(line.as_bytes()), self.folding.offsets(line.as_bytes()));
+        for found in self.exact.find_iter(&*searched) {
+            let (start, end) = match searched {
+                // A pattern of bytes can match within a character.
+                Cow::Borrowed(_) => (line.ceil_char_boundary(found.start()), line.ceil_char_boundary(found.end())),
+                Cow::Owned(_) => (unfold(found.start()), unfold(found.end())),
+            };
+            if start < end {
+                take(&line[start..end])?;
             }
-            starts.resize(searched.len(), start);
         }
-        starts.push(line.len());
-        let found = self.in_words.as_ref().unwrap_or(&self.regex).find_iter(&searched);
-        found.map(|found| &line[starts[found.start()]..starts[found.end()]]).filter(|part| !part.is_empty()).collect()
+        Ok(())
     }
 
     /// Passes all lines of `text` to `found`, in order, until it breaks.

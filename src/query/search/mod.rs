@@ -3,6 +3,7 @@
 mod accents;
 mod matcher;
 mod selection;
+mod syntax;
 mod texts;
 
 pub use matcher::{Matcher, Search};

@@ -9,6 +9,7 @@ mod declaration;
 mod letters;
 mod likelihood;
 mod lines;
+mod named;
 mod narrow;
 mod pages;
 mod parts;
@@ -20,6 +21,7 @@ mod word;
 
 pub use converter::Converter;
 pub use declaration::declared_label;
+pub use named::TextEncoding;
 pub use parts::{Hint, parts, plain_text};
 pub use region::{Region, relabel};
 

@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use slabik::query::Key;
 use slabik::stats::Settings;
-use slabik::{Cut, Encoding, Language, Markup, Method, Options, Pipeline, Unit};
+use slabik::{Cut, Encoding, Language, Markup, Method, Options, Pipeline, TextEncoding, Unit};
 
 const READING: &str = "How to read a text";
 const CODING: &str = "How to compress";
@@ -15,9 +15,9 @@ const LEVELS: [&str; 9] = ["fast", "level2", "level3", "level4", "level5", "leve
 
 #[derive(Args)]
 pub struct SavedAs {
-    /// How the text is saved. Compressed bytes come back exactly even if this is wrong
+    /// How the text is saved: one of these names, or any WHATWG label. Compressed bytes come back exactly even if this is wrong
     #[arg(long, value_name = "NAME", value_parser = EncodingParser, help_heading = READING)]
-    encoding: Option<Auto<Encoding>>,
+    encoding: Option<Auto<TextEncoding>>,
 }
 
 impl SavedAs {
@@ -26,8 +26,13 @@ impl SavedAs {
         self.encoding.is_some()
     }
 
-    pub fn encoding(&self) -> Option<Encoding> {
+    pub fn text_encoding(&self) -> Option<TextEncoding> {
         self.encoding?.0
+    }
+
+    /// The same, if compression has a layer for it.
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.text_encoding()?.for_compression()
     }
 }
 

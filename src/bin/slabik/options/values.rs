@@ -2,8 +2,8 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, StringValueParser, TypedValueParser};
 use clap::{Arg, Command};
-use slabik::Encoding;
 use slabik::query::Key;
+use slabik::{Encoding, TextEncoding};
 use std::ffi::OsStr;
 use std::ops::Range;
 use std::time::Duration;
@@ -26,10 +26,10 @@ pub fn named<T: std::str::FromStr + Copy + Send + Sync + 'static>(
 pub struct EncodingParser;
 
 impl TypedValueParser for EncodingParser {
-    type Value = Auto<Encoding>;
+    type Value = Auto<TextEncoding>;
 
     fn parse_ref(&self, command: &Command, arg: Option<&Arg>, value: &OsStr) -> Result<Self::Value, clap::Error> {
-        let parse = |name: String| (name != "auto").then(|| name.parse::<Encoding>()).transpose().map(Auto);
+        let parse = |name: String| (name != "auto").then(|| name.parse()).transpose().map(Auto);
         StringValueParser::new().try_map(parse).parse_ref(command, arg, value)
     }
 
