@@ -40,6 +40,7 @@ mod scan;
 #[cfg(feature = "search")]
 mod search;
 mod split;
+mod steps;
 mod stretches;
 mod transcoder;
 #[cfg(feature = "unpack")]
@@ -47,6 +48,7 @@ mod unpack;
 mod window;
 
 pub use crate::format::index::key::Key;
+pub use crate::text::xml::note::Note;
 pub use elements::Event;
 pub use lines::{LineSplit, line_splits};
 pub use record::Record;
@@ -54,5 +56,6 @@ pub use records::Query;
 #[cfg(feature = "search")]
 pub use search::{Line, Matcher, Search, Selection, Text, for_each_text};
 pub use split::Split;
+pub use steps::{Records, Step};
 #[cfg(feature = "unpack")]
 pub use unpack::{Unpacker, is_stream};

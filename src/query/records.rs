@@ -3,9 +3,9 @@
 use super::lookup::Lookup;
 use super::original::{Original, Region};
 use super::prolog::Prolog;
-use super::record::Record;
 use super::scan::{Found, Nested, Scan};
 use super::split::{Split, scan_in_turn};
+use super::steps::{Records, Step};
 use super::stretches::{Frame, Stretch, frames, stretches};
 use super::window::Window;
 use crate::error::{Error, Result};
@@ -78,9 +78,9 @@ impl Query {
     }
 
     /// All records, in document order.
-    pub fn records<R: Read>(&self, reader: R) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
+    pub fn records<R: Read>(&self, reader: R) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         let scan = self.scan(Original::new(reader, &self.options)?, &self.names, Nested::Skip)?;
-        Ok(scan.map(|found| found.and_then(Found::into_result)))
+        Ok(Records(scan.map(|found| found.and_then(Found::into_result).map(Step::Record))))
     }
 
     /// The records whose `key` has that `value`, from a reader that need not seek. The whole input is read.
@@ -89,7 +89,7 @@ impl Query {
         reader: R,
         key: &Key,
         value: &str,
-    ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
+    ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         self.filter_any(reader, &[(key.clone(), value.to_owned())])
     }
 
@@ -98,10 +98,10 @@ impl Query {
         &self,
         reader: R,
         wanted: &[(Key, String)],
-    ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
+    ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         let lookup = self.lookup(wanted)?;
         let scan = self.scan(Original::new(reader, &self.options)?, &lookup.names, Nested::Yield)?;
-        Ok(lookup.select(scan))
+        Ok(Records(lookup.select(scan).map(|record| record.map(Step::Record))))
     }
 
     /// The same records as [`filter`](Self::filter). If the file has an [index](crate::Options::keys) of `key`,
@@ -111,7 +111,7 @@ impl Query {
         reader: R,
         key: &Key,
         value: &str,
-    ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
+    ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         self.get_any(reader, &[(key.clone(), value.to_owned())])
     }
 
@@ -128,7 +128,7 @@ impl Query {
         &self,
         mut reader: R,
         wanted: &[(Key, String)],
-    ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
+    ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         let lookup = self.lookup(wanted)?;
         // Exactly one of the two is present. Chaining them gives both cases the same type.
         let (of_splits, of_whole) = match self.suspect_splits(&mut reader, &lookup) {
@@ -139,7 +139,8 @@ impl Query {
                 (None, Some(self.scan(Original::new(reader, &self.options)?, &lookup.names, Nested::Yield)?))
             }
         };
-        Ok(lookup.select(of_splits.into_iter().flatten().chain(of_whole.into_iter().flatten())))
+        let found = of_splits.into_iter().flatten().chain(of_whole.into_iter().flatten());
+        Ok(Records(lookup.select(found).map(|record| record.map(Step::Record))))
     }
 
     /// Divides a file into splits of at least `size` bytes, or of one block. Together they yield each record once.

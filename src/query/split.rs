@@ -2,8 +2,8 @@
 
 use super::original::{Original, Region};
 use super::prolog::Prolog;
-use super::record::Record;
 use super::scan::{Found, Nested, Scan};
+use super::steps::{Records, Step};
 use super::window::Window;
 use crate::error::{Error, Result};
 use crate::format::wire::{Reader, put_section, put_size, put_varint};
@@ -41,8 +41,9 @@ impl Split {
         &self,
         reader: R,
         options: &DecodeOptions,
-    ) -> Result<impl Iterator<Item = Result<Record>> + use<R>> {
-        Ok(self.scan(reader, Nested::Skip, options)?.map(|found| found.and_then(Found::into_result)))
+    ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
+        let scan = self.scan(reader, Nested::Skip, options)?;
+        Ok(Records(scan.map(|found| found.and_then(Found::into_result).map(Step::Record))))
     }
 
     fn scan<R: Read + Seek>(&self, reader: R, nested: Nested, options: &DecodeOptions) -> Result<Scan<R>> {

@@ -1,6 +1,7 @@
 //! Reading XML and HTML as tokens.
 
 pub mod encoding;
+pub mod note;
 pub mod scanner;
 mod unescape;
 
