@@ -135,9 +135,32 @@ pub enum Error {
         /// The fault.
         cause: Box<Error>,
     },
+
+    /// The input is in a format that is known but not read, is encrypted, or is packed too deep.
+    #[error("{0}")]
+    Unreadable(String),
+
+    /// An error about one member of an archive. Later members can still be read.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    InMember {
+        /// As [`Member::name`](crate::query::Member::name) gives it.
+        name: String,
+        /// The error.
+        cause: Box<Error>,
+    },
 }
 
 impl Error {
+    /// Adds the name of the `member` that it was met in, if there is one.
+    pub(crate) fn in_member(self, member: Option<&str>) -> Self {
+        match (member, self) {
+            (None, error) => error,
+            (Some(outer), Self::InMember { name, cause }) => Self::InMember { name: format!("{outer}:{name}"), cause },
+            (Some(name), cause) => Self::InMember { name: name.to_owned(), cause: Box::new(cause) },
+        }
+    }
+
     /// Adds the `offset` in the compressed input, if this error is a fault in that input.
     pub(crate) fn in_part(self, offset: Option<u64>) -> Self {
         match (&self, offset) {

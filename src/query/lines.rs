@@ -1,9 +1,10 @@
 //! Dividing a file into splits whose lines can be read independently.
 
+use super::lookahead::{read_buffered, within};
 use super::original::{Original, Region};
 use super::split::read_tagged;
 use super::stretches::frames;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::options::DecodeOptions;
 use std::io::{self, BufRead, Read, Seek};
 use std::ops::Range;
@@ -82,14 +83,6 @@ impl LineSplit {
     }
 }
 
-/// Up to `left` of the next bytes of `source`. It is an error if there are none.
-fn within(source: &mut impl BufRead, left: u64) -> io::Result<&[u8]> {
-    match source.fill_buf()? {
-        [] => Err(Error::Truncated.into()),
-        bytes => Ok(&bytes[..left.min(bytes.len() as u64) as usize]),
-    }
-}
-
 struct Lines<R: Read> {
     source: Original<R>,
     /// How many more bytes are known to belong to the split.
@@ -105,7 +98,7 @@ impl<R: Read> BufRead for Lines<R> {
             let line_end = memchr::memchr(b'\n', bytes);
             (self.left, self.reads_on) = (line_end.map_or(bytes.len(), |at| at + 1) as u64, line_end.is_none());
         }
-        if self.left == 0 { Ok(&[]) } else { within(&mut self.source, self.left) }
+        within(&mut self.source, self.left)
     }
 
     fn consume(&mut self, amount: usize) {
@@ -116,8 +109,6 @@ impl<R: Read> BufRead for Lines<R> {
 
 impl<R: Read> Read for Lines<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }

@@ -24,11 +24,15 @@
 //! | read XML records, all or by a key | [`Query`] |
 //! | share a file among workers | [`Query::splits`], [`line_splits`] |
 //! | search lines, with the feature `search` | `Search`, `for_each_text` |
-//! | read gzip, bzip2, xz and zstd, with the feature `unpack` | `Unpacker` |
+//! | read the members of any input, through compression and archives | [`Walker`] |
+//! | take off all compression, or one layer, with the feature `unpack` | `Content`, `Unpacker` |
 
 mod elements;
+mod input;
 mod json;
+mod ledger;
 mod lines;
+mod lookahead;
 mod lookup;
 mod measure;
 mod original;
@@ -45,6 +49,7 @@ mod stretches;
 mod transcoder;
 #[cfg(feature = "unpack")]
 mod unpack;
+mod walk;
 mod window;
 
 pub use crate::format::index::key::Key;
@@ -59,3 +64,6 @@ pub use split::Split;
 pub use steps::{Records, Step};
 #[cfg(feature = "unpack")]
 pub use unpack::{Unpacker, is_stream};
+#[cfg(feature = "unpack")]
+pub use walk::Content;
+pub use walk::{Member, MemberKind, Walker};

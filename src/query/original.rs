@@ -1,5 +1,6 @@
 //! Reading the original bytes of a plain or `.syl` file, from its start or from a region of it.
 
+use super::lookahead::read_buffered;
 use crate::error::{Error, Result};
 use crate::format::frame::layout::is_compressed;
 use crate::format::frame::map::{Map, Place};
@@ -146,11 +147,7 @@ impl<R: Read> BufRead for Original<R> {
                 }
                 Ok(reader.buffer())
             }
-            Self::Compressed(decoder) => match decoder.fill_buf().map(<[u8]>::is_empty) {
-                Ok(true) => Ok(&[]),
-                Ok(false) => decoder.fill_buf(),
-                Err(error) => Err(Error::from(error).in_part(decoder.error_offset()).into()),
-            },
+            Self::Compressed(decoder) => decoder.fill_located(),
         }
     }
 
@@ -164,8 +161,6 @@ impl<R: Read> BufRead for Original<R> {
 
 impl<R: Read> Read for Original<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
+        read_buffered(self, buffer)
     }
 }

@@ -1,7 +1,8 @@
 //! The text of a document as its reader sees it, with a line for each paragraph.
 
+use super::ledger::Lease;
 use crate::encode::open::content::is_xml;
-use crate::encode::open::deflate::Inflater;
+use crate::encode::open::deflate::{Inflater, MAX_READ};
 use crate::encode::open::office_xml::{self, Wanted};
 use crate::encode::open::paragraphs::lines;
 use crate::encode::open::rtf;
@@ -13,6 +14,12 @@ use crate::text::xml::scanner::Scanner;
 use crate::text::xml::unescaped;
 use percent_encoding::percent_decode;
 use std::borrow::Cow;
+use std::io::{self, Read};
+
+/// A document is read into memory whole, up to this size.
+const MAX_DOCUMENT: u64 = 1 << 30;
+/// Extracting its text takes up to this many bytes of memory for each byte of RTF, or of the parts of a ZIP.
+const GROWTH: u64 = 5;
 
 /// How the names of the members with text start, in the order of reading.
 const OFFICE_PARTS: [&str; 9] = [
@@ -30,7 +37,7 @@ const OFFICE_PARTS: [&str; 9] = [
 type Member<'a> = (&'a [u8], &'a [u8]);
 
 /// What an error calls a file whose bytes are not its text. RTF needs no name, since it can always be read.
-fn packed_name(start: &[u8]) -> Option<&'static str> {
+pub(crate) fn packed_name(start: &[u8]) -> Option<&'static str> {
     match sniff(start)? {
         FileFormat::Zip => Some("this ZIP archive"),
         FileFormat::Pdf => Some("a PDF"),
@@ -45,6 +52,26 @@ fn packed_name(start: &[u8]) -> Option<&'static str> {
 /// bytes are not its text. If so, [`document_text`] reads it, or says why it cannot.
 pub fn is_packed(start: &[u8]) -> bool {
     sniff(start) == Some(FileFormat::Rtf) || packed_name(start).is_some()
+}
+
+/// All of a document, if it is within the limits. `lease` grows to what [`document_text`] then takes.
+///
+/// `parts_size` is the size of its parts if it is a listed ZIP, and otherwise 0.
+pub(crate) fn read_document(mut reader: impl Read, parts_size: u64, lease: &mut Lease) -> Result<Vec<u8>> {
+    if parts_size > MAX_READ as u64 {
+        return Err(Error::TooLong { what: "the content of a document", limit: MAX_READ as u64 });
+    }
+    let (mut file, most) = (Vec::new(), lease.room().map_or(MAX_DOCUMENT, |room| room.min(MAX_DOCUMENT)));
+    let mut length = reader.by_ref().take(most + 1).read_to_end(&mut file)? as u64;
+    if length > most {
+        // The rest is only counted, to tell what the whole would need.
+        length += io::copy(&mut reader.take(MAX_DOCUMENT + 1 - length), &mut io::sink())?;
+    }
+    if length > MAX_DOCUMENT {
+        return Err(Error::TooLong { what: "a document", limit: MAX_DOCUMENT });
+    }
+    lease.grow_to(length + GROWTH * if parts_size > 0 { parts_size } else { length })?;
+    Ok(file)
 }
 
 /// The text of a Word, Excel, PowerPoint, OpenDocument, EPUB or RTF file, with a line for each paragraph.

@@ -3,6 +3,7 @@
 mod admit;
 mod annexes;
 mod list;
+pub mod padding;
 mod read;
 mod recover;
 mod seek;

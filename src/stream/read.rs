@@ -1,6 +1,7 @@
 //! Decompressing from a reader, several blocks at a time.
 
 use super::admit::{MIN_THREADED, may_use_threads, read_block};
+use super::padding::skip_zeros;
 use crate::error::{Error, Result, guarded};
 use crate::format::frame::block::Block;
 use crate::format::frame::layout::FRAME_START_BYTES;
@@ -65,6 +66,11 @@ pub struct Decoder<R: Read> {
     current: Decoded,
     is_at_end: bool,
     stops_after_frame: bool,
+    allows_padding: bool,
+    /// Blocks are decoded ahead of the caller only while they take no more memory than this together.
+    memory_ahead: Option<u64>,
+    /// The largest estimate so far for the blocks that were decoded at once.
+    peak_memory: u64,
     error_offset: Option<u64>,
 }
 
@@ -87,6 +93,8 @@ impl<R: Read> Decoder<R> {
         Self {
             parser,
             pool: Arc::new(Pool::new(options.threads)),
+            memory_ahead: options.memory_limit,
+            peak_memory: 0,
             options,
             wanted: range,
             offset: 0,
@@ -96,6 +104,7 @@ impl<R: Read> Decoder<R> {
             current: Cursor::default(),
             is_at_end: false,
             stops_after_frame: false,
+            allows_padding: false,
             error_offset: None,
         }
     }
@@ -104,6 +113,28 @@ impl<R: Read> Decoder<R> {
     #[must_use]
     pub fn single_frame(self) -> Self {
         Self { stops_after_frame: true, ..self }
+    }
+
+    /// Makes it pass over zeros after a frame.
+    pub(crate) fn allowing_padding(self) -> Self {
+        Self { allows_padding: true, ..self }
+    }
+
+    /// Changes the limit on memory, and sets a lower one for decoding `ahead`.
+    pub(crate) fn limit_memory(&mut self, limit: u64, ahead: u64) {
+        (self.options.memory_limit, self.memory_ahead) = (Some(limit), Some(ahead));
+    }
+
+    pub(crate) fn peak_memory(&self) -> u64 {
+        self.peak_memory
+    }
+
+    /// The same as [`BufRead::fill_buf`], but a fault in the input comes as [`Error::InPart`].
+    pub(crate) fn fill_located(&mut self) -> io::Result<&[u8]> {
+        match self.fill_buf().map(drop) {
+            Ok(()) => self.current.fill_buf(),
+            Err(error) => Err(Error::from(error).in_part(self.error_offset).into()),
+        }
     }
 
     /// How many bytes of the compressed input it has used. It may have read some more into its buffer.
@@ -180,6 +211,10 @@ impl<R: Read> Decoder<R> {
 
     /// Reads the next part of the file, and returns it if it is a block that is wanted.
     fn read_part(&mut self) -> Result<Option<Wanted>> {
+        if self.allows_padding && self.parser.is_between_frames() {
+            let input = &mut self.parser.input;
+            input.position += skip_zeros(&mut input.reader)?;
+        }
         // Even an empty range at 0 reads a block, so that input in another format is an error.
         let has_all =
             self.offset >= self.wanted.end.max(1) || self.stops_after_frame && self.parser.is_between_frames();
@@ -211,7 +246,7 @@ impl<R: Read> Decoder<R> {
         let needed = in_use + wanted.memory;
         let wants_thread = self.options.threads > 1 && wanted.block.header.length >= MIN_THREADED;
         let has_thread = wants_thread && Budget::now(self.options.memory_limit).fits(needed, 1);
-        let is_short = self.options.memory_limit.is_some_and(|limit| needed > limit) || wants_thread && !has_thread;
+        let is_short = self.memory_ahead.is_some_and(|limit| needed > limit) || wants_thread && !has_thread;
         if is_short && !is_alone {
             self.waiting = Some(wanted);
             return Ok(());
@@ -219,6 +254,7 @@ impl<R: Read> Decoder<R> {
         // Under a limit, helpers could take the memory of the next block. Only an unchained frame has no next block.
         let is_unrivalled = self.options.memory_limit.is_none() || wanted.block.header.offset.is_none();
         let has_helpers = has_thread && is_unrivalled && may_use_threads(&wanted.block, &self.options)?;
+        self.peak_memory = self.peak_memory.max(needed);
         let Wanted { block, part, memory, position } = wanted;
         let (options, pool) = (self.options.clone(), Arc::clone(&self.pool));
         let work = move || {

@@ -17,8 +17,8 @@ pub fn is_compressed_name(path: &Path) -> bool {
 /// The name of the content, if `path` has an extension that `--recompress` reads.
 pub fn unpacked_name(path: &Path) -> Option<PathBuf> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-        "gz" | "bz2" | "xz" | "zst" | "zstd" => Some(path.with_extension("")),
-        "tgz" | "tbz" | "tbz2" | "txz" | "tzst" => Some(path.with_extension("tar")),
+        "gz" | "bz2" | "xz" | "lzma" | "zst" | "zstd" | "zip" | "7z" => Some(path.with_extension("")),
+        "tgz" | "tbz" | "tbz2" | "txz" | "tlz" | "tzst" => Some(path.with_extension("tar")),
         _ => None,
     }
 }
@@ -27,6 +27,8 @@ pub fn unpacked_name(path: &Path) -> Option<PathBuf> {
 pub enum Entry {
     StandardInput,
     File(PathBuf),
+    /// A file in a folder.
+    Found(PathBuf),
     NotPlain(PathBuf),
     Unreadable(PathBuf, io::Error),
 }
@@ -34,7 +36,7 @@ pub enum Entry {
 /// What is below `folder`, in order. Links are not followed, so no loop is either.
 fn entries_below(folder: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<Entry> {
     let classify = |found: walkdir::Result<walkdir::DirEntry>| match found {
-        Ok(found) if found.file_type().is_file() => is_wanted(found.path()).then(|| Entry::File(found.into_path())),
+        Ok(found) if found.file_type().is_file() => is_wanted(found.path()).then(|| Entry::Found(found.into_path())),
         Ok(found) if found.file_type().is_dir() || found.depth() == 0 => None,
         Ok(found) => Some(Entry::NotPlain(found.into_path())),
         Err(error) => {
@@ -73,7 +75,7 @@ pub fn entries(inputs: &Inputs, is_wanted: impl Fn(&Path) -> bool) -> Vec<Entry>
 pub fn protected(entries: &[Entry], paths_in_options: &[PathBuf]) -> Protected {
     let of_entry = |entry: &Entry| match entry {
         Entry::StandardInput => streams::standard_input().ok()?.metadata().ok(),
-        Entry::File(path) => path.metadata().ok(),
+        Entry::File(path) | Entry::Found(path) => path.metadata().ok(),
         Entry::NotPlain(_) | Entry::Unreadable(..) => None,
     };
     let of_options = paths_in_options.iter().filter_map(|path| path.metadata().ok());

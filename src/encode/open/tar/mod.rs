@@ -8,7 +8,7 @@ mod tests;
 use crate::format::container::tar::assemble;
 use crate::format::wire::put_size;
 use packing::Packer;
-pub use scan::{Archive, Entry, archives};
+pub use scan::{Archive, Entry, archives, octal};
 
 /// The layer's header and its first input, the packed headers, if they give `archive` back. The other inputs are the
 /// contents of `entries`.

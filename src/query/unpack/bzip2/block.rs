@@ -3,6 +3,7 @@
 use super::bits::{Bits, MARK_BITS};
 use super::huffman::Code;
 use super::invert::invert;
+use super::runs::Content;
 use crate::error::{Error, Result, check};
 
 /// The largest block size, that of `bzip2 -9`.
@@ -11,7 +12,7 @@ const MAX_SORTED: usize = 900_000;
 const GROUP: usize = 50;
 
 pub struct Block {
-    pub content: Vec<u8>,
+    pub content: Content,
     pub checksum: u32,
     /// Its length in the input.
     pub bits: usize,
@@ -87,29 +88,6 @@ fn read_sorted(bits: &mut Bits) -> Result<Vec<u8>> {
     Err(Error::Damaged("a block has no end"))
 }
 
-/// Undoes the initial run-length coding: four equal bytes are followed by the count of further ones.
-fn expand_runs(mut text: &[u8]) -> Vec<u8> {
-    let mut content = Vec::with_capacity(text.len() + text.len() / 8);
-    let is_run = |&[a, b, c, d]: &[u8; 4]| (a == b) & (a == c) & (a == d);
-    while let Some((at, &count)) = text.array_windows().position(is_run).and_then(|at| Some((at, text.get(at + 4)?))) {
-        content.extend_from_slice(&text[..at + 4]);
-        content.resize(content.len() + usize::from(count), text[at]);
-        text = &text[at + 5..];
-    }
-    content.extend_from_slice(text);
-    content
-}
-
-/// The CRC of bzip2 is gzip's with all bits reversed, so the fast `crc32fast` can compute it.
-fn checksum_of(content: &[u8]) -> u32 {
-    let (mut hasher, mut reversed) = (crc32fast::Hasher::new(), [0; 1 << 12]);
-    for chunk in content.chunks(reversed.len()) {
-        reversed.iter_mut().zip(chunk).for_each(|(out, byte)| *out = byte.reverse_bits());
-        hasher.update(&reversed[..chunk.len()]);
-    }
-    hasher.finalize().reverse_bits()
-}
-
 impl Block {
     /// The block whose mark is at the bit `start` of `bytes`.
     pub fn decode(bytes: &[u8], start: usize) -> Result<Self> {
@@ -119,8 +97,8 @@ impl Block {
         let sorted = bits.check().and(sorted)?;
         check(!is_randomised, "a block is randomised, as only bzip2 before 0.9.5 did")?;
         check(origin < sorted.len(), "a block starts outside itself")?;
-        let content = expand_runs(&invert(&sorted, origin));
-        check(checksum_of(&content) == checksum, "a block fails its checksum")?;
+        let (content, found) = Content::new(invert(&sorted, origin));
+        check(found == checksum, "a block fails its checksum")?;
         Ok(Self { content, checksum, bits: bits.position - start })
     }
 }
