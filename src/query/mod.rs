@@ -24,11 +24,15 @@
 //! | read XML records, all or by a key | [`Query`] |
 //! | share a file among workers | [`Query::splits`], [`line_splits`] |
 //! | search lines, with the feature `search` | `Search`, `for_each_text` |
-//! | read gzip, bzip2, xz and zstd, with the feature `unpack` | `Unpacker` |
+//! | read the members of any input, through compression and archives | [`Walker`] |
+//! | take off all compression, or one layer, with the feature `unpack` | `Content`, `Unpacker` |
 
 mod elements;
+mod input;
 mod json;
+mod ledger;
 mod lines;
+mod lookahead;
 mod lookup;
 mod measure;
 mod original;
@@ -40,13 +44,16 @@ mod scan;
 #[cfg(feature = "search")]
 mod search;
 mod split;
+mod steps;
 mod stretches;
 mod transcoder;
 #[cfg(feature = "unpack")]
 mod unpack;
+mod walk;
 mod window;
 
 pub use crate::format::index::key::Key;
+pub use crate::text::xml::note::Note;
 pub use elements::Event;
 pub use lines::{LineSplit, line_splits};
 pub use record::Record;
@@ -54,5 +61,9 @@ pub use records::Query;
 #[cfg(feature = "search")]
 pub use search::{Line, Matcher, Search, Selection, Text, for_each_text};
 pub use split::Split;
+pub use steps::{Records, Step};
 #[cfg(feature = "unpack")]
 pub use unpack::{Unpacker, is_stream};
+#[cfg(feature = "unpack")]
+pub use walk::Content;
+pub use walk::{Member, MemberKind, Walker};
