@@ -22,6 +22,8 @@ mod office;
 #[cfg(all(unix, feature = "cli"))]
 mod outputs;
 #[cfg(all(unix, feature = "cli"))]
+mod patterns;
+#[cfg(all(unix, feature = "cli"))]
 mod permissions;
 mod pieces;
 mod recipes;
@@ -36,4 +38,6 @@ mod seek;
 mod splits;
 mod stats;
 mod streaming;
+#[cfg(all(unix, feature = "cli"))]
+mod texts;
 mod well_formed;

@@ -166,3 +166,25 @@ fn the_command_reads_the_text_of_a_document_or_says_that_it_cannot() {
     shell.fails("slabik --stats a.pdf", "a.pdf: cannot read the text of a PDF");
     assert!(shell.ok("slabik --stats --encoding binary a.pdf").contains("encoding binary"));
 }
+
+#[test]
+fn xml_in_an_encoding_that_cannot_be_read_is_not_checked() {
+    let shell = Shell::new();
+    shell.write("good.xml", XML.as_bytes());
+    for encoding in ["UTF-7", "ISO-2022-KR", "x-unheard-of"] {
+        shell.write("a.xml", format!("<?xml version='1.0' encoding='{encoding}'?><a/>").as_bytes());
+        let message = format!("the encoding {encoding} cannot be read");
+        for format in ["table", "html", "csv"] {
+            let shown = shell.ok(&format!("slabik --stats --format {format} good.xml a.xml 2>&1"));
+            assert!(shown.contains(&format!("not checked in a.xml: {message}")) && !shown.contains("well-formed"));
+        }
+        let xml = json_of(&shell, "slabik --stats --format json good.xml a.xml")["xml"].take();
+        assert_eq!(
+            [&xml["ill_formed"], &xml["not_checked"]],
+            [&Value::Null, &json!({"file": "a.xml", "message": message})]
+        );
+    }
+    let cut = shell.run("gzip <good.xml | head -c -100 | slabik --stats").1;
+    assert!(cut.ends_with("\nnot checked: it could not be read to its end\n"), "{cut}");
+    assert_eq!(json_of(&shell, "slabik --stats --format json good.xml")["xml"].get("not_checked"), Some(&Value::Null));
+}

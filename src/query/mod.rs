@@ -30,7 +30,7 @@
 mod elements;
 mod input;
 mod json;
-mod ledger;
+pub(crate) mod ledger;
 mod lines;
 mod lookahead;
 mod lookup;

@@ -63,6 +63,11 @@ impl Census {
         Self { unit, symbols: Interner::default(), pending: Vec::new() }
     }
 
+    /// The most memory for its symbols: in a table that is being doubled, and later in the report.
+    pub fn memory(&self) -> u64 {
+        (144 * self.symbols.len() + 4 * self.symbols.total_length()) as u64
+    }
+
     /// Adds an XML name or end tag, which is a single symbol in every unit except the byte.
     pub fn add_whole(&mut self, markup: &[u8]) {
         for symbol in markup.chunks(if self.unit == Unit::Byte { 1 } else { markup.len() }) {
@@ -109,6 +114,11 @@ impl Counts {
             self.pairs.add_all(symbols[start..].windows(2).take(BATCH).map(entry));
         }
         self.last = symbols.last().copied().or(self.last);
+    }
+
+    /// The most memory for the pairs: while their table is doubled, there are four slots for each.
+    pub fn memory(&self) -> u64 {
+        (4 * size_of::<[u64; 2]>() * self.pairs.used) as u64
     }
 
     /// The first symbol and the count of each distinct pair.

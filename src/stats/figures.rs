@@ -1,7 +1,7 @@
 //! Computing the figures of one unit from its counts.
 
 use super::census::Counts;
-use super::report::{AlphabetEntry, Compressed, Point, UnitReport};
+use super::report::{AlphabetEntry, Point, UnitReport};
 use crate::encode::code::classic::table_size;
 use crate::format::alphabet::Strings;
 use crate::format::choice::{Class, Unit};
@@ -66,7 +66,7 @@ fn heaps_exponent(growth: &[Point], total: u64) -> Option<f64> {
     power_law(points.map(|point| (point.symbols, point.distinct))).map(at_least_zero)
 }
 
-pub fn unit_report(unit: Unit, spellings: &Strings, counts: Counts, compressed: Option<Compressed>) -> UnitReport {
+pub fn unit_report(unit: Unit, spellings: &Strings, counts: Counts) -> UnitReport {
     let entry =
         |(symbol, &count): (&[u8], &u64)| AlphabetEntry { symbol: symbol.to_vec(), count, class: first_word(symbol).1 };
     let (table_bytes, (alphabet, entropy1)) = Cores::Two.join(
@@ -105,6 +105,6 @@ pub fn unit_report(unit: Unit, spellings: &Strings, counts: Counts, compressed: 
         growth,
         lengths,
         alphabet,
-        compressed,
+        compressed: None,
     }
 }

@@ -1,6 +1,6 @@
 //! A report as JSON. docs/stats.md lists its keys, which are only ever added to.
 
-use super::report::{AlphabetEntry, Compressed, Fault, Field, Report, UnitReport, XmlReport};
+use super::report::{AlphabetEntry, Compressed, Fault, Field, Report, Unchecked, UnitReport, XmlReport};
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 use std::fmt;
@@ -160,10 +160,18 @@ fn fault_json(fault: &Fault, options: &JsonOptions) -> Json {
     ])
 }
 
+fn unchecked_json(unchecked: &Unchecked, options: &JsonOptions) -> Json {
+    Json::Object(vec![
+        ("file", options.names.get(unchecked.text as usize).cloned().into()),
+        ("message", unchecked.message.as_str().into()),
+    ])
+}
+
 fn xml_json(xml: &XmlReport, options: &JsonOptions) -> Json {
     Json::Object(vec![
         ("fields", Json::List(xml.fields.iter().map(field_json).collect())),
         ("ill_formed", xml.fault.as_ref().map_or(NULL, |fault| fault_json(fault, options))),
+        ("not_checked", xml.unchecked.as_ref().map_or(NULL, |unchecked| unchecked_json(unchecked, options))),
     ])
 }
 
@@ -174,7 +182,7 @@ impl Report {
             ("files", self.texts.into()),
             ("bytes", self.bytes.into()),
             ("text_bytes", self.text_bytes.into()),
-            ("encoding", self.encoding.name().into()),
+            ("encoding", self.text_encoding.name().into()),
             ("language", self.language.name().into()),
             ("markup", self.markup.name().into()),
             ("syllables_per_word", self.syllables_per_word.into()),

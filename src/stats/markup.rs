@@ -57,9 +57,21 @@ impl Fields {
         (self.path, self.is_html) = (Path::default(), false);
     }
 
-    pub fn add(&mut self, text: &[u8]) {
+    /// The most memory for the fields' names and counts, here and later in the report.
+    fn memory_for_names(&self) -> u64 {
+        (256 * self.names.len() + 2 * self.names.total_length()) as u64
+    }
+
+    pub fn memory(&self) -> u64 {
+        // A sample holds the starts of a bounded number of values.
+        let sample = |field: &FieldCounts| (field.bytes + 64 * field.sample.count).min(256 << 10);
+        self.memory_for_names() + self.counts.iter().take(MAX_FIELDS).map(sample).sum::<u64>()
+    }
+
+    /// Stops early if the names alone take more than `max_memory`.
+    pub fn add(&mut self, text: &[u8], max_memory: u64) {
         let (mut scanner, mut key) = (Scanner::new(text), Vec::new());
-        while let Some(token) = scanner.next() {
+        while let Some(token) = scanner.next().filter(|_| self.memory_for_names() <= max_memory) {
             let inner = &text[token.inner];
             match token.kind {
                 TokenKind::Start | TokenKind::Empty => {

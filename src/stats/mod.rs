@@ -10,6 +10,7 @@
 //! # Ok::<(), slabik::Error>(())
 //! ```
 
+mod alphabets;
 mod census;
 mod compressed;
 mod figures;
@@ -31,8 +32,8 @@ mod well_formed;
 pub use crate::format::choice::{Class, FieldType};
 pub use crate::query::reading::{document_text, is_packed};
 pub use json::JsonOptions;
-pub use report::{AlphabetEntry, Compressed, Fault, Field, Point, Report, UnitReport, XmlReport};
+pub use report::{AlphabetEntry, Compressed, Fault, Field, Point, Report, Unchecked, UnitReport, XmlReport};
 pub use settings::Settings;
-pub use split::split;
+pub use split::{split, split_member};
 pub use survey::Survey;
 pub use trace::{StageReport, trace};

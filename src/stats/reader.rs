@@ -3,16 +3,16 @@
 use super::settings::Settings;
 use crate::error::Result;
 use crate::format::choice::{Encoding, Language, Markup};
+use crate::query::ledger::Lease;
 use crate::text::chars::{CHAR_KINDS, CharKind};
-use crate::text::encoding::Converter;
+use crate::text::encoding::{CHUNK, Converter};
 use crate::text::language;
 use crate::text::markup::is_markup;
 use crate::text::symbols::split_markup;
 use crate::text::words::words;
 use crate::text::xml::scanner::{Scanner, TokenKind};
-use std::io::Read;
+use std::io::{self, Read};
 
-const CHUNK: usize = 1 << 20;
 /// A tag or a comment longer than this is taken for text.
 const MAX_HELD: usize = 16 << 20;
 
@@ -22,6 +22,11 @@ pub struct Piece<'a> {
     /// 1 if it repeats the `<` that ended the previous piece, so that its first tag can be parsed. Otherwise 0.
     pub repeated: usize,
     pub is_last: bool,
+}
+
+/// The memory for copying and checking a piece of this `length`, beyond what every run has for ordinary pieces.
+fn memory_for_piece(length: usize) -> u64 {
+    6 * length.saturating_sub(2 * CHUNK) as u64
 }
 
 impl<'a> Piece<'a> {
@@ -36,20 +41,17 @@ impl<'a> Piece<'a> {
 
 pub struct TextReader<R> {
     reader: R,
-    /// The encoding that covers the most bytes so far.
-    pub encoding: Encoding,
     pub language: Language,
     pub markup: Markup,
-    /// Bytes read so far.
-    pub bytes: u64,
-    converter: Converter,
+    pub converter: Converter,
     /// Converted text that has not been returned in a piece yet.
     text: Vec<u8>,
-    is_at_end: bool,
+    /// How `reader` ended. An error waits until the text before it has been returned.
+    end: Option<io::Result<()>>,
 }
 
 /// The length of a prefix of `text` that is cut into the same words whatever follows it.
-fn whole_words(text: &[u8]) -> usize {
+pub fn whole_words(text: &[u8]) -> usize {
     /// A word that ends within this many bytes of the end is left for the next piece.
     const UNSURE: usize = 1024;
     let sure = text.len().saturating_sub(UNSURE);
@@ -85,46 +87,47 @@ fn whole_tokens(text: &[u8]) -> usize {
 impl<R: Read> TextReader<R> {
     /// Reads the start of the text, and detects from it whatever is not given.
     pub fn new(reader: R, settings: &Settings) -> Result<Self> {
-        let Settings { language, markup, .. } = *settings;
         let mut this = Self {
             reader,
-            encoding: Encoding::Utf8,
             language: Language::Neutral,
             markup: Markup::Text,
-            bytes: 0,
             converter: Converter::new(settings.encoding),
             text: Vec::new(),
-            is_at_end: false,
+            end: None,
         };
-        this.read()?;
-        let is_text = this.encoding != Encoding::Binary;
-        this.language =
-            language.unwrap_or_else(|| if is_text { language::detect(&this.text) } else { Language::Neutral });
-        this.markup =
-            markup.unwrap_or_else(|| if is_markup(&this.text, this.encoding) { Markup::Xml } else { Markup::Text });
+        this.read();
+        if this.converter.length == 0 {
+            this.end.replace(Ok(())).transpose()?;
+        }
+        // A standard encoding has been decoded to UTF-8.
+        let encoding = this.converter.encoding().for_compression().unwrap_or(Encoding::Utf8);
+        let language = || if encoding == Encoding::Binary { Language::Neutral } else { language::detect(&this.text) };
+        this.language = settings.language.unwrap_or_else(language);
+        let markup = || if is_markup(&this.text, encoding) { Markup::Xml } else { Markup::Text };
+        this.markup = settings.markup.unwrap_or_else(markup);
         Ok(this)
     }
 
-    fn read(&mut self) -> Result<()> {
-        let count = self.reader.by_ref().take(CHUNK as u64).read_to_end(&mut self.converter.raw)?;
-        self.bytes += count as u64;
-        self.is_at_end = count < CHUNK;
-        self.converter.convert(self.is_at_end, &mut self.text);
-        self.encoding = self.converter.encoding();
-        Ok(())
+    fn read(&mut self) {
+        self.end = match self.converter.read_chunk(&mut self.reader, &mut self.text) {
+            Ok(false) => None,
+            outcome => Some(outcome.map(drop)),
+        };
     }
 
-    /// Calls `take` with each piece in turn.
-    pub fn for_each_piece(&mut self, mut take: impl FnMut(Piece) -> Result<()>) -> Result<()> {
+    /// Calls `take` with each piece in turn. The text before an error of the reader is passed on first.
+    pub fn for_each_piece(&mut self, mut lease: Lease, mut take: impl FnMut(Piece) -> Result<()>) -> Result<()> {
         let mut repeated = 0;
-        while !self.is_at_end {
+        while self.end.is_none() {
             let end = if self.markup == Markup::Xml { whole_tokens(&self.text) } else { whole_words(&self.text) }
                 .max(repeated);
             take(Piece { text: &self.text[..end], repeated, is_last: false })?;
             repeated = usize::from(self.markup == Markup::Xml && self.text[..end].ends_with(b"<"));
             self.text.drain(..end - repeated);
-            self.read()?;
+            self.read();
+            lease.grow_to(memory_for_piece(self.text.len()))?;
         }
-        take(Piece { text: &self.text, repeated, is_last: true })
+        take(Piece { text: &self.text, repeated, is_last: true })?;
+        Ok(self.end.replace(Ok(())).unwrap_or(Ok(()))?)
     }
 }

@@ -1,6 +1,7 @@
 //! The figures of a survey. docs/stats.md defines each.
 
 use crate::format::choice::{Class, Encoding, FieldType, Language, Markup, Unit};
+use crate::text::encoding::TextEncoding;
 
 /// The figures of one or more texts taken together.
 #[derive(Clone, Debug)]
@@ -12,8 +13,10 @@ pub struct Report {
     pub bytes: u64,
     /// Their length after conversion to the UTF-8 that was cut into symbols.
     pub text_bytes: u64,
-    /// The encoding that covers the most bytes.
+    /// The same as `text_encoding`, or [`Encoding::Binary`] if that is not an [`Encoding`].
     pub encoding: Encoding,
+    /// The encoding that covers the most bytes.
+    pub text_encoding: TextEncoding,
     /// The language that covers the most bytes.
     pub language: Language,
     /// The markup that covers the most bytes.
@@ -118,6 +121,19 @@ pub struct XmlReport {
     pub fields: Vec<Field>,
     /// Where a document is first ill-formed, if any is.
     pub fault: Option<Fault>,
+    /// The first document that had no fault but could not be checked in full. All are well-formed only if there is
+    /// neither this nor a `fault`.
+    pub unchecked: Option<Unchecked>,
+}
+
+/// A document that could not be checked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unchecked {
+    /// Which text, counted from 0.
+    pub text: u64,
+    /// Why not.
+    pub message: String,
 }
 
 /// An element, or an attribute of one.

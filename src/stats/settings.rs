@@ -1,13 +1,14 @@
 //! What a caller can choose for a survey.
 
 use crate::format::choice::{Cut, Encoding, Language, Markup, Unit};
+use crate::text::encoding::TextEncoding;
 
 /// What to survey. Whatever is not set is detected for each text.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Settings {
     pub(super) units: Vec<Unit>,
-    pub(super) encoding: Option<Encoding>,
+    pub(super) encoding: Option<TextEncoding>,
     pub(super) language: Option<Language>,
     pub(super) markup: Option<Markup>,
     pub(super) cut: Cut,
@@ -40,6 +41,11 @@ impl Settings {
 
     /// The encoding of the texts.
     pub fn encoding(self, encoding: impl Into<Option<Encoding>>) -> Self {
+        self.text_encoding(encoding.into().map(TextEncoding::from))
+    }
+
+    /// The same, for any encoding that slabik can read.
+    pub fn text_encoding(self, encoding: impl Into<Option<TextEncoding>>) -> Self {
         Self { encoding: encoding.into(), ..self }
     }
 

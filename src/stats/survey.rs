@@ -1,48 +1,58 @@
 //! [`Survey`]: reading texts, counting their symbols, and making the report.
 
-use super::census::{Census, Counts};
-use super::figures::unit_report;
-use super::markup::Fields;
-use super::reader::{Piece, TextReader};
-use super::report::{Compressed, Fault, Report, UnitReport, XmlReport};
+use super::alphabets::Alphabets;
+use super::reader::TextReader;
+use super::report::{Compressed, Fault, Report, Unchecked, XmlReport};
 use super::settings::Settings;
-use super::vocabulary::{Vocabulary, WordTotals};
-use super::well_formed::{Checker, Chunks};
+use super::well_formed::{Checker, Chunks, Place, Verdict};
 use crate::error::Result;
-use crate::format::choice::{Encoding, Language, Markup, Method, Unit};
-use crate::format::method::model::Lexicon;
+use crate::format::choice::{Encoding, Language, Markup, Method};
 use crate::options::Options;
-use crate::system::cores::Cores;
+use crate::query::Walker;
+use crate::query::ledger::Ledger;
+use crate::text::encoding::TextEncoding;
+use crate::text::joined::JoinedDocuments;
 use crate::text::lexicons;
-use crate::text::symbols::Splitter;
 use std::cell::RefCell;
 use std::io::{self, Read};
 
-/// The length of [`Report::passage`].
-const PASSAGE_SYLLABLES: usize = 400;
+/// The most memory that the method `mtf` takes for each byte of a block.
+const MEMORY_TO_COMPRESS: u64 = 96;
+/// A limit on memory makes blocks no shorter than this.
+const MIN_BLOCK: u64 = 32 << 10;
 
-/// The length and detected properties of one text.
-struct TextSummary {
-    bytes: u64,
-    encoding: Encoding,
-    language: Language,
-    markup: Markup,
+/// For each value of some property, how many bytes have it.
+struct Votes<T>(Vec<(T, u64)>);
+
+impl<T: Copy + PartialEq> Votes<T> {
+    /// An empty text counts as one byte.
+    fn add(&mut self, value: T, bytes: u64) {
+        match self.0.iter_mut().find(|(known, _)| *known == value) {
+            Some((_, sum)) => *sum += bytes + 1,
+            None => self.0.push((value, bytes + 1)),
+        }
+    }
+
+    /// The value with the most bytes. `rank` breaks a tie, so that the order of the texts does not matter.
+    fn prevailing<R: Ord>(&self, rank: fn(T) -> R) -> Option<T> {
+        self.0.iter().max_by_key(|&&(value, bytes)| (bytes, rank(value))).map(|&(value, _)| value)
+    }
 }
 
 /// Counts the symbols of texts. Its memory grows with their alphabet, not with their length.
 pub struct Survey {
     settings: Settings,
-    /// These three have an entry for each unit.
-    censuses: Vec<Census>,
-    counts: Vec<Counts>,
+    alphabets: Alphabets,
+    /// One for each unit.
     compressed: Vec<Compressed>,
-    /// One for each language.
-    vocabularies: Vec<Vocabulary>,
-    texts: Vec<TextSummary>,
-    text_bytes: u64,
-    passage: Vec<Vec<u8>>,
-    fields: Fields,
+    texts: u64,
+    bytes: u64,
+    encodings: Votes<TextEncoding>,
+    languages: Votes<Language>,
+    markups: Votes<Markup>,
     fault: Option<Fault>,
+    unchecked: Option<Unchecked>,
+    ledger: Ledger,
 }
 
 /// Original bytes that are waiting for the compressor and for the XML checker. `None` where they are not needed.
@@ -67,162 +77,138 @@ impl<R: Read> Read for Tee<'_, R> {
 impl Survey {
     /// A survey of no text yet.
     pub fn new(settings: &Settings) -> Self {
-        let units = &settings.units;
-        let vocabulary = |&language| Vocabulary::new(language, settings.cut, units.len());
         Self {
             settings: settings.clone(),
-            censuses: units.iter().map(|&unit| Census::new(unit)).collect(),
-            counts: units.iter().map(|_| Counts::new()).collect(),
-            compressed: vec![Compressed::default(); units.len()],
-            vocabularies: Language::ALL.iter().map(vocabulary).collect(),
-            texts: Vec::new(),
-            text_bytes: 0,
-            passage: Vec::new(),
-            fields: Fields::default(),
+            alphabets: Alphabets::new(settings),
+            compressed: vec![Compressed::default(); settings.units.len()],
+            texts: 0,
+            bytes: 0,
+            encodings: Votes(Vec::new()),
+            languages: Votes(Vec::new()),
+            markups: Votes(Vec::new()),
             fault: None,
+            unchecked: None,
+            ledger: Ledger::new(None),
         }
     }
 
-    /// Reads one text to its end, in any encoding that slabik detects.
+    /// From now on, keeps to the limit on memory of `walker`, together with it. Call it before the first member.
+    ///
+    /// [`Self::add`] then gives [`Error::MemoryLimit`](crate::Error::MemoryLimit) once the symbols do not fit.
+    pub fn share_memory(&mut self, walker: &Walker<impl Read>) -> Result<()> {
+        self.ledger = walker.ledger();
+        self.alphabets.move_to(&self.ledger)
+    }
+
+    /// Reads one text to its end, in any encoding that slabik detects or that the text declares. What comes before an
+    /// error of the reader is counted.
+    ///
+    /// Each of several joined XML documents has its own encoding, and is checked alone.
     pub fn add(&mut self, reader: impl Read) -> Result<()> {
+        let (mut documents, number, mut place) = (JoinedDocuments::new(reader), self.texts, Place::START);
+        loop {
+            self.add_document(&mut documents, number, &mut place)?;
+            if !documents.next_document() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Reads a document of the text with this `number`. It starts at `place`, which is moved to its end.
+    fn add_document(&mut self, reader: impl Read, number: u64, place: &mut Place) -> Result<()> {
         let to_compress = self.settings.compresses.then(Vec::new);
         let copies = RefCell::new(Copies { to_compress, to_check: Some(Chunks::new()) });
         let mut text = TextReader::new(Tee(reader, &copies), &self.settings)?;
         let (language, markup) = (text.language, text.markup);
         let options = Options::new().method(Method::Mtf).language(language).markup(markup).cut(self.settings.cut);
+        // Compression may take half of the memory.
+        let room = self.ledger.left().unwrap_or(u64::MAX) / 2;
+        let max_block = (room / MEMORY_TO_COMPRESS).clamp(MIN_BLOCK, 2 * options.block_size as u64);
+        let mut lease = self.ledger.lease();
+        lease.grow_to(if self.settings.compresses { max_block * MEMORY_TO_COMPRESS } else { 0 })?;
         let needs_checking = markup == Markup::Xml && self.fault.is_none();
-        let checker =
-            needs_checking.then(|| Checker::start(self.texts.len() as u64, self.settings.encoding)).transpose()?;
-        let mut spare = vec![Vec::new(); self.censuses.len()];
-        self.fields.start_text();
+        let checker = needs_checking.then(|| Checker::start(*place, self.settings.encoding)).transpose()?;
 
-        let outcome = text.for_each_piece(|piece| {
+        let outcome = text.for_each_piece(self.ledger.lease(), |piece| {
             let Copies { to_compress, to_check } = &mut *copies.borrow_mut();
             // Copying stops if there is no checker, or once it has found a fault.
             if let (Some(chunks), Some(checker)) = (to_check.take(), &checker) {
                 *to_check = checker.add(chunks).then(Chunks::new);
             }
-            self.cut_while_counting(piece, language, markup, &mut spare);
-            match to_compress {
-                Some(block) if piece.is_last || block.len() >= options.block_size => {
-                    self.compress(&std::mem::take(block), &options)
-                }
-                _ => Ok(()),
-            }
+            self.alphabets.add(piece, language, markup)?;
+            let is_due =
+                |bytes: &&mut Vec<u8>| piece.is_last || bytes.len() >= options.block_size.min(max_block as usize);
+            let due = to_compress.as_mut().filter(is_due).map(std::mem::take);
+            due.map_or(Ok(()), |bytes| self.compress(&bytes, max_block as usize, &options))
         });
 
-        self.count_the_rest();
-        self.texts.push(TextSummary { bytes: text.bytes, encoding: text.encoding, language, markup });
-        self.fault = self.fault.take().or_else(|| checker?.finish());
+        self.alphabets.end_text();
+        let bytes = text.converter.length;
+        (self.texts, self.bytes) = (number + 1, self.bytes + bytes);
+        self.encodings.add(text.converter.encoding(), bytes);
+        self.languages.add(language, bytes);
+        self.markups.add(markup, bytes);
+        if let Some((verdict, end)) = checker.map(Checker::finish) {
+            self.note_verdict(verdict, number, outcome.is_ok());
+            *place = end;
+        }
         outcome
+    }
+
+    fn note_verdict(&mut self, verdict: Verdict, text: u64, is_whole: bool) {
+        let message = match verdict {
+            Verdict::WellFormed | Verdict::Unfinished(_) if !is_whole => "it could not be read to its end".into(),
+            Verdict::IllFormed(fault) | Verdict::Unfinished(fault) => {
+                self.fault = Some(Fault { text, ..fault });
+                return;
+            }
+            Verdict::Unreadable(encoding) => format!("the encoding {encoding} cannot be read"),
+            Verdict::WellFormed => return,
+        };
+        self.unchecked.get_or_insert(Unchecked { text, message });
     }
 
     /// How many texts it has counted. One that failed counts too, if any of it was read.
     pub fn texts(&self) -> u64 {
-        self.texts.len() as u64
+        self.texts
     }
 
-    /// Cuts `piece` while a second thread counts the previous piece, whose symbols move to `spare`.
-    fn cut_while_counting(&mut self, piece: Piece, language: Language, markup: Markup, spare: &mut [Vec<u32>]) {
-        for (census, symbols) in self.censuses.iter_mut().zip(&mut *spare) {
-            symbols.clear();
-            std::mem::swap(&mut census.pending, symbols);
-        }
-        let mut counts = std::mem::take(&mut self.counts);
-        let cores = if spare.iter().all(Vec::is_empty) { Cores::One } else { Cores::Two };
-        cores.join(
-            || counts.iter_mut().zip(&*spare).for_each(|(counts, symbols)| counts.add(symbols)),
-            || self.cut(piece, language, markup),
-        );
-        self.counts = counts;
-    }
-
-    /// Ends a text, so that no pair of symbols spans two texts.
-    fn count_the_rest(&mut self) {
-        for (census, counts) in self.censuses.iter_mut().zip(&mut self.counts) {
-            counts.add(&std::mem::take(&mut census.pending));
-            counts.last = None;
-        }
-    }
-
-    fn cut(&mut self, piece: Piece, language: Language, markup: Markup) {
-        self.text_bytes += (piece.text.len() - piece.repeated) as u64;
-        if markup == Markup::Xml {
-            self.fields.add(piece.text);
-        }
-        let vocabulary = self.vocabularies.iter().position(|known| known.language == language).unwrap_or(0);
-        piece.for_each_part(markup, |part, is_whole| {
-            self.extend_passage(part, is_whole, language);
-            if is_whole {
-                self.censuses.iter_mut().for_each(|census| census.add_whole(part));
-            } else {
-                self.vocabularies[vocabulary].add(part, &mut self.censuses);
+    fn compress(&mut self, bytes: &[u8], max_block: usize, options: &Options) -> Result<()> {
+        // An empty text makes a file too.
+        for block in bytes.chunks(max_block).chain(bytes.is_empty().then_some(bytes)) {
+            for (sum, &unit) in self.compressed.iter_mut().zip(&self.settings.units) {
+                sum.add(block, &options.clone().unit(unit))?;
             }
-        });
-    }
-
-    fn extend_passage(&mut self, part: &[u8], is_whole: bool, language: Language) {
-        let room = PASSAGE_SYLLABLES.saturating_sub(self.passage.len());
-        if room == 0 || !self.texts.is_empty() {
-            return;
-        }
-        if is_whole {
-            self.passage.push(part.to_vec());
-        } else {
-            let syllables = Splitter::new(part, Unit::Syllable, language, self.settings.cut);
-            self.passage.extend(syllables.take(room).map(<[u8]>::to_vec));
-        }
-    }
-
-    fn compress(&mut self, block: &[u8], options: &Options) -> Result<()> {
-        for (sum, &unit) in self.compressed.iter_mut().zip(&self.settings.units) {
-            sum.add(block, &options.clone().unit(unit))?;
         }
         Ok(())
     }
 
-    /// Which of `all` values of a property covers the most bytes. An empty text counts as one byte.
-    fn prevailing<T: Copy + PartialEq>(&self, all: &[T], property: fn(&TextSummary) -> T) -> Option<T> {
-        let weight = |value: T| -> u64 {
-            self.texts.iter().filter(|text| property(text) == value).map(|text| text.bytes + 1).sum()
-        };
-        all.iter().copied().filter(|&value| weight(value) > 0).max_by_key(|&value| weight(value))
-    }
-
-    fn word_totals(&self, lexicon: Option<&Lexicon>) -> WordTotals {
-        let mut totals = WordTotals::default();
-        self.vocabularies.iter().for_each(|vocabulary| vocabulary.add_to(&mut totals, lexicon));
-        totals
-    }
-
-    fn unit_reports(&self, counts: Vec<Counts>) -> Vec<UnitReport> {
-        let report = |((census, counts), compressed): ((&Census, Counts), &Compressed)| {
-            let compressed = self.settings.compresses.then(|| compressed.clone());
-            unit_report(census.unit, census.symbols.strings(), counts, compressed)
-        };
-        self.censuses.iter().zip(counts).zip(&self.compressed).map(report).collect()
-    }
-
     /// The figures of all the texts together.
     pub fn finish(mut self) -> Report {
-        let counts = std::mem::take(&mut self.counts);
-        let language = self.prevailing(Language::ALL, |text| text.language).unwrap_or(Language::Neutral);
+        let language = self.languages.prevailing(|language| language as u8).unwrap_or(Language::Neutral);
+        let rank = |encoding: TextEncoding| (encoding.for_compression().map(|own| own as u8), encoding.name());
+        let text_encoding = self.encodings.prevailing(rank).unwrap_or(Encoding::Utf8.into());
         let lexicon = lexicons::newest(language);
-        let (totals, units) = Cores::Two.join(|| self.word_totals(lexicon), || self.unit_reports(counts));
+        let (totals, mut units) = self.alphabets.figures(lexicon);
+        for (unit, compressed) in units.iter_mut().zip(self.compressed) {
+            unit.compressed = self.settings.compresses.then_some(compressed);
+        }
         let ratio = |part: u64, whole: u64| (whole > 0).then(|| part as f64 / whole as f64);
-        let has_xml = self.texts.iter().any(|text| text.markup == Markup::Xml);
+        let has_xml = self.markups.0.iter().any(|&(markup, _)| markup == Markup::Xml);
+        let Alphabets { text_bytes, passage, fields, .. } = self.alphabets;
         Report {
-            texts: self.texts.len() as u64,
-            bytes: self.texts.iter().map(|text| text.bytes).sum(),
-            text_bytes: self.text_bytes,
-            encoding: self.prevailing(Encoding::ALL, |text| text.encoding).unwrap_or(Encoding::Utf8),
+            texts: self.texts,
+            bytes: self.bytes,
+            text_bytes,
+            encoding: text_encoding.for_compression().unwrap_or(Encoding::Binary),
+            text_encoding,
             language,
-            markup: self.prevailing(Markup::ALL, |text| text.markup).unwrap_or(Markup::Text),
+            markup: self.markups.prevailing(|markup| markup as u8).unwrap_or(Markup::Text),
             units,
             syllables_per_word: ratio(totals.syllables, totals.words),
             lexicon_coverage: lexicon.and(ratio(totals.known_bytes, totals.bytes)),
-            passage: self.passage,
-            xml: has_xml.then(|| XmlReport { fields: self.fields.finish(), fault: self.fault }),
+            passage,
+            xml: has_xml.then(|| XmlReport { fields: fields.finish(), fault: self.fault, unchecked: self.unchecked }),
         }
     }
 }

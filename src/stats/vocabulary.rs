@@ -21,7 +21,7 @@ struct Spellings {
 }
 
 pub struct Vocabulary {
-    pub language: Language,
+    language: Language,
     cut: Cut,
     words: Interner,
     counts: Vec<u64>,
@@ -90,6 +90,12 @@ impl Vocabulary {
             symbols.extend(pieces.map(|piece| census.symbols.intern(piece)));
             offsets.push(symbols.len());
         }
+    }
+
+    /// The most memory for its words, in a table that is being doubled, and for their spellings.
+    pub fn memory(&self) -> u64 {
+        let spellings = self.spellings.iter().map(|one| size_of_val(&*one.symbols) + size_of_val(&*one.offsets));
+        (112 * self.words.len() + self.words.total_length() + spellings.sum::<usize>()) as u64
     }
 
     /// Adds its words of letters to `totals`.

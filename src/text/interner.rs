@@ -24,6 +24,7 @@ struct Slot {
 pub struct Interner {
     slots: Vec<Slot>,
     strings: Strings,
+    total_length: usize,
     /// Random, so that no input can be made to collide. Ids do not depend on it.
     hasher: ahash::RandomState,
     seeds: (u64, u64),
@@ -41,7 +42,7 @@ impl Interner {
         let hasher = ahash::RandomState::new();
         let seeds = (hasher.hash_one(1u8), hasher.hash_one(2u8) | 1 << 63);
         let slots = vec![Slot::default(); (2 * strings).next_power_of_two().max(64)];
-        Self { slots, strings: Strings::default(), hasher, seeds }
+        Self { slots, strings: Strings::default(), total_length: 0, hasher, seeds }
     }
 
     /// The key of the first `length` bytes of `text`.
@@ -106,6 +107,7 @@ impl Interner {
     #[inline(never)]
     fn insert(&mut self, index: usize, key: Key, string: &[u8]) -> u32 {
         let id = self.strings.push(string);
+        self.total_length += string.len();
         self.slots[index] = Slot { head: key.0, tail: key.1, id };
         // The table stays at most half full.
         if self.strings.len() * 2 > self.slots.len() {
@@ -124,6 +126,12 @@ impl Interner {
     #[inline]
     pub fn len(&self) -> usize {
         self.strings.len()
+    }
+
+    /// The bytes of all its strings.
+    #[inline]
+    pub fn total_length(&self) -> usize {
+        self.total_length
     }
 
     #[inline]

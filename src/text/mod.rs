@@ -6,6 +6,7 @@ pub mod conventions;
 pub mod encoding;
 mod histogram;
 pub mod interner;
+pub mod joined;
 pub mod language;
 pub mod lexicons;
 pub mod markup;

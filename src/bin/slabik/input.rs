@@ -1,7 +1,6 @@
 //! A file to read, or standard input.
 
 use crate::invocation::Invocation;
-use crate::options::SavedAs;
 use crate::progress::Watched;
 use crate::show;
 use crate::sources::Entry;
@@ -13,9 +12,6 @@ use std::borrow::BorrowMut;
 use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read, Seek, SeekFrom};
 use std::path::PathBuf;
-
-/// A document is read whole, but no more of it than this.
-const MAX_DOCUMENT: u64 = 1 << 30;
 
 pub struct Input {
     /// `None` for standard input.
@@ -47,6 +43,13 @@ impl Input {
     /// A walker of `file`, which is this input opened. It takes no [`Invocation`], so any thread may use it.
     pub fn walker<R: Read + Seek>(&self, file: R, options: &DecodeOptions) -> Walker<R> {
         Walker::seekable(file, options).file_name(&self.name())
+    }
+
+    /// Opens it for a walk that moves a progress bar. `prints` is as in [`Watched::new`].
+    pub fn watched_walker(&self, invocation: &Invocation, prints: bool) -> Result<Walker<Tracked<Watched>>> {
+        let file = self.open(invocation)?;
+        let watched = Watched::new(file.try_clone()?, self.name(), invocation, prints);
+        Ok(self.walker(Tracked { watched, file }, &invocation.decode_options))
     }
 
     /// Runs `work` on each member of `walker`, which reads this input. One that fails does not stop the rest.
@@ -94,17 +97,6 @@ impl Input {
         } else {
             Box::new(whole)
         })
-    }
-
-    /// The same, but only the text of an office file, unless the user has said how to read the bytes.
-    pub fn text(&self, invocation: &Invocation, saved_as: &SavedAs, prints: bool) -> Result<Box<dyn Read>> {
-        let (is_packed, mut whole) = starts_like(self.original(invocation, prints)?, slabik::stats::is_packed)?;
-        if !is_packed || saved_as.is_given() {
-            return Ok(Box::new(whole));
-        }
-        let mut file = Vec::new();
-        whole.by_ref().take(MAX_DOCUMENT).read_to_end(&mut file)?;
-        Ok(Box::new(Cursor::new(slabik::stats::document_text(&file)?)))
     }
 }
 
@@ -193,9 +185,7 @@ pub fn for_each_member(
     mut work: impl FnMut(&Input, &Member, &mut Walker<Tracked<Watched>>) -> Result<()>,
 ) {
     for_each_input(invocation, |input| {
-        let file = input.open(invocation)?;
-        let watched = Watched::new(file.try_clone()?, input.name(), invocation, prints);
-        let mut walker = input.walker(Tracked { watched, file }, &invocation.decode_options);
+        let mut walker = input.watched_walker(invocation, prints)?;
         input.walk(&mut walker, |member, walker| work(&input, member, walker), |remark| remark.report(invocation));
         Ok(())
     });

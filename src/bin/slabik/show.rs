@@ -58,6 +58,26 @@ pub fn write_for_terminal(out: &mut (impl std::io::Write + ?Sized), bytes: &[u8]
     Ok(())
 }
 
+/// An output for data. If it is a terminal, each write goes through [`write_for_terminal`] and shows at once.
+pub struct Guarded<W> {
+    pub out: W,
+    pub is_terminal: bool,
+}
+
+impl<W: std::io::Write> std::io::Write for Guarded<W> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        if !self.is_terminal {
+            return self.out.write(bytes);
+        }
+        write_for_terminal(&mut self.out, bytes)?;
+        self.out.flush().map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.out.flush()
+    }
+}
+
 pub fn bits_per_byte(compressed: u64, original: u64) -> f64 {
     if original == 0 { 0.0 } else { 8.0 * compressed as f64 / original as f64 }
 }
@@ -102,15 +122,19 @@ pub fn write_csv(out: &mut impl std::io::Write, rows: impl IntoIterator<Item = V
     let mut writer = csv::WriterBuilder::new()
         .terminator(csv::Terminator::CRLF)
         .quote_style(csv::QuoteStyle::NonNumeric)
-        .from_writer(Vec::new());
+        .from_writer(out);
     // An apostrophe of the cell's own is guarded too, so that one can always be taken off.
     let guarded = |cell: String| {
         if cell.starts_with(['=', '+', '-', '@', '\'', '＝', '＋', '－', '＠']) { format!("'{cell}") } else { cell }
     };
     for row in rows {
-        writer.write_record(row.into_iter().map(guarded))?;
+        // The kind of an error tells a closed pipe from a fault.
+        writer.write_record(row.into_iter().map(guarded)).map_err(|error| match error.kind() {
+            csv::ErrorKind::Io(cause) => std::io::Error::new(cause.kind(), error),
+            _ => error.into(),
+        })?;
     }
-    out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
+    writer.flush()
 }
 
 /// A row of cells from anything that can be shown.

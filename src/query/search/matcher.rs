@@ -1,16 +1,12 @@
-//! Finding the lines of a text that match a regular expression.
+//! What to search for, and finding it in one line or string.
 
 use super::accents::Folding;
 use super::syntax::{Dialect, wrong_pattern};
-use super::texts::Text;
 use crate::error::{Error, Result};
-use crate::query::scan::MAX_HELD;
-use memchr::{memchr, memchr_iter, memrchr};
-use regex_automata::Input;
 use regex_automata::meta::Regex;
+use regex_automata::nfa::thompson::WhichCaptures;
 use regex_syntax::hir::{Hir, Look};
 use std::borrow::Cow;
-use std::ops::{ControlFlow, Range};
 
 /// What to look for in each line.
 #[derive(Clone, Debug)]
@@ -84,8 +80,9 @@ impl Search {
 }
 
 fn compile(pattern: &Hir) -> Result<Regex> {
-    // The text need not be valid UTF-8.
-    let built = Regex::builder().configure(Regex::config().utf8_empty(false)).build_from_hir(pattern);
+    // The text need not be valid UTF-8, and the groups of several patterns may share their numbers and names.
+    let config = Regex::config().utf8_empty(false).which_captures(WhichCaptures::Implicit);
+    let built = Regex::builder().configure(config).build_from_hir(pattern);
     built.map_err(|error| match error.size_limit() {
         Some(limit) => wrong_pattern(format_args!("it compiles to more than {} MiB", limit >> 20)),
         None => wrong_pattern(error),
@@ -96,24 +93,11 @@ fn compile(pattern: &Hir) -> Result<Regex> {
 #[derive(Clone, Debug)]
 pub struct Matcher {
     /// For many lines at once. It leaves out the boundaries of whole words, which are slow on text that is not ASCII.
-    in_lines: Regex,
+    pub(super) in_lines: Regex,
     /// For one line, or one string.
-    exact: Regex,
-    needs_whole_words: bool,
-    folding: Folding,
-}
-
-/// Adjacent lines that all match, or of which none does.
-pub struct Stretch<'a> {
-    pub numbers: Range<u64>,
-    /// With a line feed between them.
-    pub lines: &'a [u8],
-    pub matches: bool,
-}
-
-/// The line of `text` that contains the offset `at`, without its line feed.
-fn line_around(text: &[u8], at: usize) -> Range<usize> {
-    memrchr(b'\n', &text[..at]).map_or(0, |end| end + 1)..memchr(b'\n', &text[at..]).map_or(text.len(), |end| at + end)
+    pub(super) exact: Regex,
+    pub(super) needs_whole_words: bool,
+    pub(super) folding: Folding,
 }
 
 impl Matcher {
@@ -124,59 +108,6 @@ impl Matcher {
     pub fn is_match(&self, text: impl AsRef<[u8]>) -> bool {
         let text = &*self.folding.apply(text.as_ref());
         (!self.needs_whole_words || self.in_lines.is_match(text)) && self.exact.is_match(text)
-    }
-
-    /// The first matching line of `lines`, from the line at `start` on.
-    ///
-    /// The fast way is to search all lines at once. Once a match crosses a line end, `is_cautious` is set, and from
-    /// then on each line is searched alone.
-    fn next_line(&self, lines: &[u8], mut start: usize, is_cautious: &mut bool) -> Option<Range<usize>> {
-        while start < lines.len() {
-            let mut line = line_around(lines, start);
-            if !*is_cautious {
-                let found = self.in_lines.find(Input::new(lines).range(start..))?.range();
-                line = line_around(lines, found.start);
-                *is_cautious = found.end > line.end;
-            }
-            let text = &lines[line.clone()];
-            if (!*is_cautious || self.in_lines.is_match(text)) && (!self.needs_whole_words || self.exact.is_match(text))
-            {
-                return Some(line).filter(|line| line.start < lines.len());
-            }
-            start = line.end + 1;
-        }
-        None
-    }
-
-    /// Passes all of `lines`, which are whole lines, to `found`. `number` is that of the first line, and is advanced
-    /// past them.
-    fn search_lines(
-        &self,
-        lines: &[u8],
-        number: &mut u64,
-        found: &mut impl FnMut(Stretch) -> Result<ControlFlow<()>>,
-    ) -> Result<ControlFlow<()>> {
-        let searched = &*self.folding.apply(lines);
-        let mut pass_on = |count: usize, lines: &[u8], matches| {
-            let numbers = *number..*number + count as u64;
-            *number = numbers.end;
-            if count == 0 { Ok(ControlFlow::Continue(())) } else { found(Stretch { numbers, lines, matches }) }
-        };
-        // Where the next line starts in `searched`, and in `lines`. They differ once accents are folded.
-        let (mut start, mut shown, mut is_cautious) = (0, 0, false);
-        while let Some(line) = self.next_line(searched, start, &mut is_cautious) {
-            let passed = memchr_iter(b'\n', &searched[start..line.start]).count();
-            let gap_length = memchr_iter(b'\n', &lines[shown..]).take(passed).last();
-            let gap = &lines[shown..shown + gap_length.unwrap_or(0)];
-            let original = line_around(lines, shown + gap_length.map_or(0, |length| length + 1));
-            if pass_on(passed, gap, false)?.is_break() || pass_on(1, &lines[original.clone()], true)?.is_break() {
-                return Ok(ControlFlow::Break(()));
-            }
-            (start, shown) = (line.end + 1, original.end + 1);
-        }
-        let rest = lines.get(shown..).unwrap_or_default();
-        let gap = rest.strip_suffix(b"\n").unwrap_or(rest);
-        pass_on(memchr_iter(b'\n', gap).count() + usize::from(!rest.is_empty()), gap, false)
     }
 
     /// The parts of `line` that match, without empty ones.
@@ -207,24 +138,6 @@ impl Matcher {
             }
         }
         Ok(())
-    }
-
-    /// Passes all lines of `text` to `found`, in order, until it breaks.
-    pub(super) fn scan(&self, mut text: Text, mut found: impl FnMut(Stretch) -> Result<ControlFlow<()>>) -> Result<()> {
-        let (mut unsearched, mut number) = (Vec::new(), 1);
-        loop {
-            let held = unsearched.len();
-            let is_last = text.read_on(&mut unsearched)?;
-            let whole_lines = || memrchr(b'\n', &unsearched[held..]).map_or(0, |end| held + end + 1);
-            let end = if is_last { unsearched.len() } else { whole_lines() };
-            if self.search_lines(&unsearched[..end], &mut number, &mut found)?.is_break() || is_last {
-                return Ok(());
-            }
-            unsearched.drain(..end);
-            if unsearched.len() > MAX_HELD {
-                return Err(Error::TooLong { what: "a line", limit: MAX_HELD as u64 });
-            }
-        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Searching the lines of any text that a file holds.
 
 mod accents;
+mod context;
 mod matcher;
+mod scan;
 mod selection;
 mod syntax;
 mod texts;

@@ -1,9 +1,11 @@
 //! Choosing the lines to show: those that match or those that do not, and their context.
 
-use super::matcher::{Matcher, Stretch};
+use super::context::LatestLines;
+use super::matcher::Matcher;
+use super::scan::{Stretch, memory_for_lines};
 use super::texts::Text;
 use crate::error::Result;
-use std::collections::VecDeque;
+use crate::query::ledger::{Lease, Ledger};
 use std::ops::ControlFlow;
 
 /// Which lines [`Matcher::select`] yields. By default, just those that match.
@@ -51,8 +53,9 @@ pub struct Line<'a> {
 
 struct Selector<F> {
     selection: Selection,
-    /// The latest lines that have not been yielded, with their numbers.
-    before: VecDeque<(u64, Vec<u8>)>,
+    before: LatestLines,
+    before_lease: Lease,
+    ledger: Ledger,
     /// How many more lines are context of the last selected one.
     after_left: usize,
     found: F,
@@ -60,52 +63,63 @@ struct Selector<F> {
 
 impl<F: FnMut(Line) -> Result<ControlFlow<()>>> Selector<F> {
     fn show(&mut self, number: u64, line: &[u8], is_selected: bool) -> Result<ControlFlow<()>> {
+        if let Ok(text) = simdutf8::basic::from_utf8(line) {
+            return (self.found)(Line { number, text, is_selected });
+        }
+        // The line is copied, with three bytes for each invalid one.
+        let invalid: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+        let mut lease = self.ledger.lease();
+        lease.grow_to(memory_for_lines(line.len() + 2 * invalid))?;
         (self.found)(Line { number, text: &String::from_utf8_lossy(line), is_selected })
     }
 
     fn take(&mut self, stretch: Stretch) -> Result<ControlFlow<()>> {
         let is_selected = stretch.matches != self.selection.inverts;
-        while is_selected && let Some((number, line)) = self.before.pop_front() {
-            if self.show(number, &line, false)?.is_break() {
-                return Ok(ControlFlow::Break(()));
+        if is_selected {
+            for (number, line) in std::mem::take(&mut self.before).before(stretch.numbers.start) {
+                if self.show(number, line, false)?.is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
             }
         }
         // Of a long stretch that is not selected, only the ends are ever looked at.
         let count = stretch.numbers.end - stretch.numbers.start;
         let shown = if is_selected { count } else { count.min(self.after_left as u64) };
-        let mut lines = stretch.lines.split(|&byte| byte == b'\n');
-        for (number, line) in stretch.numbers.clone().take(shown as usize).zip(lines.by_ref()) {
+        let lines = stretch.lines.split(|&byte| byte == b'\n');
+        for (number, line) in stretch.numbers.clone().take(shown as usize).zip(lines) {
             if self.show(number, line, is_selected)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
         }
         self.after_left = if is_selected { self.selection.after } else { self.after_left - shown as usize };
 
-        let kept = ((count - shown) as usize).min(self.selection.before);
-        let last_lines = Vec::from_iter(stretch.numbers.rev().take(kept).zip(lines.rev()));
-        self.before.drain(..(self.before.len() + kept).saturating_sub(self.selection.before));
-        self.before.extend(last_lines.into_iter().rev().map(|(number, line)| (number, line.to_vec())));
+        self.before.push(stretch.lines, (count - shown) as usize, self.selection.before);
+        self.before_lease.grow_to(memory_for_lines(self.before.length()))?;
         Ok(ControlFlow::Continue(()))
     }
 }
 
 impl Matcher {
     /// Passes the lines of `text` that `selection` asks for to `found`, each once and in order, until `found` breaks.
+    /// If reading fails, the lines before the error are passed first.
     ///
-    /// A line of over 1 GiB is [`Error::TooLong`](crate::Error::TooLong).
+    /// A line of over 1 GiB is [`Error::TooLong`](crate::Error::TooLong). A line or its context that does not fit the
+    /// limit on memory is [`Error::MemoryLimit`](crate::Error::MemoryLimit).
     pub fn select(
         &self,
         text: Text,
         selection: Selection,
         found: impl FnMut(Line) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let mut selector = Selector { selection, before: VecDeque::new(), after_left: 0, found };
+        let (before_lease, ledger) = (text.ledger.lease(), text.ledger.clone());
+        let mut selector =
+            Selector { selection, before: LatestLines::default(), before_lease, ledger, after_left: 0, found };
         self.scan(text, |stretch| selector.take(stretch))
     }
 
     /// Passes each matching line of `text` to `found`, with its number counted from 1, until `found` breaks.
     ///
-    /// A line of over 1 GiB is [`Error::TooLong`](crate::Error::TooLong).
+    /// It fails as [`Self::select`] does.
     pub fn lines(&self, text: Text, mut found: impl FnMut(u64, &str) -> Result<ControlFlow<()>>) -> Result<()> {
         self.select(text, Selection::new(), |line| found(line.number, line.text))
     }

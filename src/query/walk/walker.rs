@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::format::frame::layout::END_MARK;
 use crate::options::DecodeOptions;
 use crate::query::input::Input;
+use crate::query::ledger::Ledger;
 use crate::query::reading::{document_text, read_document};
 use std::io::{self, BufRead, Cursor, Read, Seek};
 
@@ -139,6 +140,11 @@ impl<R: Read> Walker<R> {
     /// one. It can fall as the member is read.
     pub fn memory_left(&self) -> Option<u64> {
         self.stack.ledger.left()
+    }
+
+    /// For a caller in this crate that leases its own memory beside the layers.
+    pub(crate) fn ledger(&self) -> Ledger {
+        self.stack.ledger.clone()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Telling a document's encoding from its first bytes or from a name, by XML's strict rules.
 
+use crate::format::text::charset::upper_half;
 use encoding_rs::Encoding;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub enum Charset {
     Utf32(Option<ByteOrder>),
     SingleByte(Box<UpperHalf>),
     MultiByte(&'static Encoding),
+    /// An encoding that is not known, and is taken to extend ASCII.
+    Unknown,
     /// An encoding that cannot be decoded here, and in which a byte below 128 need not be ASCII.
     Opaque,
 }
@@ -46,9 +49,10 @@ fn code_page(page: &'static Encoding, name: &str) -> Charset {
     })
 }
 
-/// Maps each byte above 127 to a distinct letter. Letters are allowed in names and text, so they cause no false fault.
-fn unknown_code_page() -> Charset {
-    single_byte(|byte| char::from_u32(0x100 + u32::from(byte)))
+/// A code page that slabik has and the Encoding Standard lacks, or names otherwise.
+fn own_code_page(name: &str) -> Option<Charset> {
+    let upper = upper_half(name.parse().ok()?)?;
+    Some(single_byte(|byte| Some(upper[usize::from(byte - 128)])))
 }
 
 impl Charset {
@@ -85,7 +89,6 @@ impl Charset {
             "cp936" => Some(encoding_rs::GBK),
             "cp949" => Some(encoding_rs::EUC_KR),
             "cp950" => Some(encoding_rs::BIG5),
-            "x-user-defined" => None,
             name => Encoding::for_label_no_replacement(name.as_bytes()),
         };
         match encoding {
@@ -94,7 +97,7 @@ impl Charset {
             Some(encoding) if encoding.is_single_byte() => code_page(encoding, &name),
             Some(encoding) => Self::MultiByte(encoding),
             None if OPAQUE_NAMES.iter().any(|start| name.starts_with(start)) => Self::Opaque,
-            None => unknown_code_page(),
+            None => own_code_page(&name).unwrap_or(Self::Unknown),
         }
     }
 
@@ -102,6 +105,10 @@ impl Charset {
     pub fn agrees_with(&self, found: &Self) -> bool {
         matches!((self, found), (Self::Utf16(None), Self::Utf16(_)) | (Self::Utf32(None), Self::Utf32(_)))
             || self == found
+    }
+
+    pub fn is_readable(&self) -> bool {
+        !matches!(self, Self::Unknown | Self::Opaque)
     }
 
     pub fn is_wide(&self) -> bool {

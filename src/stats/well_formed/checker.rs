@@ -1,9 +1,9 @@
 //! Checking a document on its own thread, so that the parser can pull bytes that the survey pushes.
 
 use super::decoder::Decoder;
-use super::document::first_fault;
-use crate::format::choice::Encoding;
-use crate::stats::report::Fault;
+use super::document::{Verdict, check};
+use super::place::Place;
+use crate::text::encoding::TextEncoding;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::{io, panic};
@@ -13,17 +13,14 @@ pub type Chunks = Vec<Vec<u8>>;
 
 pub struct Checker {
     sender: SyncSender<Chunks>,
-    thread: JoinHandle<Option<Fault>>,
+    thread: JoinHandle<(Verdict, Place)>,
 }
 
 impl Checker {
-    /// Starts checking text number `text` of a survey. An `encoding` overrules the one that the document declares.
-    pub fn start(text: u64, encoding: Option<Encoding>) -> io::Result<Self> {
+    /// Starts checking a document that is at `start` in its file. An `encoding` overrules the one that it declares.
+    pub fn start(start: Place, encoding: Option<TextEncoding>) -> io::Result<Self> {
         let (sender, receiver) = sync_channel::<Chunks>(1);
-        let check = move || {
-            let decoder = Decoder::new(Box::new(receiver.into_iter().flatten()), encoding);
-            first_fault(decoder).map(|fault| Fault { text, ..fault })
-        };
+        let check = move || check(Decoder::new(Box::new(receiver.into_iter().flatten()), encoding), start);
         Ok(Self { sender, thread: thread::Builder::new().spawn(check)? })
     }
 
@@ -32,7 +29,8 @@ impl Checker {
         self.sender.send(chunks).is_ok()
     }
 
-    pub fn finish(self) -> Option<Fault> {
+    /// The verdict, and where the document ends.
+    pub fn finish(self) -> (Verdict, Place) {
         drop(self.sender);
         self.thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
     }

@@ -3,6 +3,7 @@
 use super::chars::find_illegal;
 use super::charset::{ByteOrder, Charset, UpperHalf};
 use crate::format::choice::Encoding;
+use crate::text::encoding::TextEncoding;
 use encoding_rs::DecoderResult;
 
 /// Why there are no more characters.
@@ -42,6 +43,8 @@ impl Codec {
             Charset::Utf32(_) => Self::Utf32(u32::from_le_bytes),
             Charset::SingleByte(upper) => Self::SingleByte(upper.clone()),
             Charset::MultiByte(encoding) => standard(encoding),
+            // Each byte above 127 is a distinct letter. Letters are allowed in names and text, so cause no false fault.
+            Charset::Unknown => Self::SingleByte(Box::new(std::array::from_fn(|at| char::from_u32(0x180 + at as u32)))),
             Charset::Opaque => Self::Opaque,
         }
     }
@@ -80,12 +83,13 @@ pub struct Decoder {
     codec: Codec,
     name: String,
     source: Source,
+    is_readable: bool,
     /// While a declaration may still change the codec, decoding pauses at each quote, which may end the encoding's name.
     may_switch: bool,
 }
 
 impl Decoder {
-    pub fn new(mut chunks: Box<dyn Iterator<Item = Vec<u8>>>, given: Option<Encoding>) -> Self {
+    pub fn new(mut chunks: Box<dyn Iterator<Item = Vec<u8>>>, given: Option<TextEncoding>) -> Self {
         let mut bytes = Vec::new();
         while bytes.len() < 4
             && let Some(chunk) = chunks.next()
@@ -94,7 +98,7 @@ impl Decoder {
         }
         let (sniffed, mark_length) = Charset::sniff(&bytes);
         // `Binary` names no encoding, so the document decides.
-        let (charset, name, source) = match given.filter(|&given| given != Encoding::Binary) {
+        let (charset, name, source) = match given.filter(|&given| given != Encoding::Binary.into()) {
             Some(given) => (Charset::named(given.name()), given.name(), Source::Caller),
             None if mark_length > 0 => (sniffed.clone(), sniffed.sniffed_name(), Source::Mark),
             None => (sniffed.clone(), sniffed.sniffed_name(), Source::FirstBytes),
@@ -103,7 +107,8 @@ impl Decoder {
             bytes.drain(..mark_length);
         }
         let may_switch = source == Source::FirstBytes && sniffed == Charset::Utf8;
-        Self { chunks, bytes, sniffed, codec: Codec::new(&charset), name: name.into(), source, may_switch }
+        let (codec, is_readable) = (Codec::new(&charset), charset.is_readable());
+        Self { chunks, bytes, sniffed, codec, name: name.into(), source, is_readable, may_switch }
     }
 
     /// Records the encoding that the document declares, or that it declares none.
@@ -125,10 +130,15 @@ impl Decoder {
             if declared.is_wide() || self.sniffed.is_wide() {
                 return Err(format!("{name} is declared, but the declaration is in {found}"));
             }
-            self.codec = Codec::new(&declared);
+            (self.codec, self.is_readable) = (Codec::new(&declared), declared.is_readable());
         }
         (self.name, self.source) = (name.into(), Source::Declaration);
         Ok(())
+    }
+
+    /// The name of the encoding, if its characters cannot be told.
+    pub fn unreadable_encoding(&self) -> Option<&str> {
+        (!self.is_readable).then_some(&self.name)
     }
 
     /// The message for [`End::InvalidBytes`].

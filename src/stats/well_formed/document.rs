@@ -5,14 +5,33 @@ use super::decoder::Decoder;
 use super::doctype::doctype;
 use super::entities::Entities;
 use super::input::{Input, Parsed};
+use super::place::Place;
 use super::tokens::{self, comment, instruction};
 use super::xml_declaration::xml_declaration;
 use crate::stats::report::Fault;
 
-pub fn first_fault(decoder: Decoder) -> Option<Fault> {
+/// What the check of one document found.
+pub enum Verdict {
+    WellFormed,
+    IllFormed(Fault),
+    /// The fault was met at the end of the input, so it may only be that the rest could not be read.
+    Unfinished(Fault),
+    /// No fault was found, but there may be one, since this encoding cannot be read.
+    Unreadable(String),
+}
+
+/// Checks a document that starts at `start` in its file. Also returns where the reading ended.
+pub fn check(decoder: Decoder, start: Place) -> (Verdict, Place) {
     let mut input = Input::new(decoder);
+    input.start_at(start);
     let outcome = document(&mut input);
-    input.verdict(outcome).map(|fault| *fault)
+    let (unreadable, end) = (input.decoder.unreadable_encoding().map(str::to_owned), input.end_of_window());
+    let has_met_end = input.has_met_end;
+    match input.verdict(outcome) {
+        Some(fault) if has_met_end => (Verdict::Unfinished(*fault), end),
+        Some(fault) => (Verdict::IllFormed(*fault), end),
+        None => (unreadable.map_or(Verdict::WellFormed, Verdict::Unreadable), end),
+    }
 }
 
 /// [1] document

@@ -37,7 +37,7 @@ pub struct Input {
     /// Why the input ends after the window, once the decoder has finished.
     end: Option<End>,
     /// Whether the parser has tried to read past that end.
-    has_met_end: bool,
+    pub has_met_end: bool,
 }
 
 impl Input {
@@ -52,6 +52,15 @@ impl Input {
             end: None,
             has_met_end: false,
         }
+    }
+
+    /// Counts lines and columns from `start`. Nothing may have been read.
+    pub fn start_at(&mut self, start: Place) {
+        (self.start, self.mark) = (start, Mark::Passed(start));
+    }
+
+    pub fn end_of_window(&self) -> Place {
+        self.start.after(&self.text)
     }
 
     /// Slides the window forward, and returns whether it gained any text.

@@ -21,3 +21,5 @@ mod tokens;
 mod xml_declaration;
 
 pub use checker::{Checker, Chunks};
+pub use document::Verdict;
+pub use place::Place;

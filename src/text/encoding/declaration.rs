@@ -1,10 +1,11 @@
 //! Reading the encoding that an XML or HTML document declares.
 
+use super::named::TextEncoding;
 use crate::format::choice::Encoding;
 use memchr::memmem;
 
 /// How far a declaration is sought. Browsers stop at 1024 bytes, but many pages declare later.
-const MAX_HEAD: usize = 4096;
+pub const MAX_HEAD: usize = 4096;
 
 /// The value that follows `name=` in a tag.
 fn value<'a>(tag: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
@@ -31,13 +32,26 @@ pub fn declared_label(head: &[u8]) -> Option<&[u8]> {
     None
 }
 
-/// The encoding that the start of `text` declares. A standard one that slabik lacks is [`Encoding::Binary`].
-pub fn declared(text: &[u8]) -> Option<Encoding> {
+/// The name, in small letters, of the encoding that the start of `text` declares.
+fn label(text: &[u8]) -> Option<String> {
     let head = &text[..text.len().min(MAX_HEAD)];
     let head = head[memchr::memchr(b'<', head)?..].to_ascii_lowercase();
-    let label = declared_label(&head)?;
-    let known = str::from_utf8(label).ok()?.parse().ok();
-    known.or_else(|| Some(encoding_rs::Encoding::for_label(label)?.name().parse().unwrap_or(Encoding::Binary)))
+    String::from_utf8(declared_label(&head)?.to_vec()).ok()
+}
+
+/// The encoding that the start of `text` declares. A standard one that slabik lacks is [`Encoding::Binary`].
+pub fn declared(text: &[u8]) -> Option<Encoding> {
+    let label = label(text)?;
+    match label.parse::<TextEncoding>() {
+        Ok(encoding) => Some(encoding.for_compression().unwrap_or(Encoding::Binary)),
+        Err(_) => encoding_rs::Encoding::for_label(label.as_bytes()).map(|_| Encoding::Binary),
+    }
+}
+
+/// The encoding that `document` declares, if it starts as markup does and detection does not know that encoding.
+pub fn declared_standard(document: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let head = document[..document.len().min(MAX_HEAD)].trim_ascii_start();
+    label(head).filter(|_| head.starts_with(b"<"))?.parse::<TextEncoding>().ok()?.standard()
 }
 
 #[test]

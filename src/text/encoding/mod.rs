@@ -19,7 +19,7 @@ mod tally;
 mod wide;
 mod word;
 
-pub use converter::Converter;
+pub use converter::{CHUNK, Converter};
 pub use declaration::declared_label;
 pub use named::TextEncoding;
 pub use parts::{Hint, parts, plain_text};

@@ -39,6 +39,11 @@ impl TextEncoding {
     pub fn for_compression(self) -> Option<Encoding> {
         if let Decoding::Own(encoding) = self.0 { Some(encoding) } else { None }
     }
+
+    /// Its decoder, if it is not an [`Encoding`].
+    pub(crate) fn standard(self) -> Option<&'static encoding_rs::Encoding> {
+        if let Decoding::Standard(encoding) = self.0 { Some(encoding) } else { None }
+    }
 }
 
 impl From<Encoding> for TextEncoding {

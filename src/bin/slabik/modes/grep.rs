@@ -1,16 +1,16 @@
 //! `--grep`: the lines that match, as grep prints them.
 
 use crate::cli::usage;
-use crate::input::inputs;
+use crate::input::{Input, Remark, inputs};
 use crate::invocation::{General, Invocation, Status};
-use crate::options::{Reporting, Summary};
-use crate::show;
+use crate::options::{Reporting, SavedAs, Summary};
+use crate::show::{self, Guarded};
 use anyhow::Result;
 use clap::{ArgAction, Args};
-use slabik::query::{Line, Matcher, Search, Selection, Text, for_each_text};
-use slabik::{DecodeOptions, Error, parallel};
+use slabik::parallel;
+use slabik::query::{Line, Matcher, Member, Search, Selection, Text, Walker};
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, LineWriter, Write};
 use std::ops::ControlFlow;
 
 const SEARCHING: &str = "Searching with --grep";
@@ -59,6 +59,8 @@ pub struct Grep {
     #[command(flatten)]
     summary: Summary,
     #[command(flatten)]
+    saved_as: SavedAs,
+    #[command(flatten)]
     reporting: Reporting,
     #[command(flatten)]
     taken: TakenLetters,
@@ -79,8 +81,7 @@ struct TakenLetters {
 #[derive(Default)]
 struct Findings {
     has_match: bool,
-    /// Each text that was skipped, and why.
-    skipped: Vec<String>,
+    remarks: Vec<Remark>,
 }
 
 impl Grep {
@@ -102,16 +103,22 @@ impl Grep {
 
         let mut has_match = false;
         invocation.report(|out| {
+            let is_terminal = out.get_ref().is_terminal();
+            let out = Guarded { out, is_terminal };
             let mut out = Separated { out, is_before_first_group: self.separates_groups() };
-            let files = inputs(invocation).map(|input| (input.open(invocation), input.name()));
-            let search = |(file, name): (Result<File>, String), out: &mut dyn Write| {
-                let findings = file.and_then(|file| self.search_file(&matcher, file, &name, &options, out));
-                findings.map_err(|error| error.context(name))
+            let files = inputs(invocation).map(|input| (input.open(invocation), input));
+            let search = |(file, input): (Result<File>, Input), out: &mut dyn Write| {
+                let findings = file.and_then(|file| {
+                    // Someone is watching, and the next line may be long in coming.
+                    let is_live = is_terminal && !file.metadata()?.is_file();
+                    self.search_file(&matcher, &input, input.walker(file, &options), is_live, out)
+                });
+                findings.map_err(|error| error.context(input.name()))
             };
             parallel::map(at_once, files, &mut out, search, |findings, out| {
                 out.flush()?;
                 let findings = findings.inspect_err(|error| invocation.fail(error)).unwrap_or_default();
-                findings.skipped.iter().for_each(|message| invocation.note(message));
+                findings.remarks.iter().for_each(|remark| remark.report(invocation));
                 has_match |= findings.has_match;
                 anyhow::Ok(())
             })
@@ -159,27 +166,23 @@ impl Grep {
     fn search_file(
         &self,
         matcher: &Matcher,
-        file: File,
-        name: &str,
-        options: &DecodeOptions,
-        out: impl Write,
+        input: &Input,
+        mut walker: Walker<File>,
+        is_live: bool,
+        out: &mut dyn Write,
     ) -> Result<Findings> {
-        let (mut out, mut findings) = (BufWriter::new(out), Findings::default());
+        let mut out: Box<dyn Write> =
+            if is_live { Box::new(LineWriter::new(out)) } else { Box::new(BufWriter::new(out)) };
+        let (name, mut findings) = (input.name(), Findings::default());
         let shows_file = self.with_filename || self.reporting.inputs.are_several();
-        for_each_text(file, options, |member, text| {
-            let member = member.map(show::line);
-            let names = Vec::from_iter(shows_file.then_some(name).into_iter().chain(member.as_deref()));
-            match text {
-                Ok(text) => findings.has_match |= self.search_text(matcher, text, &names.join(":"), name, &mut out)?,
-                // A folder or an archive may well have pictures among its documents.
-                Err(error @ Error::NoText { .. }) if member.is_some() || self.reporting.inputs.recursive => {
-                    let member = member.map_or(String::new(), |member| format!(":{member}"));
-                    findings.skipped.push(format!("{name}{member}: {error}; skipped"));
-                }
-                Err(error) => return Err(error),
-            }
+        let search = |member: &Member, walker: &mut Walker<File>| {
+            let text = Text::of_member(member, walker, self.saved_as.text_encoding())?.live(is_live);
+            let member = member.name().map(show::line);
+            let names = Vec::from_iter(shows_file.then_some(&*name).into_iter().chain(member.as_deref()));
+            findings.has_match |= self.search_text(matcher, text, &names.join(":"), &name, &mut out)?;
             Ok(())
-        })?;
+        };
+        input.walk(&mut walker, search, |remark| findings.remarks.push(remark));
         out.flush()?;
         Ok(findings)
     }
@@ -220,7 +223,7 @@ impl Grep {
                 return Ok(ControlFlow::Break(()));
             }
             if self.only_matching {
-                matcher.parts(line.text).into_iter().try_for_each(|part| self.write_line(label, line, part, out))?;
+                matcher.try_for_each_part(line.text, |part| self.write_line(label, line, part, out))?;
             } else {
                 self.write_line(label, line, line.text, out)?;
             }

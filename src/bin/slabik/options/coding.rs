@@ -69,7 +69,7 @@ impl Reading {
     pub fn settings(&self) -> Settings {
         let settings = Settings::new()
             .markup(self.markup.and_then(|markup| markup.0))
-            .encoding(self.saved_as.encoding())
+            .text_encoding(self.saved_as.text_encoding())
             .language(self.lang.and_then(|language| language.0))
             .cut(self.syllables);
         if self.units().is_empty() { settings } else { settings.units(self.units()) }

@@ -84,7 +84,7 @@ pub fn render(view: &View) -> String {
     if let Some(xml) = &view.report.xml {
         let rows: Vec<_> =
             [row!["field", "count", "bytes", "type"]].into_iter().chain(xml.fields.iter().map(field_row)).collect();
-        let remark = view.remark().unwrap_or_else(|| "well-formed".into());
+        let remark = view.verdict(xml);
         body += &format!("<h2>XML</h2>\n<p>It is {}.</p>\n{}", escape(&remark), page::table(&rows, "lrrl", Some(0)));
     }
     body += &format!("<h2>Alphabet</h2>\n{}", page::table(&view.csv_rows().collect::<Vec<_>>(), "lrlrl", Some(2)));

@@ -9,11 +9,18 @@ use crate::input::for_each_input;
 use crate::invocation::{General, Invocation, Status};
 use crate::options::{Filter, Format, Formatting, QUERYING, Reading, Reporting, Verbose};
 use crate::show;
-use anyhow::Result;
+use anyhow::{Result, anyhow, ensure};
 use clap::Args;
+use slabik::Error;
+use slabik::query::{Member, Walker};
 use slabik::stats::Survey;
 use std::io::Write;
 use view::View;
+
+/// The most memory for each symbol that is listed. Only CSV is written as it is made.
+const MEMORY_TO_LIST: u64 = 768;
+/// A list of this many symbols fits in the memory that every run has.
+const SHORT_LIST: usize = 10_000;
 
 #[derive(Args)]
 pub struct Stats {
@@ -42,19 +49,49 @@ impl Stats {
         Ok(invocation.status())
     }
 
-    fn write_report(&self, invocation: &Invocation, out: &mut impl Write) -> Result<()> {
+    /// A survey of all inputs, and the names of its texts. `None` if errors have left nothing to report.
+    fn survey(&self, invocation: &Invocation) -> Option<(Survey, Vec<String>)> {
         let settings = self.reading.settings().compress(self.verbose.is_on());
-        let (mut survey, mut names, mut has_whole_text) = (Survey::new(&settings), Vec::new(), false);
+        let (mut survey, mut names, mut is_out_of_memory) = (Survey::new(&settings), Vec::new(), false);
         for_each_input(invocation, |input| {
-            let outcome = survey.add(input.text(invocation, &self.reading.saved_as, false)?);
-            // The report numbers a text that fails midway too.
-            names.resize(survey.texts() as usize, input.name());
-            has_whole_text |= outcome.is_ok();
-            Ok(outcome?)
+            if is_out_of_memory {
+                return Ok(());
+            }
+            let mut walker = input.watched_walker(invocation, false)?;
+            survey.share_memory(&walker)?;
+            let add = |member: &Member, walker: &mut Walker<_>| {
+                if is_out_of_memory {
+                    return Ok(());
+                }
+                let outcome = survey.add(walker.text(self.reading.saved_as.is_given())?);
+                // The report numbers a text that fails midway too.
+                names.resize(survey.texts() as usize, input.label(member.name()));
+                is_out_of_memory = matches!(outcome, Err(Error::MemoryLimit { .. }));
+                outcome
+                    .map_err(|error| if is_out_of_memory { anyhow!("the text so far {error}") } else { error.into() })
+            };
+            input.walk(&mut walker, add, |remark| remark.report(invocation));
+            Ok(())
         });
-        if invocation.has_failed() && !has_whole_text {
-            return Ok(());
-        }
+        let has_failed = is_out_of_memory || invocation.has_failed() && names.is_empty();
+        (!has_failed).then_some((survey, names))
+    }
+
+    fn check_memory(&self, view: &View) -> Result<()> {
+        let Some(limit) = self.reporting.resources.memory else { return Ok(()) };
+        let listed: usize = view.report.units.iter().map(|unit| view.top(unit).count()).sum();
+        let needed = listed.saturating_sub(SHORT_LIST) as u64 * MEMORY_TO_LIST;
+        let (needed_mib, limit_mib) = (needed.div_ceil(1 << 20), limit >> 20);
+        ensure!(
+            needed <= limit,
+            "a list of {listed} symbols needs {needed_mib} MiB of memory, but the limit is {limit_mib} MiB; \
+             use --top or --format csv"
+        );
+        Ok(())
+    }
+
+    fn write_report(&self, invocation: &Invocation, out: &mut impl Write) -> Result<()> {
+        let Some((survey, names)) = self.survey(invocation) else { return Ok(()) };
         let (report, format) = (survey.finish(), self.formatting.format.unwrap_or(Format::Table));
         let top = match (self.top, format) {
             (Some(0), _) | (None, Format::Csv) => usize::MAX,
@@ -65,6 +102,12 @@ impl Stats {
             (None, Format::Html) => 1000,
         };
         let view = View { report, names, top, filter: &self.filter };
+        if format == Format::Csv {
+            // It has no place for a verdict.
+            view.unchecked().iter().for_each(|note| invocation.note(note));
+        } else {
+            self.check_memory(&view)?;
+        }
         Ok(match format {
             Format::Table => out.write_all(table::render(&view, self.top.is_some() || self.verbose.is_on()).as_bytes()),
             Format::Json => writeln!(out, "{}", view.json()),

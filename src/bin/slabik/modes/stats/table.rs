@@ -56,7 +56,7 @@ pub fn render(view: &View, shows_all_fields: bool) -> String {
         rows.extend(xml.fields.iter().take(count).map(field_row));
         rows.iter_mut().for_each(|row| row[0] = clipped(&row[0], 42));
         text += &columns(&rows, "lrrl");
-        text += &(clipped(&view.remark().unwrap_or_else(|| "well-formed".into()), WIDTH) + "\n");
+        text += &(clipped(&view.verdict(xml), WIDTH) + "\n");
     }
     text
 }

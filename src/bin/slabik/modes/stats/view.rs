@@ -2,7 +2,7 @@
 
 use crate::options::Filter;
 use crate::show::{self, row};
-use slabik::stats::{AlphabetEntry, Field, JsonOptions, Report, UnitReport};
+use slabik::stats::{AlphabetEntry, Fault, Field, JsonOptions, Report, UnitReport, XmlReport};
 
 /// A report, and which of its symbols to show.
 pub struct View<'a> {
@@ -33,27 +33,32 @@ impl View<'_> {
     }
 
     pub fn summary(&self) -> [String; 2] {
-        let Report { bytes, encoding, language, markup, syllables_per_word, lexicon_coverage, .. } = &self.report;
+        let Report { bytes, text_encoding: encoding, language, markup, syllables_per_word, lexicon_coverage, .. } =
+            &self.report;
         let syllables = syllables_per_word.map_or("no words".into(), |mean| format!("{mean:.2} syllables a word"));
         let lexicon = lexicon_coverage
             .map_or(String::new(), |share| format!("; the lexicon covers {:.1}% of the words' bytes", 100.0 * share));
         [format!("{bytes} bytes, encoding {encoding}, language {language}, markup {markup}"), syllables + &lexicon]
     }
 
-    /// Where the XML is first ill-formed, in words.
-    pub fn remark(&self) -> Option<String> {
-        let fault = self.report.xml.as_ref()?.fault.as_ref()?;
-        let name = self
-            .names
-            .get(fault.text as usize)
-            .filter(|_| self.names.len() > 1)
-            .map_or(String::new(), |name| format!(" in {name}"));
-        Some(format!(
-            "ill-formed{name} at line {}, column {}: {}",
-            fault.line,
-            fault.column,
-            fault.message.escape_debug()
-        ))
+    /// Which of several texts has this number, as a part of a sentence.
+    fn in_text(&self, number: u64) -> String {
+        let name = self.names.get(number as usize).filter(|_| self.names.len() > 1);
+        name.map_or(String::new(), |name| format!(" in {name}"))
+    }
+
+    /// Which XML could not be checked, in words.
+    pub fn unchecked(&self) -> Option<String> {
+        let unchecked = self.report.xml.as_ref()?.unchecked.as_ref()?;
+        Some(format!("not checked{}: {}", self.in_text(unchecked.text), unchecked.message))
+    }
+
+    /// Whether the XML is well-formed, in words.
+    pub fn verdict(&self, xml: &XmlReport) -> String {
+        let Some(Fault { text, line, column, message, .. }) = &xml.fault else {
+            return self.unchecked().unwrap_or_else(|| "well-formed".into());
+        };
+        format!("ill-formed{} at line {line}, column {column}: {}", self.in_text(*text), message.escape_debug())
     }
 
     pub fn csv_rows(&self) -> impl Iterator<Item = Vec<String>> {
