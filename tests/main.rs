@@ -40,4 +40,6 @@ mod stats;
 mod streaming;
 #[cfg(all(unix, feature = "cli"))]
 mod texts;
+#[cfg(all(unix, feature = "cli"))]
+mod walker;
 mod well_formed;

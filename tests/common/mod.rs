@@ -3,6 +3,8 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the tests of the command use a part"))]
 
 #[cfg(all(unix, feature = "cli"))]
+pub mod packing;
+#[cfg(all(unix, feature = "cli"))]
 pub mod shell;
 
 use fastrand::Rng;

@@ -3,15 +3,18 @@
 //! A block is decoded before its checksum is compared, and the other checksums are repaired here,
 //! so no checksum stops an input from reaching the parsers and decoders.
 
+mod walker;
+
 use slabik::query::{Key, Query, Record, Unpacker, line_splits};
 use slabik::stats::{Settings, Survey};
 use slabik::{DecodeOptions, Error, Lexicon, Markup, Method, Options, SeekableDecoder, Unit};
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 #[rustfmt::skip]
-pub const TARGETS: [&str; 25] = [
+pub const TARGETS: [&str; 26] = [
     "frame", "table", "mtf", "tree", "model", "lexicon", "xml", "charset", "recipe", "pieces", "opened", "containers",
     "media", "office", "pdf", "png", "jpeg", "font", "mail", "rtf", "dump", "wiki", "records", "annex", "bzip2",
+    "walker",
 ];
 
 /// The targets that compress a document, each with the signature of its format.
@@ -250,6 +253,7 @@ pub fn run(target: &str, input: &[u8]) {
         ("records", _) => records(input),
         ("annex", _) => annex(input),
         ("bzip2", _) => unpack(input),
+        ("walker", _) => walker::run(input, &limits()),
         ("media", _) => body(input, |_| 5),
         ("png" | "font", _) => document(input, Method::Model),
         ("office" | "pdf" | "jpeg" | "mail" | "rtf", _) => document(input, Method::Tree),
@@ -298,6 +302,7 @@ pub fn seeds(target: &str, file: &[u8]) -> Vec<Vec<u8>> {
             encoder.read_to_end(&mut packed).unwrap();
             vec![packed]
         }
+        ("walker", _) => walker::seeds(file, original),
         ("frame", _) if block.lexicon.is_none() => vec![file.to_vec()],
         ("table", Some([2, _, rest @ ..])) => {
             Vec::from_iter(skip_varints(rest, 0, 2).map(|at| [&rest[..1], &rest[at..at + block.table_length]].concat()))

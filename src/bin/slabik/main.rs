@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 
 mod cli;
+mod holding;
 mod input;
 mod invocation;
 mod modes;

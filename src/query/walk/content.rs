@@ -97,8 +97,8 @@ impl<R: Read> Content<R> {
     fn open(&mut self) -> Result<()> {
         loop {
             match self.stack.unpack()? {
-                Found::Listed(mut listing) if !listing.is_document() => {
-                    listing.fault.take().map_or(Ok(()), Err)?;
+                Found::Listed(Listing { fault: Some(fault), .. }) => return Err(fault),
+                Found::Listed(listing) if !listing.is_document() => {
                     let is_one_file = is_one_file(&listing);
                     self.stack.enter_listed(listing)?;
                     if !is_one_file {

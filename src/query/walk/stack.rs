@@ -166,11 +166,17 @@ impl<R: Read> Stack<R> {
         if let Some(method) = Method::of(format) {
             return self.descend(|source, stack| stack.unpacking(source, method)).map(|()| None);
         }
+        let mut fault = None;
         if !matches!(&self.top.inner, Layer::Input(input) if input.can_seek()) {
-            let copy = listed::spool(&mut self.top, &self.options)?;
+            let copy;
+            (copy, fault) = listed::spool(&mut self.top, &self.options)?;
             self.push(|source, _| Layer::Spool(Box::new((Input::seekable(copy), source))));
         }
-        listed::list(format, &mut self.top, self.ledger.lease()).map(|listing| Some(Found::Listed(listing)))
+        // What ended the copy explains a bad list better than the list can.
+        let mut listing =
+            listed::list(format, &mut self.top, self.ledger.lease()).map_err(|error| fault.take().unwrap_or(error))?;
+        listing.fault = fault.or(listing.fault);
+        Ok(Some(Found::Listed(listing)))
     }
 
     fn unpacking(&self, source: Stream<R>, method: Method) -> Layer<R> {

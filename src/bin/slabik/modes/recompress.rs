@@ -1,20 +1,24 @@
-//! `--recompress`: storing the content of a file from another compressor.
+//! `--recompress`: storing the content of a file from another compressor or archiver.
 
 use super::compress::{Compression, Lengths, compress};
-use super::conversion::{Conversion, located, spooled};
-use crate::input::sniff;
-use crate::invocation::{General, Status};
+use super::conversion::{Conversion, spooled};
+use crate::holding::within_whole;
+use crate::input::{Tracked, sniff};
+use crate::invocation::{General, Invocation, Status};
+use crate::output::Output;
 use crate::sources::{EXTENSION, is_compressed_name, unpacked_name};
 use anyhow::{Result, ensure};
 use clap::Args;
-use slabik::query::{Key, Unpacker};
-use slabik::{Decoder, Options};
+use slabik::query::{Content, Key, Walker};
+use slabik::{DecodeOptions, Error, Options};
+use std::ffi::OsStr;
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Recompress {
-    /// Compress what is inside gzip, bzip2, xz or zstd; or inside a .syl file, whose keys are kept
+    /// Compress what is inside gzip, bzip2, xz, lzma, zstd, ZIP or 7z; or inside a .syl file, whose keys are kept
     #[arg(long)]
     recompress: bool,
     #[arg(short = 'z', long, hide = true)]
@@ -23,14 +27,45 @@ pub struct Recompress {
     options: Compression,
 }
 
-fn recompressed_name(path: &Path, _force: bool) -> Result<PathBuf> {
-    ensure!(!is_compressed_name(path), "would replace itself; use -o to name the output");
-    Ok(unpacked_name(path).as_deref().unwrap_or(path).with_added_extension(EXTENSION))
+/// `path` without the extensions of all its layers.
+fn bare_name(path: &Path) -> PathBuf {
+    let inner = |path: &PathBuf| unpacked_name(path).or(is_compressed_name(path).then(|| path.with_extension("")));
+    std::iter::successors(Some(path.to_owned()), inner).last().unwrap_or_default()
 }
 
-/// The keys that the `.syl` data in `reader` is indexed by.
-fn stored_keys(reader: impl Read) -> slabik::Result<Vec<Key>> {
-    slabik::list(reader)?.into_iter().flat_map(|block| block.keys).map(|key| key.parse()).collect()
+/// The extension that suits the content of the file at `path`, if that comes from an archive.
+fn extension_of_content(path: &Path) -> Option<String> {
+    let content = Content::new(Walker::seekable(File::open(path).ok()?, &DecodeOptions::new().threads(1))).ok()?;
+    if content.makes_tar() {
+        return Some("tar".into());
+    }
+    // The archive chooses these characters, so only a plain extension is taken.
+    let is_plain = |extension: &&str| extension.len() <= 12 && extension.chars().all(char::is_alphanumeric);
+    bare_name(content.member_name()?.as_ref()).extension().and_then(OsStr::to_str).filter(is_plain).map(Into::into)
+}
+
+fn recompressed_name(path: &Path, _force: bool) -> Result<PathBuf> {
+    ensure!(!is_compressed_name(path), "would replace itself; use -o to name the output");
+    let mut name = bare_name(path);
+    // A file that cannot be opened keeps this name, and gets its error when it is converted.
+    if let Some(extension) = extension_of_content(path)
+        && !name.extension().is_some_and(|own| own.eq_ignore_ascii_case(&extension))
+    {
+        name.add_extension(extension);
+    }
+    Ok(name.with_added_extension(EXTENSION))
+}
+
+/// The keys that the `.syl` data in `file` is indexed by. The file stays where it is.
+fn stored_keys(mut file: &File) -> slabik::Result<Vec<Key>> {
+    let start = SeekFrom::Start(file.stream_position()?);
+    let blocks = match slabik::list(file) {
+        // Whether that is only padding shows when the content is read.
+        Err(Error::TrailingGarbage { offset, .. }) => file.seek(start).map(|_| slabik::list(file.take(offset)))?,
+        listed => listed,
+    };
+    file.seek(start)?;
+    blocks?.into_iter().flat_map(|block| block.keys).map(|key| key.parse()).collect()
 }
 
 impl Recompress {
@@ -42,35 +77,68 @@ impl Recompress {
     fn convert(&self, conversion: &mut Conversion, options: &Options) -> Result<Lengths> {
         let verifies = conversion.deletes_input();
         let Conversion { invocation, name, file, source, output, .. } = conversion;
-        let start = file.metadata()?.is_file().then(|| file.stream_position()).transpose()?;
-        let (is_ours, whole) = sniff(source)?;
-        if !is_ours {
-            let content = Unpacker::new(whole, &invocation.decode_options)?;
-            return compress(invocation, options, content, output, verifies);
-        }
+        let target = Target { invocation, name, output, verifies };
         // A frame names its keys at its end, and the encoder needs them at the start.
-        let (keys, whole): (_, Box<dyn Read>) = if let Some(start) = start {
-            let position = file.stream_position()?;
-            file.seek(SeekFrom::Start(start))?;
-            let keys = stored_keys(&*file)?;
-            file.seek(SeekFrom::Start(position))?;
-            (keys, Box::new(whole))
-        } else {
-            let mut copy = spooled(whole)?;
-            let keys = stored_keys(&copy)?;
-            copy.rewind()?;
-            (keys, Box::new(copy))
+        let keyed = |file: &File| {
+            let keys = stored_keys(file)?.into_iter().chain(self.options.coding.key.clone());
+            anyhow::Ok(options.clone().keys(keys))
         };
-        let options = options.clone().keys(keys.into_iter().chain(self.options.coding.key.clone()));
-        let mut decoder = Decoder::new(whole, &invocation.decode_options);
-        let lengths = compress(invocation, &options, &mut decoder, output, verifies);
-        if let Some(offset) = decoder.damaged_index() {
+        if !file.metadata()?.is_file() {
+            let (is_ours, whole) = sniff(source)?;
+            if !is_ours {
+                return target.store(Walker::new(whole, &invocation.decode_options), options);
+            }
+            let copy = spooled(whole)?;
+            let options = keyed(&copy)?;
+            return target.store(Walker::new(copy, &invocation.decode_options), &options);
+        }
+        let (start, is_ours) = (file.stream_position()?, sniff(&*file)?.0);
+        file.seek(SeekFrom::Start(start))?;
+        let options = if is_ours { keyed(file)? } else { options.clone() };
+        let (length, mut tracked) = (file.metadata()?.len(), Tracked { watched: source, file: file.try_clone()? });
+        let lengths = target.store(Walker::seekable(&mut tracked, &invocation.decode_options), &options)?;
+        // An archive is not read in order. `--rm` and `-v` count all of it, up to the length that it had at the start.
+        tracked.seek(SeekFrom::Start(length))?;
+        Ok(lengths)
+    }
+}
+
+/// Where the content of one input goes.
+struct Target<'a> {
+    invocation: &'a Invocation,
+    /// That of the input.
+    name: &'a str,
+    output: &'a mut Output,
+    verifies: bool,
+}
+
+impl Target<'_> {
+    fn store(self, walker: Walker<impl Read>, options: &Options) -> Result<Lengths> {
+        let Self { invocation, name, output, verifies } = self;
+        let mut content = Content::new(walker.file_name(name))?;
+        let (share, limit) = content.share_memory().unzip();
+        let mut damaged_index = None;
+        // `compress` drops its source before it verifies, which frees the memory of the decoders for that.
+        let source = Noting { content, damaged_index: &mut damaged_index };
+        let lengths = compress(invocation, &options.clone().memory_limit(share), source, output, verifies);
+        if let Some(offset) = damaged_index {
             invocation
                 .note(&format!("{name}: the index at byte {offset} is damaged; if -l misses a key, add it with --key"));
         }
-        lengths.map_err(|error| match error.downcast::<io::Error>() {
-            Ok(error) => located(error.into(), decoder.error_offset()),
-            Err(other) => other,
-        })
+        lengths.map_err(|error| within_whole(error, limit))
+    }
+}
+
+/// Reads `content`, and notes a damaged index in a place that outlives it.
+struct Noting<'a, R: Read> {
+    content: Content<R>,
+    damaged_index: &'a mut Option<u64>,
+}
+
+impl<R: Read> Read for Noting<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let outcome = self.content.read(buffer);
+        *self.damaged_index = self.content.damaged_index();
+        outcome
     }
 }

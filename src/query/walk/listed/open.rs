@@ -2,7 +2,7 @@
 
 use super::listing::Listing;
 use super::{sevenz, zip};
-use crate::error::{Result, check, guarded};
+use crate::error::{Error, Result, check, guarded};
 use crate::options::DecodeOptions;
 use crate::query::ledger::Lease;
 use crate::text::sniff::FileFormat;
@@ -12,13 +12,14 @@ use tempfile::SpooledTempFile;
 /// A smaller archive, such as most office files, is copied to memory instead of to a file.
 const MAX_IN_MEMORY: usize = 1 << 20;
 
-/// All of `source` in a private file without a name.
-pub fn spool(source: &mut impl BufRead, options: &DecodeOptions) -> Result<SpooledTempFile> {
+/// All of `source` in a private file without a name, or as much as it gives before the error that comes with that.
+pub fn spool(source: &mut impl BufRead, options: &DecodeOptions) -> Result<(SpooledTempFile, Option<Error>)> {
     let (mut copy, mut length) = (SpooledTempFile::new(MAX_IN_MEMORY), 0);
     let unwritable = |error: io::Error| {
         io::Error::new(error.kind(), format!("cannot copy it to the folder for temporary files: {error}"))
     };
-    while let bytes @ [_, ..] = source.fill_buf()? {
+    let mut fault = None;
+    while let bytes @ [_, ..] = source.fill_buf().map_err(|error| fault = Some(error.into())).unwrap_or_default() {
         let count = bytes.len();
         length += count as u64;
         options.admit(0, length)?;
@@ -26,7 +27,7 @@ pub fn spool(source: &mut impl BufRead, options: &DecodeOptions) -> Result<Spool
         source.consume(count);
     }
     copy.rewind()?;
-    Ok(copy)
+    Ok((copy, fault))
 }
 
 pub fn list(format: FileFormat, source: &mut (impl BufRead + Seek), lease: Lease) -> Result<Listing> {

@@ -3,16 +3,17 @@
 mod report;
 mod setting;
 
-use crate::input::for_each_input;
+use crate::holding::{read_up_to, shortage, within_whole};
+use crate::input::{Input, for_each_input, sniff};
 use crate::invocation::{General, Invocation, Status};
 use crate::options::{Coding, Format, Formatting, Reporting, Verbose};
-use crate::progress::Bar;
+use crate::progress::{Bar, Watched};
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use setting::{Measure, Setting};
-use slabik::{DecodeOptions, Method, Options, Pipeline, Unit};
-use std::io::{Read, Write};
+use slabik::{DecodeOptions, Decoder, Method, Options, Pipeline, Unit};
+use std::io::Write;
 use std::time::Instant;
 
 #[derive(Args)]
@@ -29,6 +30,13 @@ pub struct Bench {
     #[command(flatten)]
     verbose: Verbose,
 }
+
+/// A file is held as it is, compressed, and restored.
+const COPIES: u64 = 3;
+/// A trace takes all of it through the stages as one block, at up to this many bytes for each.
+const TRACE_GROWTH: u64 = 64;
+/// Every method fits in this much, with its smallest blocks.
+const LEAST_SHARE: u64 = 20 << 20;
 
 /// One of each family of stages.
 const PIPELINES: [&str; 9] = [
@@ -120,6 +128,26 @@ impl Bench {
         Ok(invocation.status())
     }
 
+    fn traces(&self) -> bool {
+        self.verbose.is_on() && !self.coding.pipeline.is_empty()
+    }
+
+    /// The bytes of `input`, or its original if it is a `.syl` file, provided that measuring them fits in memory.
+    fn read(&self, invocation: &Invocation, input: &Input) -> Result<Vec<u8>> {
+        let limit = self.reporting.resources.memory;
+        let growth = if self.traces() { TRACE_GROWTH } else { COPIES };
+        let most = limit.map_or(u64::MAX, |limit| limit.saturating_sub(LEAST_SHARE) / growth);
+        let (is_compressed, whole) = sniff(Watched::new(input.open(invocation)?, input.name(), invocation, false))?;
+        let read = if is_compressed {
+            let options = invocation.decode_options.clone().memory_limit(limit.map(|limit| limit - most));
+            read_up_to(Decoder::new(whole, &options), most)
+        } else {
+            read_up_to(whole, most)
+        };
+        read.map_err(|error| within_whole(error.into(), limit))?
+            .map_err(|length| shortage(growth * length + LEAST_SHARE, limit.unwrap_or(u64::MAX)))
+    }
+
     fn compare(
         &self,
         invocation: &Invocation,
@@ -127,18 +155,21 @@ impl Bench {
         decode_options: &DecodeOptions,
         out: &mut impl Write,
     ) -> Result<()> {
-        let settings = settings(&self.coding)?;
+        let (settings, limit) = (settings(&self.coding)?, self.reporting.resources.memory);
         let (mut files, mut traces) = (Vec::new(), String::new());
         for_each_input(invocation, |input| {
-            let mut bytes = Vec::new();
-            input.original(invocation, false)?.read_to_end(&mut bytes)?;
+            let bytes = self.read(invocation, &input)?;
+            let share = limit.map(|limit| limit - COPIES * bytes.len() as u64);
+            let options = &options.clone().memory_limit(share);
+            let decode_options = &decode_options.clone().memory_limit(share);
             let bar = Bar::new(Some(settings.len() as u64), "{msg} [{wide_bar}] {pos}/{len}", invocation);
             bar.set_message(input.name());
             let mut measures = Vec::new();
             for setting in &settings {
                 let options = setting.applied_to(options);
-                measures.push(measure(&options, decode_options, &bytes).with_context(|| setting.name())?);
-                if self.verbose.is_on() && !self.coding.pipeline.is_empty() {
+                let measured = measure(&options, decode_options, &bytes).map_err(|error| within_whole(error, limit));
+                measures.push(measured.with_context(|| setting.name())?);
+                if self.traces() {
                     let stages = slabik::stats::trace(&bytes, &options)?;
                     traces += &report::trace(&input.name(), setting, &stages, measures[measures.len() - 1].compressed);
                 }

@@ -1,7 +1,9 @@
 //! `--train`: making a lexicon from a folder of documents.
 
+mod documents;
+mod memory;
+
 use crate::cli::usage;
-use crate::input::inputs;
 use crate::invocation::{General, Invocation, Status};
 use crate::options::{Destination, Resources, values};
 use crate::output::{Output, Target};
@@ -11,10 +13,11 @@ use crate::sources::documents_below;
 use crate::system::streams::say;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use documents::Documents;
+use memory::Footprint;
 use slabik::output::{Existing, Outcome};
-use slabik::stats::{document_text, is_packed};
 use slabik::{Lexicon, Options, Trained, Trainer};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -66,35 +69,6 @@ impl Train {
     }
 }
 
-fn add_documents(invocation: &Invocation, args: &Train, trainer: &mut Trainer) -> Result<()> {
-    let folder = &args.train;
-    ensure!(folder.metadata()?.is_dir(), "is not a folder");
-    for input in inputs(invocation) {
-        let Some(path) = &input.path else { continue };
-        let inside = path.strip_prefix(folder)?;
-        let source = inside
-            .parent()
-            .and_then(|parent| parent.iter().next())
-            .unwrap_or(".".as_ref())
-            .to_string_lossy()
-            .into_owned();
-        let mut document = Vec::new();
-        let read = input.original(invocation, false).and_then(|mut bytes| Ok(bytes.read_to_end(&mut document)?));
-        read.with_context(|| input.name())?;
-        if args.train_markup {
-            if !trainer.office_file(&source, &document) {
-                invocation.warn(path, "not an office file; skipped");
-            }
-            continue;
-        }
-        let text = is_packed(&document).then(|| document_text(&document).map(String::into_bytes));
-        if !text.unwrap_or(Ok(document)).is_ok_and(|text| trainer.document(&source, &text)) {
-            invocation.warn(path, "not text; skipped");
-        }
-    }
-    Ok(())
-}
-
 fn add_words(invocation: &Invocation, path: &Path, trainer: &mut Trainer) -> Result<()> {
     let words = String::from_utf8(invocation.read_source(path)?)?;
     for (number, line) in (1..).zip(words.trim_start_matches('\u{feff}').lines()).filter(|(_, line)| !line.is_empty()) {
@@ -108,9 +82,29 @@ fn add_words(invocation: &Invocation, path: &Path, trainer: &mut Trainer) -> Res
     Ok(())
 }
 
+/// What training takes before any document is counted.
+fn footprint(args: &Train) -> Footprint {
+    // A file that cannot be read gets its error when it is needed.
+    let size =
+        |path: &Option<PathBuf>| path.as_ref().and_then(|path| path.metadata().ok()).map_or(0, |file| file.len());
+    Footprint {
+        limit: args.resources.memory,
+        threads: args.resources.thread_count() as u64,
+        symbols: args.train_symbols.map(|symbols| symbols as u64),
+        lexicon: size(&args.train_from),
+        word_list: size(&args.train_words),
+        has_weights: args.train_weight.iter().any(|(_, weight)| *weight < 1.0),
+        is_markup: args.train_markup,
+        ..Footprint::default()
+    }
+}
+
 fn configured(invocation: &Invocation, args: &Train) -> Result<Trainer> {
     let mut trainer = Trainer::new();
-    add_documents(invocation, args, &mut trainer).with_context(|| show::path(&args.train))?;
+    let mut footprint = footprint(args);
+    let documents = Documents { invocation, folder: &args.train, is_markup: args.train_markup };
+    documents.add_to(&mut trainer, &mut footprint).with_context(|| show::path(&args.train))?;
+    footprint.check()?;
     if let Some(path) = &args.train_words {
         add_words(invocation, path, &mut trainer).with_context(|| show::path(path))?;
     }
@@ -180,7 +174,7 @@ fn train(invocation: &Invocation, args: &Train) -> Result<()> {
         let Some((path, bytes)) = args.train_checkpoint.as_deref().zip(progress.checkpoint) else { return Ok(()) };
         save_checkpoint(invocation, path, bytes).map_err(|error| io::Error::other(format!("{error:#}")))
     });
-    drop(bar);
+    drop((bar, trainer));
     let trained = trained.with_context(|| show::path(&args.train))?;
     output.write_all(trained.lexicon.as_bytes())?;
     if invocation.finish(output, Outcome::WholeAndSynced)? && !is_quiet {
