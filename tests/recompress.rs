@@ -73,7 +73,7 @@ fn all_layers_are_taken_off_and_a_tar_stays_the_same() {
     shell.write("d.docx.gz", &packed("gz", include_bytes!("../corpora/dopis.docx")));
     shell.ok("slabik -1 --recompress d.docx.gz; slabik -d d.docx.syl");
     assert!(std::fs::read(shell.path("d.docx")).unwrap() == include_bytes!("../corpora/dopis.docx"));
-    shell.fails("slabik --recompress d.docx", "not gzip");
+    shell.fails("slabik --recompress -c d.docx", "not gzip");
     shell.fails("slabik --recompress expected", "not gzip");
     shell.fails("printf '\\x04\\x22\\x4d\\x18' | slabik --recompress", "it is lz4 data");
 }
@@ -117,7 +117,7 @@ fn a_member_that_cannot_be_read_fails_the_whole_archive() {
     let flipped = Vec::from_iter(sound.iter().map(|&byte| if byte == b'o' { b'O' } else { byte }));
     for (archive, cause) in [
         (&sample_archive("methods.zip")[..], "bad: PPMd: it is packed with the method"),
-        (&sample_archive("methods.7z"), "bad: secret: it is encrypted"),
+        (&sample_archive("methods.7z"), "bad: BCJ2: it is packed with the method"),
         (&flipped, "bad: b: damaged data: checksum"),
         (&sound[..sound.len() - 1], "the ZIP archive is cut"),
     ] {

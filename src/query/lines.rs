@@ -4,7 +4,8 @@ use super::lookahead::{read_buffered, within};
 use super::original::{Original, Region};
 use super::split::read_tagged;
 use super::stretches::frames;
-use crate::error::Result;
+use super::walk::{Detected, START_BYTES, detect};
+use crate::error::{Error, Result};
 use crate::options::DecodeOptions;
 use std::io::{self, BufRead, Read, Seek};
 use std::ops::Range;
@@ -23,7 +24,8 @@ pub struct LineSplit {
 
 /// Divides a compressed or plain file into splits of at least `size` bytes, or of one block. Only its indexes are read.
 ///
-/// A line ends with the byte 10, so this is not for UTF-16 or UTF-32.
+/// A line ends with the byte 10, so this is not for UTF-16 or UTF-32. If the original is itself compressed, the first
+/// split fails; a [`Walker`](super::Walker) reads such a file.
 pub fn line_splits(reader: impl Read + Seek, size: u64) -> Result<Vec<LineSplit>> {
     let mut splits = Vec::<LineSplit>::new();
     for frame in frames(reader, size.max(1))? {
@@ -53,6 +55,9 @@ impl LineSplit {
     /// Its whole lines, from any reader of the same file.
     pub fn text<R: Read + Seek>(&self, reader: R, options: &DecodeOptions) -> Result<impl BufRead + use<R>> {
         let mut source = Original::at(reader, &self.region, options)?;
+        if self.region.range.start == 0 {
+            refuse_packed(source.fill_buf()?)?;
+        }
         let (mut left, mut reads_on) = (self.region.length(), self.reads_on);
         let mut is_skipping = self.skips_first_line;
         while is_skipping && left > 0 {
@@ -80,6 +85,17 @@ impl LineSplit {
             let [skips_first_line, reads_on] = reader.array()?.map(|byte| byte != 0);
             Ok(Self { region: Region::read(reader)?, skips_first_line, reads_on })
         })
+    }
+}
+
+/// Fails if the original that begins with `bytes` is itself packed, so that its lines would be those of packed bytes.
+fn refuse_packed(bytes: &[u8]) -> Result<()> {
+    match detect(&bytes[..bytes.len().min(START_BYTES)], None) {
+        Detected::Packed(format) => {
+            Err(Error::Unreadable(format!("it holds {} data, which has no splits; read it whole", format.name())))
+        }
+        Detected::Refused(error) => Err(error),
+        Detected::Tar | Detected::Member(_) => Ok(()),
     }
 }
 

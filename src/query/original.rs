@@ -1,13 +1,14 @@
 //! Reading the original bytes of a plain or `.syl` file, from its start or from a region of it.
 
 use super::lookahead::read_buffered;
+use super::walk::{Detected, START_BYTES, detect};
 use crate::error::{Error, Result};
-use crate::format::frame::layout::is_compressed;
 use crate::format::frame::map::{Map, Place};
 use crate::format::wire::{Reader, put_varint};
 use crate::options::DecodeOptions;
 use crate::stream::Decoder;
-use crate::text::sniff::{SNIFF_BYTES, foreign_format};
+use crate::stream::padding::skip_zeros;
+use crate::text::sniff::{FileFormat, foreign_format};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -25,13 +26,12 @@ pub fn peek<R: Read>(mut reader: R, count: usize) -> io::Result<(Vec<u8>, Sniffe
 
 /// Whether `reader` is a `.syl` file, and a reader of all its bytes. Fails for the output of another compressor.
 fn recognize<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
-    let (start, whole) = peek(reader, SNIFF_BYTES)?;
-    match foreign_format(&start) {
-        // A text may start with "BZh", but then all its first bytes are printable.
-        found @ Some(_) if !start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace()) => {
-            Err(Error::NotSlabik { found })
-        }
-        _ => Ok((is_compressed(&start), whole)),
+    let (start, whole) = peek(reader, START_BYTES)?;
+    match detect(&start, None) {
+        Detected::Packed(FileFormat::Slabik) => Ok((true, whole)),
+        Detected::Packed(format) => Err(Error::NotSlabik { found: Some(format.name()) }),
+        Detected::Refused(error) => Err(error),
+        Detected::Tar | Detected::Member(_) => Ok((false, whole)),
     }
 }
 
@@ -45,10 +45,24 @@ impl Layout {
     pub fn read(mut reader: impl Read + Seek) -> Result<Self> {
         reader.rewind()?;
         Ok(match recognize(&mut reader)?.0 {
-            true => Self::Compressed(Map::from_reader(reader, foreign_format)?),
+            true => Self::Compressed(map_before_padding(reader)?),
             false => Self::Plain { length: reader.seek(SeekFrom::End(0))? },
         })
     }
+}
+
+/// The map of a `.syl` file, to which zeros after the last frame are no fault.
+fn map_before_padding(mut reader: impl Read + Seek) -> Result<Map> {
+    let mut map = Map::from_reader(&mut reader, foreign_format)?;
+    if let Some((Error::TrailingGarbage { .. }, offset)) = map.fault {
+        reader.seek(SeekFrom::Start(offset))?;
+        let mut rest = BufReader::new(reader);
+        skip_zeros(&mut rest)?;
+        if rest.fill_buf()?.is_empty() {
+            map.fault = None;
+        }
+    }
+    Ok(map)
 }
 
 /// A range of the original, and how to reach it without the file's indexes.
@@ -125,7 +139,8 @@ impl<R: Read + Seek> Original<R> {
             let capacity = region.length().clamp(1 << 12, PLAIN_BUFFER as u64);
             return Ok(Self::Plain(BufReader::with_capacity(capacity as usize, reader)));
         };
-        Ok(Self::Compressed(Box::new(Decoder::resume(reader, options, place, region.range.clone(), stored_length)?)))
+        let decoder = Decoder::resume(reader, options, place, region.range.clone(), stored_length)?;
+        Ok(Self::Compressed(Box::new(decoder.allowing_padding())))
     }
 
     pub fn into_inner(self) -> R {

@@ -93,6 +93,10 @@ fn damage_costs_only_the_members_that_it_hits() {
     let missing = failed("b: damaged data: its header in the ZIP archive is missing");
     assert_eq!(walk(&archive), [whole("a", "first\n"), missing, whole("c", "third\n")]);
 
+    let joined = [zip(&[(b"a", b"1")]), zip(&[(b"b", b"2")])].concat();
+    let unread = failed("the first 101 bytes are no part of the ZIP archive that follows, and are not read");
+    assert_eq!(walk(&joined), [whole("b", "2"), unread]);
+
     let file = sample_archive("solid.7z");
     assert_eq!(only(&file[..file.len() - 1]), failed("unexpected end of file: it is truncated"));
 }
@@ -103,8 +107,8 @@ fn a_zip_that_was_streamed_is_read_even_without_its_directory() {
     if !shell.has_tool("zip") {
         return;
     }
-    for options in ["", "-fz"] {
-        shell.ok(&format!("zip -q -fd {options} a.zip cs.txt en.txt; mv a.zip b.zip"));
+    for options in ["-fd", "-fz"] {
+        shell.ok(&format!("zip -q {options} a.zip cs.txt en.txt; mv a.zip b.zip"));
         let archive = std::fs::read(shell.path("b.zip")).unwrap();
         let expected = [whole("cs.txt", CZECH), whole("en.txt", ENGLISH)];
         assert_eq!(walk(&archive), expected);

@@ -130,8 +130,18 @@ fn formats_that_are_not_read_are_refused_by_name() {
 #[test]
 fn a_text_that_starts_like_a_format_stays_text() {
     let long = format!("{:257}ustar\n{:300}", "", "");
-    for text in ["BZh je značka\n", "BZh9", "BZ3v1 a\n", "LZIP\n", "070701 12\n", "!<arch>\nx\n", "PAR1\n", "]", &long]
-    {
+    for text in [
+        "BZh je značka\n",
+        "BZh9",
+        "BZh91AY&SY starts a block\n",
+        "BZ3v1 a\n",
+        "LZIP\n",
+        "070701 12\n",
+        "!<arch>\nx\n",
+        "PAR1\n",
+        "]",
+        &long,
+    ] {
         assert_eq!(only(text.as_bytes()), whole("", text));
     }
     assert_eq!(only(b"\xf5lexikon\n"), whole("", *b"\xf5lexikon\n"));
@@ -175,4 +185,20 @@ fn a_member_tells_its_kind_and_gives_its_text() {
     for file in [packed("gz", b"a"), tar(&["a"])] {
         assert!(!is_direct(&file) && !is_direct(&packed("syl", &file)));
     }
+}
+
+#[test]
+fn splits_of_lines_pass_over_padding_and_refuse_packed_bytes() {
+    let joined = |file: &[u8]| -> slabik::Result<Vec<u8>> {
+        let mut text = Vec::new();
+        for split in slabik::query::line_splits(Cursor::new(file), 1)? {
+            split.text(Cursor::new(file), &DecodeOptions::new())?.read_to_end(&mut text)?;
+        }
+        Ok(text)
+    };
+    let text = prose(150_000, 6);
+    assert!(joined(&[packed("syl", &text), vec![0; 100]].concat()).unwrap() == text);
+    assert_eq!(joined("BZh je značka".as_bytes()).unwrap(), "BZh je značka".as_bytes());
+    assert!(joined(&packed("syl", &packed("xz", &text))).unwrap_err().to_string().contains("xz data"));
+    assert!(joined(b"\x02\x21\x4c\x18").unwrap_err().to_string().contains("lz4 data"));
 }

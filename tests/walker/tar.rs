@@ -68,7 +68,7 @@ fn every_format_gives_what_gnu_tar_extracts() {
         assert_as_gnu_tar(&shell, count, script);
     }
     let base_256 = b"\x80\0\0\0\0\0\0\0\0\0\0\x02";
-    for (at, field) in [(156, &b"7"[..]), (156, b"\0"), (156, b"Z"), (124, base_256), (0, b"BZh91AY&SY\0")] {
+    for (at, field) in [(156, &b"7"[..]), (156, b"\0"), (156, b"Z"), (124, base_256), (0, b"BZh9\0")] {
         shell.write("a.tar", &with_field(tar(&["a\n", "b\n"]), 0, at, field));
         assert_as_gnu_tar(&shell, 2, &field.escape_ascii().to_string());
     }

@@ -32,10 +32,11 @@ fn has_wide_mark(start: &[u8]) -> bool {
 
 /// Whether fewer than [`START_BYTES`] show what a stream is, so that a slow pipe need not be waited for.
 pub fn is_settled(start: &[u8]) -> bool {
-    use FileFormat::{Bzip2, Gzip, Slabik, Xz, Zstd};
+    use FileFormat::{Bzip2, Gzip, Lzma, Slabik, Xz, Zstd};
     match sniff(start) {
-        // Ten bytes hold the longest of their signatures.
-        Some(Slabik | Gzip | Bzip2 | Xz | Zstd) if start.len() >= 10 => true,
+        // No whole stream is shorter.
+        Some(Slabik | Gzip | Xz | Lzma | Zstd) if start.len() >= 10 => true,
+        Some(Bzip2) if is_bzip2(start) && !is_text(start) => true,
         // No format starts with a line of text or with a tag, except ar.
         _ if is_text(start) => (start.contains(&b'\n') || start.starts_with(b"<")) && !start.starts_with(b"!<arch>"),
         _ => has_wide_mark(start),
@@ -82,7 +83,7 @@ pub fn detect(start: &[u8], name: Option<&str>) -> Detected {
         return Detected::Tar;
     }
     match (sniff(start), packed_name(start)) {
-        (Some(Bzip2), _) if is_bzip2(start) => Detected::Packed(Bzip2),
+        (Some(Bzip2), _) if is_bzip2(start) && !is_text(start) => Detected::Packed(Bzip2),
         (Some(format @ (Slabik | Gzip | Xz | Lzma | Zstd | SkippableFrame | Zip | SevenZip)), _) => {
             Detected::Packed(format)
         }

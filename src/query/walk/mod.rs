@@ -14,5 +14,6 @@ mod walker;
 
 #[cfg(feature = "unpack")]
 pub use content::Content;
+pub use detect::{Detected, START_BYTES, detect};
 pub use member::{Member, MemberKind};
 pub use walker::Walker;

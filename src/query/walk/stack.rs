@@ -135,7 +135,6 @@ impl<R: Read> Stack<R> {
                 }
                 #[cfg(feature = "unpack")]
                 Layer::Blocks(_) | Layer::Entries(_) => {
-                    was_told = false;
                     let is_wanted = |entry: &Result<Entry>| !entry.as_ref().is_ok_and(|it| it.kind != EntryKind::File);
                     std::iter::from_fn(|| self.next_entry()).find(is_wanted).map(|entry| Ok(entry?.name))
                 }

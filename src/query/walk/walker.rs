@@ -77,6 +77,7 @@ impl<R: Read> Walker<R> {
     pub fn next_member(&mut self) -> Option<Result<Member>> {
         (self.kind, self.document_size, self.tail) = (None, 0, [0; _]);
         if let Some(fault) = self.fault.take() {
+            self.was_told = true;
             return Some(Err(fault.in_member(self.stack.place.name.as_deref())));
         }
         loop {

@@ -41,7 +41,7 @@ fn method_of(block: &sevenz_rust2::Block) -> Option<Method> {
     if block.coders.iter().any(|coder| coder.encoder_method_id() == EncoderMethod::ID_AES256_SHA256) {
         return Some(Method::Refused("it is encrypted".into()));
     }
-    let unknown = || Method::unknown(&block.coders.iter().map(name_of).collect::<Vec<_>>().join(" and "));
+    let unknown = || Method::unknown(&block.coders.iter().map(name_of).collect::<Vec<_>>().join("+"));
     let coders: Vec<_> = block.ordered_coder_iter().map(|(_, coder)| coder).collect();
     let Some((first, filters)) = coders.split_first().filter(|_| coders.len() == block.coders.len()) else {
         return Some(unknown());

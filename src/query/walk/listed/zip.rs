@@ -3,6 +3,7 @@
 use super::listing::{Block, Entry, EntryKind, Listing};
 use super::zip_fields::{Local, decoded_name, seconds};
 use crate::error::{Error, Result};
+use crate::format::container::zip::layout::DESCRIPTOR;
 use crate::query::ledger::Lease;
 use crate::query::unpack::Method;
 use std::io::{BufRead, Seek};
@@ -43,6 +44,7 @@ fn read_directory(source: &mut (impl BufRead + Seek), listing: &mut Listing) -> 
     const BATCH: usize = 1 << 6;
     let mut archive = ZipIterable::try_new(source, zip::read::Config::default())?;
     let files = archive.files()?;
+    let mut first = if files.is_empty() { 0 } else { u64::MAX };
     while let batch @ [_, ..] = &files.by_ref().take(BATCH).collect::<Vec<_>>()[..] {
         for file in batch {
             let file = file.as_ref().map_err(ZipError::clone)?;
@@ -54,9 +56,15 @@ fn read_directory(source: &mut (impl BufRead + Seek), listing: &mut Listing) -> 
                 mode: file.unix_mode(),
                 time: file.last_modified().map_or(0, seconds),
             };
+            first = first.min(file.header_start());
             let local = Local::read(files.reader_mut(), file.header_start());
             add(listing, local.as_ref(), file.compressed_size(), entry);
         }
+    }
+    // Only the mark of a split archive may come before the first member.
+    if first > DESCRIPTOR.len() as u64 {
+        let cause = format!("the first {first} bytes are no part of the ZIP archive that follows, and are not read");
+        listing.fault = Some(Error::Unreadable(cause));
     }
     Ok(())
 }

@@ -7,9 +7,10 @@ use anyhow::Result;
 const FIXED: u64 = 32 << 20;
 /// The text is held as documents and as a corpus, and each document once more while it is converted.
 const COPIES: u64 = 4;
-/// The alphabet is chosen from a sample of up to this many bytes, whose words and their parts take this many times that.
+/// The alphabet is chosen from a sample of up to this many bytes, whose words and their parts take this many times that
+/// if few of them repeat.
 const MAX_SAMPLE: u64 = 30_000_000;
-const SAMPLE_GROWTH: u64 = 10;
+const SAMPLE_GROWTH: u64 = 24;
 /// A symbol's weights and their copy in a checkpoint; and its gradients on each thread.
 const SYMBOL: u64 = 3 << 10;
 const SYMBOL_ON_THREAD: u64 = 1 << 10;
