@@ -4,9 +4,6 @@ use crate::error::Error;
 use crate::format::container::{png, zip};
 use crate::format::frame::layout::is_compressed;
 
-/// How many of a file's first bytes are enough to tell its format.
-pub const SNIFF_BYTES: usize = 16;
-
 /// A file format that has a signature. A new one needs a variant, a name and a line in [`sniff`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileFormat {

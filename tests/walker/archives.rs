@@ -128,3 +128,16 @@ fn members_that_share_their_bytes_are_refused() {
     let expected = failed("damaged data: the members of the archive overlap");
     assert_eq!(only(&[data, &entry.repeat(3), &end].concat()), expected);
 }
+
+#[test]
+fn no_changed_byte_of_an_archive_makes_a_panic() {
+    for name in ["methods.7z", "methods.zip", "sparse.tar"] {
+        let file = sample_archive(name);
+        // Most of a tar is zeros.
+        for at in (0..file.len()).filter(|&at| file[at] != 0 || !name.ends_with("tar")) {
+            for value in [file[at] ^ 1, 0xff] {
+                targets::run("walker", &[&file[..at], &[value], &file[at + 1..]].concat());
+            }
+        }
+    }
+}

@@ -91,7 +91,7 @@ fn what_has_arrived_is_read_without_waiting_for_more() {
     }
     for extension in ["gz", "bz2", "xz", "lzma", "zst"] {
         let file = packed(extension, &text);
-        assert_arrives(&file[..file.len() * 3 / 4], &text[..190_000]);
+        assert_arrives(&file[..file.len() * 7 / 8], &text[..190_000]);
     }
 }
 

@@ -4,6 +4,9 @@ use crate::text::sniff::FileFormat;
 use liblzma::stream::{self, Filters};
 use std::{fmt, io};
 
+/// How many of a stream's first bytes are enough to tell its method.
+pub const SNIFF_BYTES: usize = 16;
+
 /// Adds a filter with these properties to a chain.
 pub type AddFilter = for<'a> fn(&'a mut Filters, &[u8]) -> Result<&'a mut Filters, stream::Error>;
 

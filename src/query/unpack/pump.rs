@@ -1,13 +1,13 @@
 //! Feeding a decoder from a reader, stream after stream.
 
 use super::engine::{Engine, Fault};
-use super::method::Method;
+use super::method::{Method, SNIFF_BYTES};
 use super::{lzma, zstd};
 use crate::error::Error;
 use crate::query::ledger::Lease;
 use crate::query::lookahead::Lookahead;
 use crate::stream::padding::skip_zeros;
-use crate::text::sniff::{FileFormat, SNIFF_BYTES, sniff};
+use crate::text::sniff::{FileFormat, sniff};
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 use zlib_rs::Inflate;

@@ -1,6 +1,6 @@
 //! [`Unpacker`]: the content of one layer of compression.
 
-use super::method::Method;
+use super::method::{Method, SNIFF_BYTES};
 use super::unpacking::Unpacking;
 use crate::error::Result;
 use crate::options::DecodeOptions;
@@ -8,7 +8,7 @@ use crate::query::input::Input;
 use crate::query::ledger::Ledger;
 use crate::query::lookahead::Lookahead;
 use crate::stream::Decoder;
-use crate::text::sniff::{FileFormat, SNIFF_BYTES, is_bzip2, sniff};
+use crate::text::sniff::{FileFormat, is_bzip2, sniff};
 use std::io::{self, BufRead, Read};
 
 /// Its signature is three letters that a text may start with, so the rest of bzip2's header must fit too.

@@ -19,6 +19,7 @@ impl<B: Read> Own<B> {
         Self { decoder: Decoder::new(source, options).allowing_padding(), lease, limit: options.memory_limit }
     }
 
+    #[cfg(feature = "unpack")]
     pub fn damaged_index(&self) -> Option<u64> {
         self.decoder.damaged_index()
     }
