@@ -88,16 +88,6 @@ impl Input {
     pub fn label(&self, member: Option<&str>) -> String {
         member.map_or_else(|| self.name(), |member| format!("{}:{}", self.name(), show::line(member)))
     }
-
-    /// Its bytes, decompressed if it is a `.syl` file. `prints` is as in [`Watched::new`].
-    pub fn original(&self, invocation: &Invocation, prints: bool) -> Result<Box<dyn Read>> {
-        let (is_compressed, whole) = sniff(Watched::new(self.open(invocation)?, self.name(), invocation, prints))?;
-        Ok(if is_compressed {
-            Box::new(slabik::Decoder::new(whole, &invocation.decode_options))
-        } else {
-            Box::new(whole)
-        })
-    }
 }
 
 /// What a walk has to say about a member that it gives no answer for.
