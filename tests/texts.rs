@@ -54,6 +54,8 @@ fn each_joined_document_has_its_declared_encoding() {
         (UTF_8, "řeč"),
         (SHIFT_JIS, "日本語"),
         (SHIFT_JIS, "表"),
+        // Its bytes are valid UTF-8 too.
+        (SHIFT_JIS, "ﾃｽ"),
         (KOI8_R, "да"),
         (WINDOWS_1255, "שלום"),
         (ISO_2022_JP, "日本"),
@@ -71,10 +73,13 @@ fn each_joined_document_has_its_declared_encoding() {
     assert_eq!(split(&shell, "joined"), shell.ok("slabik --grep '' joined"));
     assert!(shell.ok("slabik --stats joined").ends_with("\nwell-formed\n"));
     shell.write("joined", &[&joined[..], b"<?xml version='1.0'?>\n<a></b>"].concat());
-    assert_eq!(report(&shell, "joined")["xml"]["ill_formed"]["line"], 22);
+    assert_eq!(report(&shell, "joined")["xml"]["ill_formed"]["line"], 24);
 
     for size in 1..40 {
         assert_eq!(lines(&mut Pipe(joined.chunks(size).collect()), "<w>", false), expected, "{size}");
+        let japanese = [document(SHIFT_JIS, "日本語"), document(ISO_2022_JP, "表")].concat();
+        let found = lines(&mut Pipe(japanese.chunks(size).collect()), "<w>", true);
+        assert_eq!(found, "2:<w>日本語</w>\n4:<w>表</w>\n", "{size}");
     }
 }
 

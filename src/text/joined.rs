@@ -1,5 +1,6 @@
 //! Reading joined XML documents one at a time, since each declares its own encoding.
 
+use super::transcode::whole_lines;
 use memchr::{memchr, memchr2_iter, memmem};
 use std::io::{self, Read};
 
@@ -32,12 +33,13 @@ fn declaration_start(bytes: &[u8], mark: usize) -> Option<usize> {
 /// Input that does not start with `<` is one document. A read returns all whole lines that have arrived.
 pub struct JoinedDocuments<R> {
     reader: R,
-    buffer: Vec<u8>,
+    buffer: Box<[u8]>,
     /// Offsets in `buffer`, in ascending order: up to `start` it has been returned, up to `cleared` it is known to
-    /// belong to this document, and up to `scanned` it has been searched.
+    /// belong to this document, up to `scanned` it has been searched, and up to `filled` it has been read.
     start: usize,
     cleared: usize,
     scanned: usize,
+    filled: usize,
     /// `None` until there is more than white space and a byte-order mark.
     is_markup: Option<bool>,
     /// What ends the comment, CDATA section or processing instruction that is open at `scanned`.
@@ -55,10 +57,11 @@ impl<R: Read> JoinedDocuments<R> {
     pub fn new(reader: R) -> Self {
         Self {
             reader,
-            buffer: Vec::new(),
+            buffer: vec![0; BUFFER].into(),
             start: 0,
             cleared: 0,
             scanned: 0,
+            filled: 0,
             is_markup: None,
             closer: None,
             has_slash: false,
@@ -80,18 +83,17 @@ impl<R: Read> JoinedDocuments<R> {
     }
 
     fn fill(&mut self) -> io::Result<()> {
-        self.buffer.drain(..self.start);
-        (self.cleared, self.scanned, self.start) = (self.cleared - self.start, self.scanned - self.start, 0);
-        let held = self.buffer.len();
-        self.buffer.resize(held + BUFFER, 0);
-        let outcome = self.reader.read(&mut self.buffer[held..]);
-        self.buffer.truncate(held + outcome.as_ref().map_or(0, |&count| count));
+        self.buffer.copy_within(self.start..self.filled, 0);
+        let dropped = std::mem::take(&mut self.start);
+        [self.cleared, self.scanned, self.filled] = [self.cleared, self.scanned, self.filled].map(|at| at - dropped);
+        let outcome = self.reader.read(&mut self.buffer[self.filled..]);
+        self.filled += outcome.as_ref().map_or(0, |&count| count);
         match outcome {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Err(error),
             Ok(0) | Err(_) => self.end = Some(outcome.map(drop)),
             Ok(_) => {}
         }
-        let first = || self.buffer.iter().find(|byte| !b" \t\r\n\0\xef\xbb\xbf\xfe\xff".contains(byte));
+        let first = || self.buffer[..self.filled].iter().find(|byte| !b" \t\r\n\0\xef\xbb\xbf\xfe\xff".contains(byte));
         self.is_markup = self.is_markup.or_else(|| first().map(|&byte| byte == b'<'));
         Ok(())
     }
@@ -99,7 +101,7 @@ impl<R: Read> JoinedDocuments<R> {
     /// Whether the declaration at `start` starts a further document.
     fn starts_document(&mut self, start: usize) -> bool {
         let is_repeated = self.declaration.as_mut().is_some_and(|latest| {
-            let head = &self.buffer[start..self.buffer.len().min(start + MAX_DECLARATION)];
+            let head = &self.buffer[start..self.filled.min(start + MAX_DECLARATION)];
             let own = &head[..memchr(b'>', head).unwrap_or(0)];
             // A byte-order mark is removed only from the start of a document.
             *std::mem::replace(latest, own.to_vec()) == *own && own.starts_with(b"<")
@@ -109,21 +111,21 @@ impl<R: Read> JoinedDocuments<R> {
 
     /// Moves `cleared` on, up to the next document or as far as the buffer can tell.
     fn scan(&mut self) {
-        let length = self.buffer.len();
+        let length = self.filled;
         // Nothing that is sought spans a line end, so a slow writer's last line need not wait.
         let tail = length.saturating_sub(2 * REACH);
-        let whole_lines = memchr::memrchr(b'\n', &self.buffer[tail..]).map_or(0, |at| tail + at + 1);
+        let lines_end = tail + whole_lines(&self.buffer[tail..length]);
         let is_final = self.end.is_some() || self.is_markup == Some(false);
-        let sure = |margin: usize| if is_final { length } else { length.saturating_sub(margin).max(whole_lines) };
+        let sure = |margin: usize| if is_final { length } else { length.saturating_sub(margin).max(lines_end) };
         let limit = sure(REACH);
         while self.scanned < limit && self.is_markup != Some(false) {
             if let Some(closer) = self.closer {
-                let found = memmem::find(&self.buffer[self.scanned..], closer);
+                let found = memmem::find(&self.buffer[self.scanned..length], closer);
                 self.scanned = found.map_or(limit, |at| self.scanned + at + closer.len());
                 self.closer = self.closer.filter(|_| found.is_none());
                 continue;
             }
-            let (bytes, from) = (&self.buffer[..], self.scanned);
+            let (bytes, from) = (&self.buffer[..length], self.scanned);
             let follows_bracket = |&at: &usize| matches!(bytes[..at], [.., b'<'] | [.., b'<', 0]);
             let mark = memchr2_iter(b'!', b'?', &bytes[from..limit]).map(|at| from + at).find(follows_bracket);
             self.scanned = mark.unwrap_or(limit);

@@ -102,3 +102,10 @@ pub fn to_utf8(bytes: &[u8], encoding: Encoding) -> Cow<'_, [u8]> {
         _ => upper_half(encoding).map_or(bytes.into(), |upper| decode_page(bytes, upper).into()),
     }
 }
+
+/// The length of `bytes`, in any encoding, up to the end of their last line feed.
+pub fn whole_lines(bytes: &[u8]) -> usize {
+    // In UTF-16LE and UTF-32LE, zeros complete the line feed.
+    let zeros = |from: usize| bytes[from..].iter().take(3).take_while(|&&byte| byte == 0).count();
+    memchr::memrchr(b'\n', bytes).map_or(0, |at| at + 1 + zeros(at + 1))
+}

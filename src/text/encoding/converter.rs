@@ -4,7 +4,7 @@ use super::declaration::{MAX_HEAD, declared, declared_standard};
 use super::lines::is_cut_utf8;
 use super::named::{Decoding, TextEncoding};
 use super::parts::{Hint, parts};
-use super::region::Region;
+use super::region::{Region, has_few_high_bytes};
 use super::tally::Tally;
 use crate::format::choice::Encoding;
 use crate::format::text::chars::is_continuation;
@@ -18,6 +18,8 @@ pub const CHUNK: usize = 1 << 20;
 
 /// A byte is judged with this much of the stream on either side of it.
 const CONTEXT: usize = 4096;
+/// A few East Asian characters can be valid UTF-8 by chance. More high bytes than this overrule a declaration.
+const MAX_CHANCE_UTF8: usize = 32;
 
 /// Whether the input can be cut at `at`: not within a character or CRLF, nor before an accent or a soft hyphen.
 fn is_seam(raw: &[u8], at: usize, encoding: Encoding) -> bool {
@@ -55,7 +57,7 @@ pub struct Converter {
     has_dropped: bool,
     /// What all of `raw` is in, if that is not left to detection.
     given: Option<Encoding>,
-    /// A declared encoding that detection does not know. It holds from the first chunk that is not UTF-8.
+    /// A declared encoding that detection does not know. The first chunk that is not ASCII decides whether it holds.
     declared: Option<&'static encoding_rs::Encoding>,
     /// It turns such an encoding, or a given one, into UTF-8 as the bytes are read.
     decoder: Option<encoding_rs::Decoder>,
@@ -104,6 +106,7 @@ impl Converter {
     /// The same for what has arrived. No whole line waits for more context.
     #[cfg(feature = "search")]
     pub fn read_arrived(&mut self, mut reader: impl Read, text: &mut Vec<u8>) -> io::Result<bool> {
+        use crate::text::transcode::whole_lines;
         let (held, mut arrived) = (self.raw.len(), [0; 1 << 16]);
         let outcome = match reader.read(&mut arrived) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(false),
@@ -111,10 +114,8 @@ impl Converter {
         };
         let is_last = !matches!(outcome, Ok(false));
         self.accept(held, is_last);
-        // In UTF-16LE and UTF-32LE, zeros complete the line feed.
-        let zeros = |from: usize| self.raw[from..].iter().take(3).take_while(|&&byte| byte == 0).count();
-        let whole_lines = memchr::memrchr(b'\n', &self.raw).map_or(0, |at| at + 1 + zeros(at + 1));
-        let limit = if is_last { self.raw.len() } else { whole_lines.max(self.raw.len().saturating_sub(CONTEXT)) };
+        let limit =
+            if is_last { self.raw.len() } else { whole_lines(&self.raw).max(self.raw.len().saturating_sub(CONTEXT)) };
         self.convert_up_to(limit, is_last, text);
         outcome
     }
@@ -125,12 +126,10 @@ impl Converter {
             self.declared = self.declared.or_else(|| declared_standard(&self.raw));
         }
         self.length += (self.raw.len() - held) as u64;
-        let is_utf8 = |new: &[u8]| if is_last { str::from_utf8(new).is_ok() } else { is_cut_utf8(new) };
-        // ISO-2022-JP is all ASCII, and so valid as UTF-8.
-        let holds = |declared: &mut &'static encoding_rs::Encoding| {
-            *declared == encoding_rs::ISO_2022_JP || !is_utf8(&self.raw[self.converted..])
-        };
-        if let Some(declared) = self.declared.take_if(holds) {
+        // ASCII decides nothing, except that all of ISO-2022-JP is ASCII.
+        let new = &self.raw[self.converted..];
+        let declared = self.declared.take_if(|declared| *declared == encoding_rs::ISO_2022_JP || !new.is_ascii());
+        if let Some(declared) = declared.filter(|_| has_few_high_bytes(new, MAX_CHANCE_UTF8) || !is_cut_utf8(new)) {
             self.decoder = Some(declared.new_decoder_without_bom_handling());
             (self.given, held) = (Some(Encoding::Utf8), self.converted);
         }
