@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Recompress {
-    /// Compress what is inside gzip, bzip2, xz, lzma, zstd, ZIP or 7z; or inside a .syl file, whose keys are kept
+    /// Compress what is inside gzip, bzip2, xz, zstd, ZIP or 7z; or inside lzma, or a .syl file, whose keys are kept
     #[arg(long)]
     recompress: bool,
     #[arg(short = 'z', long, hide = true)]
