@@ -117,13 +117,15 @@ pub enum Error {
     },
 
     /// A record is cut off, ill-formed or too long. Later records can still be read.
-    #[error("the record at byte {offset} {cause}")]
+    #[error("{}the record at byte {offset} {cause}", .member.as_ref().map(|name| format!("{name}: ")).unwrap_or_default())]
     #[non_exhaustive]
     BadRecord {
         /// Where it starts in the original.
         offset: u64,
         /// What is wrong, as the rest of that sentence.
         cause: String,
+        /// The member of an archive that it is in. The offset is then within that member.
+        member: Option<String>,
     },
 
     /// A [query](crate::query) found a fault in a `.syl` file.
@@ -149,6 +151,14 @@ pub enum Error {
         /// The error.
         cause: Box<Error>,
     },
+
+    /// An XML document ends with elements open. The records before the cut have been read.
+    #[error("the XML is cut off: it ends before its root element does")]
+    CutOff,
+
+    /// A [split](crate::query::Split) has met something that the later splits would misread.
+    #[error("the file cannot be read in splits, since its encoding, DTD or xml:space changes; recompress it")]
+    Unsplittable,
 }
 
 impl Error {

@@ -14,6 +14,7 @@ mod fuzz;
 mod golden;
 #[cfg(all(unix, feature = "cli"))]
 mod grep;
+mod indexes;
 #[cfg(all(unix, feature = "cli"))]
 mod losses;
 #[cfg(all(unix, feature = "cli"))]
@@ -40,6 +41,8 @@ mod stats;
 mod streaming;
 #[cfg(all(unix, feature = "cli"))]
 mod texts;
+#[cfg(all(unix, feature = "cli"))]
+mod values;
 #[cfg(all(unix, feature = "cli"))]
 mod walker;
 mod well_formed;

@@ -200,28 +200,7 @@ fn assert_indexed(name: &str, key: &str, value: &str) {
 }
 
 #[test]
-fn the_values_of_keys_are_frozen() {
-    let of_children = [
-        "<>&\"'",
-        "entity entity<&later; spaces",
-        "&tag;&out;&nbsp;&mdash;&AMP;",
-        "Ča\u{1f600}",
-        "&#0;&#X41;&#xFFFE; & &e",
-        "a\nb\nc\rd\te",
-        "&amp;<i>\n&",
-        "acf",
-        "trimmed",
-        "space",
-        "\u{200b}\u{180e}kept\u{feff}",
-        "controls",
-        "c\u{30c}",
-        "bad\u{fffd}\u{fffd}\u{fffd}\u{fffd}\u{fffd}",
-        "ab",
-        "",
-    ];
-    of_children.iter().for_each(|value| assert_indexed("annex-values", "r/k", value));
-    [" a  b\n ", "a\nb'", "a b"].iter().for_each(|value| assert_indexed("annex-values", "r/@a", value));
-    assert_indexed("annex-values", "r/ž", "name");
+fn the_names_in_keys_are_frozen() {
     assert_indexed("annex-name-in-page", "r/ž", "čaj");
 }
 

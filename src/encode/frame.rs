@@ -4,7 +4,7 @@ use super::index::Indexer;
 use super::{Job, encode};
 use crate::encode::code::workspace::Workspace;
 use crate::error::Result;
-use crate::format::frame::annex::{AnnexHeader, KEY_TABLE, MAX_ANNEX, OUTLINE};
+use crate::format::frame::annex::{AnnexHeader, CAVEATS, KEY_TABLE, MAX_ANNEX, OUTLINE};
 use crate::format::frame::block::Block;
 use crate::format::frame::layout::{CHAINED, END_MARK, Entry, Header, INDEX_MARK, MAGIC, Summary, VERSION};
 use crate::format::wire::put_varint;
@@ -68,11 +68,12 @@ impl Chain {
 
     /// Writes the last key tables, the outline and the index.
     pub fn end(&mut self, indexer: &mut Indexer, writer: &mut impl Write) -> io::Result<()> {
-        let (tables, outline) = indexer.finish();
+        let (tables, caveats, outline) = indexer.finish();
         self.write(&Parts { blocks: Vec::new(), tables }, writer)?;
         // Millions of blocks would make the outline too long for an annex, and readers can do without it.
         let outline = outline.to_bytes();
         if outline.len() <= MAX_ANNEX {
+            caveats.iter().try_for_each(|caveats| self.write_annex(CAVEATS, &caveats.to_bytes(), writer))?;
             self.write_annex(OUTLINE, &outline, writer)?;
         }
         writer.write_all(&self.index())

@@ -2,8 +2,7 @@
 
 use super::lookahead::{read_buffered, within};
 use super::original::{Original, Region};
-use super::split::read_tagged;
-use super::stretches::frames;
+use super::records::{frames, read_tagged};
 use super::walk::{Detected, START_BYTES, detect};
 use crate::error::{Error, Result};
 use crate::options::DecodeOptions;

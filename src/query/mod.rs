@@ -27,41 +27,25 @@
 //! | read the members of any input, through compression and archives | [`Walker`] |
 //! | take off all compression, or one layer, with the feature `unpack` | `Content`, `Unpacker` |
 
-mod elements;
 mod input;
-mod json;
 pub(crate) mod ledger;
 mod lines;
 mod lookahead;
-mod lookup;
-mod measure;
 mod original;
-mod prolog;
 pub mod reading;
-mod record;
 mod records;
-mod scan;
 #[cfg(feature = "search")]
 mod search;
-mod split;
-mod steps;
-mod stretches;
-mod transcoder;
 #[cfg(feature = "unpack")]
 mod unpack;
 mod walk;
-mod window;
 
 pub use crate::format::index::key::Key;
 pub use crate::text::xml::note::Note;
-pub use elements::Event;
 pub use lines::{LineSplit, line_splits};
-pub use record::Record;
-pub use records::Query;
+pub use records::{Event, Query, Record, Records, Split, Step};
 #[cfg(feature = "search")]
 pub use search::{Line, Matcher, Search, Selection, Text, for_each_text};
-pub use split::Split;
-pub use steps::{Records, Step};
 #[cfg(feature = "unpack")]
 pub use unpack::{Unpacker, is_stream};
 #[cfg(feature = "unpack")]

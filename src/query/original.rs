@@ -120,16 +120,6 @@ pub enum Original<R: Read> {
     Compressed(Box<Decoder<R>>),
 }
 
-impl<R: Read> Original<Sniffed<R>> {
-    pub fn new(reader: R, options: &DecodeOptions) -> Result<Self> {
-        let (is_compressed, whole) = recognize(reader)?;
-        Ok(match is_compressed {
-            true => Self::Compressed(Box::new(Decoder::new(whole, options))),
-            false => Self::Plain(BufReader::with_capacity(PLAIN_BUFFER, whole)),
-        })
-    }
-}
-
 impl<R: Read + Seek> Original<R> {
     /// Reads from the start of `region` to the end of the file. What lies after the region is decoded only if it is
     /// read.

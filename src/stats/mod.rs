@@ -27,7 +27,7 @@ mod survey;
 pub(crate) mod symbols;
 mod trace;
 mod vocabulary;
-mod well_formed;
+pub(crate) mod well_formed;
 
 pub use crate::format::choice::{Class, FieldType};
 pub use crate::query::reading::{document_text, is_packed};

@@ -1,9 +1,10 @@
 //! Reading the outline of a frame and looking values up in its key tables, in a file that can seek.
 
 use crate::error::{Result, check};
-use crate::format::frame::annex::{ANNEX_MARK, AnnexHeader, KEY_TABLE, OUTLINE};
+use crate::format::frame::annex::{ANNEX_MARK, AnnexHeader, CAVEATS, KEY_TABLE, OUTLINE};
 use crate::format::frame::map::{FrameMap, Place};
 use crate::format::frame::parser::Input;
+use crate::format::index::caveats::Caveats;
 use crate::format::index::key_table::Head;
 use crate::format::index::outline::Outline;
 use std::io::{Read, Seek};
@@ -45,6 +46,12 @@ impl<R: Read + Seek> Annexes<R> {
         rest.is_empty().then_some((outline, spans))
     }
 
+    /// The caveats of `frame`, if it has any and they are intact. They come just before the outline.
+    pub fn caveats(&mut self, frame: &FrameMap) -> Option<Caveats> {
+        let header = self.header(frame.annexes.iter().nth_back(1)?).ok().filter(|header| header.kind == CAVEATS)?;
+        Caveats::read(&self.0.annex_content(header).ok()??).ok()
+    }
+
     /// The spans of `frame` in which a record may start whose key number `key` has `value`.
     ///
     /// `tables` is the number of key tables that the outline states for that key.
@@ -72,5 +79,41 @@ impl<R: Read + Seek> Annexes<R> {
         }
         check(found == tables, "a key table is missing")?;
         Ok(spans)
+    }
+}
+
+/// The golden file has a value for each rule. Its tables must list them all, and so must tables that are written now.
+#[test]
+fn the_values_in_tables_are_frozen() {
+    use crate::format::frame::map::Map;
+    let of_children = [
+        "<>&\"'",
+        "entity entity<&later; spaces",
+        "&tag;&out;&nbsp;&mdash;&AMP;",
+        "Ča\u{1f600}",
+        "&#0;&#X41;&#xFFFE; & &e",
+        "a\nb\nc\rd\te",
+        "&amp;<i>\n&",
+        "acf",
+        "trimmed",
+        "space",
+        "\u{200b}\u{180e}kept\u{feff}",
+        "controls",
+        "c\u{30c}",
+        "bad\u{fffd}\u{fffd}\u{fffd}\u{fffd}\u{fffd}",
+        "ab",
+        "",
+    ];
+    let stored = std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/good/annex-values.syl")).unwrap();
+    let options = crate::Options::new().level(1).keys(["r/k", "r/@a", "r/ž"].map(|key| key.parse().unwrap()));
+    let fresh = crate::compress(&crate::decompress(&stored, &Default::default()).unwrap(), &options).unwrap();
+    for mut file in [stored, fresh].map(std::io::Cursor::new) {
+        let frame = Map::from_reader(&mut file, |_| None).unwrap().frames.remove(0);
+        let mut annexes = Annexes::new(file);
+        for (key, values) in [&of_children[..], &[" a  b\n ", "a\nb'", "a b"], &["name"]].into_iter().enumerate() {
+            for value in values {
+                assert_eq!(annexes.spans_of(&frame, key, 1, value).unwrap().len(), 1, "{value:?}");
+            }
+        }
     }
 }

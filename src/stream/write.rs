@@ -9,6 +9,7 @@ use crate::error::{Error, Result, guarded};
 use crate::options::Options;
 use crate::system::cores::{Cores, Pool};
 use crate::system::queue::Queue;
+use crate::text::xml::note::Note;
 use std::io::{self, Write};
 use std::sync::Arc;
 
@@ -22,14 +23,14 @@ fn cores_for(length: usize, pool: &Pool) -> Cores<'_> {
     if length >= MIN_HELPED { Cores::Shared(pool) } else { Cores::One }
 }
 
-/// Writes a frame that holds all of `bytes`, which must fit in a block.
+/// Writes a frame that holds all of `bytes`, which must fit in a block. Returns the notes on its keys.
 pub fn write_whole(
     bytes: &[u8],
     options: &Options,
     observer: Option<Observer>,
     workspace: &mut Workspace,
     writer: &mut impl Write,
-) -> Result<()> {
+) -> Result<Vec<Note>> {
     let pool = Pool::new(options.threads.max(1));
     let _own = pool.lease();
     let mut job = Job::new(options, bytes.len(), true, cores_for(bytes.len(), &pool));
@@ -38,11 +39,13 @@ pub fn write_whole(
     if let [block] = &blocks[..]
         && (options.keys.is_empty() || bytes.is_empty())
     {
-        return Ok(write_single(block, writer)?);
+        write_single(block, writer)?;
+        return Ok(Vec::new());
     }
     let (mut chain, mut indexer) = (Chain::default(), Indexer::new(&options.keys));
     chain.write(&Parts { blocks, tables: indexer.add(bytes) }, writer)?;
-    Ok(chain.end(&mut indexer, writer)?)
+    chain.end(&mut indexer, writer)?;
+    Ok(indexer.notes)
 }
 
 /// Compresses what is written to it. Nothing is complete until [`finish`](Encoder::finish).
@@ -97,11 +100,17 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Writes the rest, flushes the writer and gives it back.
-    pub fn finish(mut self) -> Result<W> {
+    pub fn finish(self) -> Result<W> {
+        self.finish_with_notes().map(|(writer, _)| writer)
+    }
+
+    /// The same, with a note for each of the [keys](Options::keys) that got no index, or that no record has.
+    pub fn finish_with_notes(mut self) -> Result<(W, Vec<Note>)> {
         self.unless_failed(|encoder| {
             encoder.undo_growth()?;
             if encoder.offset == 0 {
-                write_whole(&encoder.pending, &encoder.options, None, &mut Workspace::default(), &mut encoder.writer)?;
+                let Self { pending, options, writer, indexer, .. } = encoder;
+                indexer.notes = write_whole(pending, options, None, &mut Workspace::default(), writer)?;
             } else {
                 encoder.start_block(encoder.pending.len())?;
                 encoder.write_blocks(true)?;
@@ -109,7 +118,7 @@ impl<W: Write> Encoder<W> {
             }
             Ok(encoder.writer.flush()?)
         })?;
-        Ok(self.writer)
+        Ok((self.writer, self.indexer.notes))
     }
 
     fn unless_failed(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {

@@ -9,6 +9,7 @@ pub const MAX_ANNEX: usize = 1 << 26;
 /// The kinds of annex. A reader skips kinds that it does not know.
 pub const OUTLINE: u8 = 1;
 pub const KEY_TABLE: u8 = 2;
+pub const CAVEATS: u8 = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct AnnexHeader {

@@ -83,11 +83,6 @@ impl KeyFinder {
         Self { elements, attribute, max_value, max_open, depth: 0, open: VecDeque::new() }
     }
 
-    /// The name of the key's records, as the tags spell it.
-    pub fn record_name(&self) -> &[u8] {
-        &self.elements[0]
-    }
-
     /// Takes the next token. For each value that it completes, calls `found` with the offset of the record and the value.
     ///
     /// The value is `None` if a limit was exceeded, in which case the record may have any value.

@@ -2,9 +2,9 @@
 //!
 //! An outline says where reading can start, and a key table says which spans hold a value. Both depend on how XML is
 //! tokenized and how a key's value is worked out, so those rules live here too, and are frozen with the layouts.
-//! `encode/index/` and `query/` both call them, which is why an index finds exactly what a full scan finds.
-//! To teach `--records` a new entity or encoding, change `query/prolog.rs` or `text/xml/encoding.rs` instead.
+//! A query works values out by rules of its own, which may change, and uses a table only where it cannot miss.
 
+pub mod caveats;
 pub mod charset;
 mod code_pages;
 pub mod key;

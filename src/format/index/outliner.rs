@@ -49,8 +49,6 @@ impl Tags {
 
 #[derive(Default)]
 pub struct Outliner {
-    /// The names to count, or `None` for all.
-    only: Option<Vec<Vec<u8>>>,
     lexer: Lexer,
     /// The bytes that have not been tokenized yet, and their offset in the stream.
     held: Vec<u8>,
@@ -60,10 +58,6 @@ pub struct Outliner {
 }
 
 impl Outliner {
-    pub fn for_names(names: &[Vec<u8>]) -> Self {
-        Self { only: Some(names.to_vec()), ..Self::default() }
-    }
-
     /// Reads the next `span`, and passes each token to `see`.
     pub fn read(&mut self, mut span: &[u8], mut see: impl FnMut(Seen)) -> Shape {
         let max_held = MAX_TAG.max(2 * span.len());
@@ -86,7 +80,7 @@ impl Outliner {
         while let Some(token) = self.lexer.next(text, at) {
             let (name, end) = (&text[token.inner.clone()], token.end);
             let is_tag = matches!(token.kind, TokenKind::Start | TokenKind::Empty | TokenKind::End);
-            if is_tag && self.only.as_ref().is_none_or(|only| only.iter().any(|wanted| wanted == name)) {
+            if is_tag {
                 match self.names.get_mut(name) {
                     Some(tags) => tags.count(token.kind),
                     None if name.len() > MAX_NAME => self.has_given_up = true,

@@ -63,6 +63,11 @@ impl Prolog {
         })
     }
 
+    /// The name and text of each declared entity.
+    pub fn entities(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.entities.iter()
+    }
+
     /// Resolves the references and line ends in `typed`.
     pub fn value<'a>(&self, typed: &'a str, place: Place) -> Cow<'a, str> {
         resolve(typed, place, |name| self.entity(name))

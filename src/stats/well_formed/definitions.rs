@@ -1,6 +1,7 @@
 //! The syntax of the DTD's element and attribute declarations. Validity against them is not checked.
 
 use super::attributes::attribute_value;
+use super::declarations::AttributeDeclaration;
 use super::entities::{Context, Entities};
 use super::input::{Input, Parsed};
 use super::tokens::{self, expect_name};
@@ -82,23 +83,32 @@ fn children(input: &mut Input) -> Parsed {
 /// [52] AttlistDecl, between its keyword and its `>`.
 pub fn attribute_list(input: &mut Input, entities: &mut Entities) -> Parsed {
     input.expect_space()?;
-    expect_name(input, "the name of an element")?;
+    let element = expect_name(input, "the name of an element")?;
     // [53] AttDef
     while input.skip_space() && !input.starts_with(">") {
-        expect_name(input, "the name of an attribute")?;
+        let name = expect_name(input, "the name of an attribute")?;
         input.expect_space()?;
+        let is_tokenized = !input.starts_with("CDATA");
         attribute_type(input)?;
         input.expect_space()?;
-        // [60] DefaultDecl
-        if input.eat("#REQUIRED") || input.eat("#IMPLIED") {
-            continue;
-        }
-        if input.eat("#FIXED") {
-            input.expect_space()?;
-        }
-        attribute_value(input, entities, Context::DefaultValue)?;
+        let default = default_value(input, entities)?;
+        entities.declare_attribute(AttributeDeclaration { element: element.clone(), name, is_tokenized, default });
     }
     Ok(())
+}
+
+/// [60] DefaultDecl. Returns the value as it is written, if there is one and it lies within the window.
+fn default_value(input: &mut Input, entities: &mut Entities) -> Parsed<Option<String>> {
+    if input.eat("#REQUIRED") || input.eat("#IMPLIED") {
+        return Ok(None);
+    }
+    if input.eat("#FIXED") {
+        input.expect_space()?;
+    }
+    let mut ahead = input.window().chars();
+    let written = ahead.next().and_then(|quote| ahead.as_str().split_once(quote)).map(|(value, _)| value.to_owned());
+    attribute_value(input, entities, Context::DefaultValue)?;
+    Ok(written)
 }
 
 /// [54] AttType

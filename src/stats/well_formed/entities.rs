@@ -3,6 +3,7 @@
 //! Whether an entity's text is well-formed depends only on the [`Context`] of the reference, so it is read once in each.
 //! That keeps time linear, however large the expansion would be.
 
+use super::declarations::{AttributeDeclaration, Declarations};
 use super::input::{Input, Parsed};
 use super::tokens::{self, Reference};
 use ahash::AHashMap;
@@ -58,6 +59,8 @@ pub struct Entities {
     ignores_declarations: bool,
     /// The name in the latest reference.
     name: String,
+    /// If present, what is declared is kept here, and parameter entities are not read.
+    pub collected: Option<Declarations>,
 }
 
 impl Entities {
@@ -67,6 +70,19 @@ impl Entities {
 
     pub fn note_external_subset(&mut self) {
         self.may_be_incomplete = true;
+        self.collected.iter_mut().for_each(|collected| collected.has_external_subset = true);
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.has_dropped_names
+    }
+
+    pub fn declare_attribute(&mut self, attribute: AttributeDeclaration) {
+        if let Some(collected) = self.collected.as_mut().filter(|_| !self.ignores_declarations) {
+            self.table_bytes += ENTRY_BYTES + attribute.element.len() + attribute.name.len();
+            self.has_dropped_names |= self.table_bytes >= MAX_TABLE_BYTES;
+            collected.attributes.extend((!self.has_dropped_names).then_some(attribute));
+        }
     }
 
     /// The longest replacement text that can still be kept.
@@ -88,6 +104,10 @@ impl Entities {
         } else {
             let text_bytes = if let Definition::Internal(text) = &definition { text.len() } else { 0 };
             self.table_bytes += ENTRY_BYTES + name.len() + text_bytes;
+            if let Some(collected) = self.collected.as_mut().filter(|_| !is_parameter) {
+                let text = if let Definition::Internal(text) = &definition { Some(text.clone()) } else { None };
+                collected.entities.push((name.clone(), text));
+            }
             names.insert(name, self.entities.len());
             self.entities.push(Entity { definition, is_indirect, is_open: false, was_read: [false; 4] });
         }
@@ -156,7 +176,8 @@ impl Entities {
             return Err(input.fault_at_mark("`%` starts no reference"));
         }
         self.may_be_incomplete = true;
-        match self.parameter.get(&self.name) {
+        self.collected.iter_mut().for_each(|collected| collected.has_parameter_reference = true);
+        match self.parameter.get(&self.name).filter(|_| self.collected.is_none()) {
             Some(&index) if matches!(self.entities[index].definition, Definition::Internal(_)) => {
                 self.enter(input, index, Context::Subset)
             }

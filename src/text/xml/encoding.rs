@@ -5,11 +5,28 @@
 use crate::error::{Error, Result};
 use crate::format::choice::Encoding;
 use crate::format::index::charset::Charset;
-use crate::format::index::lexer::XML_DECLARATION;
-use crate::text::encoding::declared_label;
+use crate::text::encoding::{TextEncoding, declared_label};
 
-/// The encoding is told from this many bytes at the start of a document.
-pub const HEAD: usize = 512;
+/// The encoding is told from this many bytes at the start of a document, at most.
+const HEAD: usize = 1 << 16;
+const DECLARATION_OPENER: &[u8] = b"<?xml";
+
+/// Whether `text` starts with an XML declaration, and not with an instruction such as `<?xml-stylesheet`.
+pub fn starts_with_declaration(text: &[u8]) -> bool {
+    text.strip_prefix(DECLARATION_OPENER).and_then(<[u8]>::first).is_some_and(u8::is_ascii_whitespace)
+}
+
+/// Whether `head` is enough of a document to tell its encoding.
+pub fn shows_encoding(head: &[u8]) -> bool {
+    let markup = head.trim_ascii_start();
+    let may_declare = DECLARATION_OPENER.starts_with(markup) || starts_with_declaration(markup);
+    head.len() >= HEAD || head.len() >= 4 && (!may_declare || memchr::memchr(b'>', markup).is_some())
+}
+
+/// Whether `head` starts with a byte-order mark, or with `<` in any encoding.
+pub fn starts_like_xml(head: &[u8]) -> bool {
+    STARTS.iter().any(|(start, _)| head.starts_with(start)) || head.trim_ascii_start().starts_with(b"<")
+}
 
 /// Byte-order marks, and `<` in the encodings whose declaration cannot be read as ASCII. The first match counts.
 const STARTS: [(&[u8], Encoding); 9] = [
@@ -35,7 +52,7 @@ pub enum DocumentEncoding {
 }
 
 impl DocumentEncoding {
-    const UTF_8: Self = Self::Direct(Charset::UTF_8);
+    pub const UTF_8: Self = Self::Direct(Charset::UTF_8);
 
     /// `None` for [`Encoding::Binary`].
     pub fn new(encoding: Encoding) -> Option<Self> {
@@ -43,6 +60,11 @@ impl DocumentEncoding {
             Encoding::Utf16Le | Encoding::Utf16Be | Encoding::Utf32Le | Encoding::Utf32Be => Some(Self::Wide(encoding)),
             _ => Charset::named(encoding.name()).map(Self::Direct),
         }
+    }
+
+    /// `None` for [`Encoding::Binary`].
+    pub fn given(encoding: TextEncoding) -> Option<Self> {
+        Self::for_label(encoding.name().as_bytes())
     }
 
     /// Accepts slabik's own names and aliases first, then the labels of the WHATWG Encoding Standard.
@@ -61,13 +83,13 @@ impl DocumentEncoding {
             return Ok(Self::new(encoding).unwrap_or(Self::UTF_8));
         }
         let head = head[..head.len().min(HEAD)].trim_ascii_start();
-        let declaration_end = memchr::memchr(b'>', head).filter(|_| head.starts_with(XML_DECLARATION));
+        let declaration_end = starts_with_declaration(head).then(|| memchr::memchr(b'>', head)).flatten();
         let Some(label) = declaration_end.and_then(|end| declared_label(&head[..=end])) else { return Ok(Self::UTF_8) };
         match Self::for_label(label) {
             // A declaration that could be read as ASCII is not in UTF-16 or UTF-32, whatever it says.
             Some(Self::Wide(_)) => Ok(Self::UTF_8),
             Some(declared) => Ok(declared),
-            None => Err(Error::NoText { format: "XML in an unknown encoding" }),
+            None => Err(Error::Unreadable(format!("the XML declares the unknown encoding `{}`", label.escape_ascii()))),
         }
     }
 

@@ -4,6 +4,7 @@ use super::conversion::{Conversion, Naming, Rules, convert_each};
 use crate::invocation::{General, Invocation, Status};
 use crate::options::{Coding, Destination, Inputs, Removal, Resources, Verbose};
 use crate::output::Output;
+use crate::show;
 use crate::sources::{self, EXTENSION, is_compressed_name};
 use crate::tally::Tally;
 use anyhow::{Context, Result, ensure};
@@ -79,7 +80,9 @@ pub fn compress(
     ensure!(!output.is_terminal(), "compressed data is not written to a terminal; see -h for help");
     let mut original = Tally::new(Encoder::new(Tally::new(&mut *output, false), options)?, verifies);
     original.copy_from(BufReader::with_capacity(1 << 16, source))?;
-    let (sums, written) = (original.sums(), original.inner.finish()?.bytes);
+    let (sums, (written, notes)) = (original.sums(), original.inner.finish_with_notes()?);
+    let written = written.bytes;
+    notes.iter().for_each(|note| invocation.note(&format!("{}: {}", output.name, show::line(&note.to_string()))));
     if verifies {
         let mut file = output.inner.file();
         file.sync_all()?;

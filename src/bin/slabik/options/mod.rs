@@ -5,9 +5,11 @@ pub mod values;
 
 pub use coding::{Coding, Reading, SavedAs};
 
+use crate::cli::usage;
 use clap::{ArgAction, Args, ValueEnum, ValueHint};
-use regex::bytes::Regex;
+use slabik::query::{Matcher, Search};
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 /// The heading of options that belong to no particular mode.
 pub const GENERAL: &str = "General options";
@@ -133,7 +135,15 @@ pub struct Formatting {
 pub struct Filter {
     /// Show only the symbols or records that match REGEX; if repeated, any of them
     #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true, help_heading = QUERYING)]
-    filters: Vec<Regex>,
+    filters: Vec<String>,
+    /// Let capitals match small letters
+    #[arg(short, long, help_heading = QUERYING)]
+    ignore_case: bool,
+    /// Let letters match whatever their accents
+    #[arg(long, help_heading = QUERYING)]
+    ignore_accents: bool,
+    #[arg(skip)]
+    matcher: OnceLock<Matcher>,
 }
 
 impl Filter {
@@ -141,8 +151,27 @@ impl Filter {
         !self.filters.is_empty()
     }
 
+    /// Ends the program if a pattern is wrong. Returns notes on the options that have no pattern to act on.
+    pub fn check(&self) -> Vec<String> {
+        if self.is_set() {
+            self.matcher();
+        }
+        let given = [("--ignore-case", self.ignore_case), ("--ignore-accents", self.ignore_accents)];
+        let unused = given.into_iter().filter(|&(_, is_given)| is_given && !self.is_set());
+        unused.map(|(name, _)| format!("{name} has no effect without --match")).collect()
+    }
+
+    fn matcher(&self) -> &Matcher {
+        self.matcher.get_or_init(|| {
+            // A record may have several lines, so a line end in a pattern stands for itself.
+            let patterns = Vec::from_iter(self.filters.iter().map(|pattern| pattern.replace('\n', r"\n")));
+            let search = Search::any_of(&patterns).ignore_case(self.ignore_case).ignore_accents(self.ignore_accents);
+            search.build().unwrap_or_else(|error| usage::exit(error))
+        })
+    }
+
     pub fn accepts(&self, text: &[u8]) -> bool {
-        !self.is_set() || self.filters.iter().any(|regex| regex.is_match(text))
+        !self.is_set() || self.matcher().is_match(text)
     }
 }
 

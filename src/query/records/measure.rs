@@ -1,13 +1,16 @@
 //! Finding where a record ends, and whether it is well-formed.
 
+use super::dtd::Meaning;
 use super::prolog::Prolog;
 use crate::format::index::charset::Charset;
 use crate::format::index::lexer::{Attribute, Lexer, TokenKind};
 use crate::format::index::values::{Reference, reference};
 use std::ops::Range;
 
+/// Only this many unknown entities are named, so that the notes on them stay few.
+const MAX_UNKNOWN: usize = 20;
 const MAX_DEPTH: usize = 1 << 20;
-/// Entities may add this many times a record's length, plus `FREE_EXPANSION` bytes. That stops expansion bombs.
+/// Simple entities may add this many times a record's length, plus `FREE_EXPANSION` bytes. That stops expansion bombs.
 const MAX_EXPANSION: usize = 16;
 const FREE_EXPANSION: usize = 1 << 20;
 /// A tag with more attributes is checked for duplicates with a hash set, since comparing pairs is quadratic.
@@ -15,6 +18,11 @@ const MAX_COMPARED_ATTRIBUTES: usize = 32;
 
 /// What is wrong with a record, as the end of a sentence about it.
 pub type Cause = &'static str;
+
+pub const BAD_ENCODING: Cause = "is not valid in its encoding";
+pub const BAD_REFERENCE: Cause = "has an `&` that starts no valid reference";
+pub const STRAY: Cause = "has a `<` that starts no valid tag";
+pub const TOO_EXPANSIVE: Cause = "has entities that expand too far";
 
 pub enum Extent {
     /// Its tags match. It may still have a fault.
@@ -30,6 +38,12 @@ pub struct Measurer {
     lexer: Lexer,
     /// The names of the elements that were open where the last call stopped.
     pub open: Vec<Range<usize>>,
+    /// How much of the record has been tokenized.
+    pub at: usize,
+    /// References are checked in bulk, from here to the next CDATA section or remark, where `&` means nothing.
+    checked: usize,
+    fault: Option<Cause>,
+    pub references: References,
 }
 
 fn has_duplicate(attributes: &[Attribute], text: &[u8]) -> bool {
@@ -48,18 +62,40 @@ fn has_duplicate(attributes: &[Attribute], text: &[u8]) -> bool {
     })
 }
 
-/// Checks the references in `text`, and adds the lengths of their entities to `expansion`.
-fn reference_fault(text: &[u8], prolog: &Prolog, expansion: &mut usize) -> Option<Cause> {
-    memchr::memchr_iter(b'&', text).find_map(|at| match reference(&text[at..]) {
-        Some((Reference::Character(_), _)) => None,
-        Some((Reference::Entity(name), _)) => {
-            // Most names are ASCII, and are found without decoding.
-            let known = prolog.entity(name).or_else(|| prolog.entity(prolog.charset().decode(name).as_bytes()));
-            *expansion += known.map_or(0, str::len);
-            (known.is_none() && !prolog.allows_unknown_entities()).then_some("refers to an entity that is not declared")
+/// What the references of a record have shown.
+#[derive(Default)]
+pub struct References {
+    /// The bytes that simple entities add.
+    pub expansion: usize,
+    pub has_parsed_entity: bool,
+    /// The entities that the DTD does not give, from all records so far.
+    pub unknown: Vec<String>,
+}
+
+impl References {
+    pub fn check(&mut self, text: &[u8], prolog: &Prolog) -> Option<Cause> {
+        memchr::memchr_iter(b'&', text).find_map(|at| match reference(&text[at..]) {
+            Some((Reference::Character(_), _)) => None,
+            Some((Reference::Entity(name), _)) => self.check_entity(name, prolog),
+            None => Some(BAD_REFERENCE),
+        })
+    }
+
+    #[inline]
+    fn check_entity(&mut self, name: &[u8], prolog: &Prolog) -> Option<Cause> {
+        let decoded = || prolog.charset().decode(name);
+        match if name.is_ascii() { prolog.entity(name) } else { prolog.entity(decoded().as_bytes()) } {
+            Meaning::Simple(text) => self.expansion += text.len(),
+            Meaning::Parsed(_) => self.has_parsed_entity = true,
+            Meaning::Unknown if prolog.dtd.is_none() => return Some("refers to an entity that is not declared"),
+            Meaning::Unknown => {
+                if self.unknown.len() < MAX_UNKNOWN && !self.unknown.iter().any(|known| *known == decoded()) {
+                    self.unknown.push(decoded().into_owned());
+                }
+            }
         }
-        None => Some("has an `&` that starts no valid reference"),
-    })
+        None
+    }
 }
 
 fn character_fault(record: &[u8], charset: Charset) -> Option<Cause> {
@@ -70,18 +106,23 @@ fn character_fault(record: &[u8], charset: Charset) -> Option<Cause> {
         all_bits |= byte;
     }
     if !all_bits.is_ascii() && charset.is_utf8() && simdutf8::basic::from_utf8(record).is_err() {
-        return Some("is not valid in its encoding");
+        return Some(BAD_ENCODING);
     }
     has_control.then_some("has a control character")
 }
 
 impl Measurer {
-    /// The extent of the element that `text` starts with.
-    pub fn measure(&mut self, text: &[u8], prolog: &Prolog) -> Extent {
+    /// Gets ready for another record.
+    pub fn reset(&mut self) {
         self.lexer.reset();
         self.open.clear();
-        // References are checked in bulk, from `checked` to the next CDATA section or remark, where `&` means nothing.
-        let (mut at, mut checked, mut expansion, mut fault) = (0, 0, 0, None);
+        (self.at, self.checked, self.fault) = (0, 0, None);
+        (self.references.expansion, self.references.has_parsed_entity) = (0, false);
+    }
+
+    /// The extent of the element that `text` starts with. If that is unfinished, the next call goes on in a longer `text`.
+    pub fn measure(&mut self, text: &[u8], prolog: &Prolog) -> Extent {
+        let Self { mut at, mut checked, mut fault, .. } = *self;
         while let Some(token) = self.lexer.next(text, at) {
             match token.kind {
                 TokenKind::Text => {}
@@ -101,27 +142,24 @@ impl Measurer {
                     }
                 }
                 TokenKind::CharacterData | TokenKind::Remark => {
-                    fault = fault.or_else(|| reference_fault(&text[checked..at], prolog, &mut expansion));
+                    fault = fault.or_else(|| self.references.check(&text[checked..at], prolog));
                     checked = token.end;
                 }
                 TokenKind::Stray if at == 0 => {
                     return Extent::Broken { length: 0, cause: "has an ill-formed start tag" };
                 }
-                TokenKind::Stray | TokenKind::Declaration => {
-                    fault = fault.or(Some("has a `<` that starts no valid tag"))
-                }
+                TokenKind::Stray | TokenKind::Declaration => fault = fault.or(Some(STRAY)),
             }
             at = token.end;
             if self.open.is_empty() {
-                let fault =
-                    fault
-                        .or_else(|| reference_fault(&text[checked..at], prolog, &mut expansion))
-                        .or_else(|| character_fault(&text[..at], prolog.charset()))
-                        .or((expansion > MAX_EXPANSION * at + FREE_EXPANSION)
-                            .then_some("has entities that expand too far"));
+                let fault = fault
+                    .or_else(|| self.references.check(&text[checked..at], prolog))
+                    .or_else(|| character_fault(&text[..at], prolog.charset()))
+                    .or((self.references.expansion > MAX_EXPANSION * at + FREE_EXPANSION).then_some(TOO_EXPANSIVE));
                 return Extent::Whole { length: at, fault };
             }
         }
+        (self.at, self.checked, self.fault) = (at, checked, fault);
         Extent::Unfinished
     }
 }

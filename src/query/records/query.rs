@@ -1,36 +1,40 @@
 //! [`Query`]: which records are wanted, and getting them by a scan, by keys or in splits.
 
+use super::found::Found;
+use super::in_turn::InTurn;
 use super::lookup::Lookup;
-use super::original::{Original, Region};
-use super::prolog::Prolog;
-use super::scan::{Found, Nested, Scan};
-use super::split::{Split, scan_in_turn};
-use super::steps::{Records, Step};
-use super::stretches::{Frame, Stretch, frames, stretches};
-use super::window::Window;
+use super::members::Members;
+use super::plan::Plan;
+use super::split::Split;
+use super::steps::{Records, Step, either};
+use super::stretches::{Frame, frames};
+use super::suspects::{Need, is_indexed, needs};
+use super::targets::Nested;
 use crate::error::{Error, Result};
 use crate::format::choice::Encoding;
 use crate::format::index::key::Key;
 use crate::format::text::xml::names::is_name;
 use crate::options::DecodeOptions;
-use std::io::{Read, Seek};
-use std::sync::Arc;
+use crate::query::walk::Walker;
+use crate::text::encoding::TextEncoding;
+use crate::text::xml::encoding::DocumentEncoding;
+use std::io::{Read, Seek, SeekFrom};
 
 /// A plain file is outlined in regions of at most this many bytes.
 const PLAIN_REGION: u64 = 1 << 20;
 /// A region size that leaves any plain file undivided, and cannot overflow when it is added to an offset.
 const WHOLE_FILE: u64 = u64::MAX / 2;
 
-/// The outermost XML elements of one name, or of any of several, at any depth in a `.syl` file or a plain one.
+/// The outermost XML elements of one name, or of any of several, at any depth in all that a [`Walker`] reads.
 ///
 /// A record that is cut off, ill-formed or longer than 1 GiB comes as [`Error::BadRecord`], and the records
-/// after it follow. Any other error is the last item.
+/// after it follow. Any other error ends the text that it is in, and only further members of an archive follow.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Query {
     /// Distinct, and at least one.
     names: Vec<String>,
-    encoding: Option<Encoding>,
+    encoding: Option<DocumentEncoding>,
     options: DecodeOptions,
 }
 
@@ -69,7 +73,12 @@ impl Query {
 
     /// The document's encoding, for when it does not declare the right one.
     pub fn encoding(self, encoding: impl Into<Option<Encoding>>) -> Self {
-        Self { encoding: encoding.into(), ..self }
+        self.text_encoding(encoding.into().map(TextEncoding::from))
+    }
+
+    /// The same for any encoding that slabik can read.
+    pub fn text_encoding(self, encoding: impl Into<Option<TextEncoding>>) -> Self {
+        Self { encoding: encoding.into().and_then(DocumentEncoding::given), ..self }
     }
 
     /// How to decompress. A limit on memory also limits the length of a record.
@@ -79,8 +88,13 @@ impl Query {
 
     /// All records, in document order.
     pub fn records<R: Read>(&self, reader: R) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
-        let scan = self.scan(Original::new(reader, &self.options)?, &self.names, Nested::Skip)?;
-        Ok(Records(scan.map(|found| found.and_then(Found::into_result).map(Step::Record))))
+        Ok(self.records_of(Walker::new(reader, &self.options)))
+    }
+
+    /// The same from a `walker` of your own, which may [seek](Walker::seekable) in a ZIP or 7z archive.
+    pub fn records_of<R: Read>(&self, walker: Walker<R>) -> Records<impl Iterator<Item = Result<Step>> + use<R>> {
+        let members = Members::new(walker, &self.names, self.encoding, Nested::Skip, &self.options);
+        Records(members.map(|found| found.and_then(Found::into_step)))
     }
 
     /// The records whose `key` has that `value`, from a reader that need not seek. The whole input is read.
@@ -100,8 +114,9 @@ impl Query {
         wanted: &[(Key, String)],
     ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         let lookup = self.lookup(wanted)?;
-        let scan = self.scan(Original::new(reader, &self.options)?, &lookup.names, Nested::Yield)?;
-        Ok(Records(lookup.select(scan).map(|record| record.map(Step::Record))))
+        let walker = Walker::new(reader, &self.options);
+        let members = Members::new(walker, &lookup.names, self.encoding, Nested::Yield, &self.options);
+        Ok(Records(lookup.select(members, true)))
     }
 
     /// The same records as [`filter`](Self::filter). If the file has an [index](crate::Options::keys) of `key`,
@@ -130,40 +145,58 @@ impl Query {
         wanted: &[(Key, String)],
     ) -> Result<Records<impl Iterator<Item = Result<Step>> + use<R>>> {
         let lookup = self.lookup(wanted)?;
-        // Exactly one of the two is present. Chaining them gives both cases the same type.
-        let (of_splits, of_whole) = match self.suspect_splits(&mut reader, &lookup) {
-            Ok(Some(splits)) => (Some(scan_in_turn(splits, reader, Nested::Yield, self.options.clone())), None),
+        let in_turn = match self.suspect_splits(&mut reader, &lookup) {
+            Ok(Some(splits)) => InTurn::new(splits, reader, &self.options)?,
             // A damaged file is read in order, so that its error comes after the records before the damage.
-            Ok(None) | Err(_) => {
+            Ok(None) | Err(_) => Err(reader),
+        };
+        let found = match in_turn {
+            Ok(in_turn) => Ok(in_turn),
+            Err(mut reader) => {
                 reader.rewind()?;
-                (None, Some(self.scan(Original::new(reader, &self.options)?, &lookup.names, Nested::Yield)?))
+                let walker = Walker::seekable(reader, &self.options);
+                Err(Members::new(walker, &lookup.names, self.encoding, Nested::Yield, &self.options))
             }
         };
-        let found = of_splits.into_iter().flatten().chain(of_whole.into_iter().flatten());
-        Ok(Records(lookup.select(found).map(|record| record.map(Step::Record))))
+        let has_all = found.is_err();
+        Ok(Records(lookup.select(either(found), has_all)))
     }
 
     /// Divides a file into splits of at least `size` bytes, or of one block. Together they yield each record once.
     ///
-    /// Only the file's indexes are read. A file without them is read through once: a plain file, one of format 1, or
-    /// one of a single block. A document in UTF-16, UTF-32 or an East Asian encoding makes one split.
+    /// Only the file's indexes are read, and at times its first block. A file without them is read through once: a plain
+    /// file, one of format 1, or one of a single block. A file that cannot be divided, such as an archive or a document
+    /// in UTF-16, makes one split.
     ///
     /// With several names, a record that is never closed may hide records of the other names in the next split.
     /// The unclosed record is always reported.
     pub fn splits(&self, mut reader: impl Read + Seek, size: u64) -> Result<Vec<Split>> {
-        let frames = frames(&mut reader, size.clamp(1, PLAIN_REGION))?;
-        let (prolog, stretches) = self.divide(reader, &frames, &self.names)?;
-        let mut splits = Vec::new();
-        for stretch in &stretches {
-            let must_join = !stretch.is_entry || !prolog.encoding.is_direct();
-            add_stretch(&mut splits, stretch, &self.names, &prolog, |last| must_join || last.length() < size);
+        let frames = match frames(&mut reader, size.clamp(1, PLAIN_REGION)) {
+            Err(Error::NotSlabik { found: Some(_) }) => {
+                return Ok(vec![Split::whole(reader.seek(SeekFrom::End(0))?, &self.names, self.encoding)]);
+            }
+            frames => frames?,
+        };
+        let Some(last) = frames.last().and_then(|frame| frame.regions.last()) else { return Ok(Vec::new()) };
+        // With keys, even an archive is outlined, and only caveats would say so.
+        let has_keys = |frame: &Frame| frame.structure().is_some_and(|structure| !structure.keys.is_empty());
+        let is_doubtful = has_keys(&frames[0]) && frames[0].caveats.is_none();
+        let Some(mut plan) = Plan::new(reader, &frames, &self.names, self.encoding, is_doubtful, &self.options)? else {
+            return Ok(vec![Split::whole(last.range.end, &self.names, self.encoding)]);
+        };
+        // Without its DOCTYPE, every split might be misread.
+        if let Some(damage) = plan.damage.take_if(|_| plan.prolog.dtd.is_some()) {
+            return Err(damage);
+        }
+        let (mut splits, mut first) = (Vec::new(), 0);
+        let start_of = |number: usize| plan.parts[number].stretch.region.range.start;
+        for next in 1..=plan.parts.len() {
+            if plan.parts.get(next).is_none_or(|part| part.is_entry && start_of(next) - start_of(first) >= size) {
+                splits.push(Split::of_parts(&plan, first..next, &self.names, self.encoding.is_some()));
+                first = next;
+            }
         }
         Ok(splits)
-    }
-
-    fn scan<R: Read>(&self, source: Original<R>, names: &[String], nested: Nested) -> Result<Scan<R>> {
-        let (window, encoding) = Window::from_start(source, self.encoding)?;
-        Ok(Scan::new(window, encoding, names, nested, &self.options))
     }
 
     fn lookup(&self, wanted: &[(Key, String)]) -> Result<Lookup> {
@@ -178,64 +211,26 @@ impl Query {
         Ok(lookup)
     }
 
-    /// The splits that may hold a match, or `None` if the indexes cannot tell.
-    fn suspect_splits(&self, mut reader: impl Read + Seek, lookup: &Lookup) -> Result<Option<Vec<Split>>> {
+    /// The splits that have to be read, or `None` if the indexes cannot tell.
+    fn suspect_splits(&self, mut reader: impl Read + Seek, lookup: &Lookup) -> Result<Option<Vec<(Split, Need)>>> {
         let frames = frames(&mut reader, WHOLE_FILE)?;
-        if lookup.names.is_empty() || !lookup.is_indexed(&frames) {
+        if lookup.names.is_empty() || !is_indexed(lookup, &frames) {
             return Ok(None);
         }
-        let (prolog, stretches) = self.divide(&mut reader, &frames, &lookup.names)?;
-        let mut suspects = lookup.suspects(reader, &frames, &stretches, &prolog);
-        // A scan can start only at an entry, so the stretches back to the last entry are needed too.
-        for number in (1..stretches.len()).rev() {
-            suspects[number - 1] |= suspects[number] && !stretches[number].is_entry;
-        }
-        let mut splits = Vec::new();
-        for (stretch, _) in stretches.iter().zip(suspects).filter(|&(_, is_suspect)| is_suspect) {
-            let is_adjacent = |last: &Region| last.range.end == stretch.region.range.start;
-            add_stretch(&mut splits, stretch, &lookup.names, &prolog, is_adjacent);
-        }
-        Ok(prolog.encoding.is_direct().then_some(splits))
-    }
-
-    /// The document's prolog, and its stretches for the records with these `names`.
-    fn divide(
-        &self,
-        mut reader: impl Read + Seek,
-        frames: &[Frame],
-        names: &[String],
-    ) -> Result<(Arc<Prolog>, Vec<Stretch>)> {
-        let stored = frames.first().and_then(|frame| frame.outline.as_ref()?.structure.as_ref());
-        let prolog = match stored.filter(|_| self.encoding.is_none()) {
-            Some(structure) => Arc::new(Prolog::from_index(structure.prolog.clone())),
-            None => {
-                reader.rewind()?;
-                let source = Original::new(&mut reader, &self.options.clone().threads(1))?;
-                let mut scan = self.scan(source, names, Nested::Skip)?;
-                scan.pass_prolog()?;
-                scan.prolog
-            }
+        let Some(plan) = Plan::new(&mut reader, &frames, &lookup.names, self.encoding, false, &self.options)? else {
+            return Ok(None);
         };
-        let spelled: Vec<_> = names.iter().map(|name| prolog.charset().encode(name)).collect();
-        let stretches = stretches(reader, frames, &spelled, &self.options)?;
-        Ok((prolog, stretches))
-    }
-}
-
-/// Extends the last of `splits` by `stretch` if `joins` accepts that split's region, and otherwise starts a new split.
-fn add_stretch(
-    splits: &mut Vec<Split>,
-    stretch: &Stretch,
-    names: &[String],
-    prolog: &Arc<Prolog>,
-    joins: impl Fn(&Region) -> bool,
-) {
-    match splits.last_mut().filter(|last| joins(&last.region)) {
-        Some(last) => last.region.extend(&stretch.region),
-        None => splits.push(Split {
-            region: stretch.region.clone(),
-            names: names.iter().cloned().zip(stretch.nestings.iter().map(|nesting| nesting.depth)).collect(),
-            prolog: Arc::clone(prolog),
-        }),
+        let (needs, mut splits, mut first) = (needs(lookup, reader, &frames, &plan), Vec::new(), 0);
+        for next in 1..=needs.len() {
+            let goes_on = |&need: &Need| need == needs[first] || need != Need::None && !plan.parts[next].is_entry;
+            if !needs.get(next).is_some_and(goes_on) {
+                if needs[first] != Need::None {
+                    let split = Split::of_parts(&plan, first..next, &lookup.names, self.encoding.is_some());
+                    splits.push((split, needs[first]));
+                }
+                first = next;
+            }
+        }
+        Ok(Some(splits))
     }
 }

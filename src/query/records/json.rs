@@ -66,7 +66,7 @@ impl Formatter for Unquoted {
         Ok(())
     }
 
-    /// Records spell `\b` and `\f` by number. Both can come from the text of an entity.
+    /// Records spell `\b` and `\f` by number.
     #[inline]
     fn write_char_escape<W: ?Sized + io::Write>(&mut self, out: &mut W, escape: CharEscape) -> io::Result<()> {
         let escape = match escape {

@@ -52,6 +52,16 @@ impl<I: Iterator<Item = Result<Step>>> Iterator for Records<I> {
     }
 }
 
+/// The items of whichever of two iterators there is.
+pub(super) fn either<T>(
+    mut one: std::result::Result<impl Iterator<Item = T>, impl Iterator<Item = T>>,
+) -> impl Iterator<Item = T> {
+    std::iter::from_fn(move || match &mut one {
+        Ok(first) => first.next(),
+        Err(second) => second.next(),
+    })
+}
+
 impl<I> std::fmt::Debug for Records<I> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Records").finish_non_exhaustive()
