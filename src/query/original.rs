@@ -1,4 +1,4 @@
-//! Reading the original bytes of a plain or `.syl` file, from its start or from a region of it.
+//! Reading the original bytes of a plain or `.syl` file from a region of it.
 
 use super::lookahead::read_buffered;
 use super::walk::{Detected, START_BYTES, detect};
@@ -14,27 +14,6 @@ use std::ops::Range;
 
 const PLAIN_BUFFER: usize = 1 << 20;
 
-/// A reader with the bytes that were peeked at put back in front.
-pub type Sniffed<R> = io::Chain<io::Cursor<Vec<u8>>, R>;
-
-/// The first `count` bytes of `reader`, and a reader of all its bytes.
-pub fn peek<R: Read>(mut reader: R, count: usize) -> io::Result<(Vec<u8>, Sniffed<R>)> {
-    let mut start = Vec::with_capacity(count);
-    reader.by_ref().take(count as u64).read_to_end(&mut start)?;
-    Ok((start.clone(), io::Cursor::new(start).chain(reader)))
-}
-
-/// Whether `reader` is a `.syl` file, and a reader of all its bytes. Fails for the output of another compressor.
-fn recognize<R: Read>(reader: R) -> Result<(bool, Sniffed<R>)> {
-    let (start, whole) = peek(reader, START_BYTES)?;
-    match detect(&start, None) {
-        Detected::Packed(FileFormat::Slabik) => Ok((true, whole)),
-        Detected::Packed(format) => Err(Error::NotSlabik { found: Some(format.name()) }),
-        Detected::Refused(error) => Err(error),
-        Detected::Tar | Detected::Member(_) => Ok((false, whole)),
-    }
-}
-
 /// What is known of a file before any of its original is read.
 pub enum Layout {
     Plain { length: u64 },
@@ -42,12 +21,17 @@ pub enum Layout {
 }
 
 impl Layout {
+    /// Fails for the output of another compressor.
     pub fn read(mut reader: impl Read + Seek) -> Result<Self> {
+        let mut start = Vec::with_capacity(START_BYTES);
         reader.rewind()?;
-        Ok(match recognize(&mut reader)?.0 {
-            true => Self::Compressed(map_before_padding(reader)?),
-            false => Self::Plain { length: reader.seek(SeekFrom::End(0))? },
-        })
+        reader.by_ref().take(START_BYTES as u64).read_to_end(&mut start)?;
+        match detect(&start, None) {
+            Detected::Packed(FileFormat::Slabik) => map_before_padding(reader).map(Self::Compressed),
+            Detected::Packed(format) => Err(Error::NotSlabik { found: Some(format.name()) }),
+            Detected::Refused(error) => Err(error),
+            Detected::Tar | Detected::Member(_) => Ok(Self::Plain { length: reader.seek(SeekFrom::End(0))? }),
+        }
     }
 }
 

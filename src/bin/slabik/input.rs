@@ -132,15 +132,10 @@ impl<W: BorrowMut<Watched>> Seek for Tracked<W> {
 }
 
 /// Whether `reader` holds a `.syl` file, and all its bytes.
-pub fn sniff<R: Read>(reader: R) -> io::Result<(bool, impl Read)> {
-    starts_like(reader, slabik::is_compressed)
-}
-
-/// Whether the first 16 bytes of `reader` pass `test`, and all its bytes.
-pub fn starts_like<R: Read>(mut reader: R, test: fn(&[u8]) -> bool) -> io::Result<(bool, impl Read)> {
+pub fn sniff<R: Read>(mut reader: R) -> io::Result<(bool, impl Read)> {
     let mut start = Vec::new();
     reader.by_ref().take(16).read_to_end(&mut start)?;
-    Ok((test(&start), Cursor::new(start).chain(reader)))
+    Ok((slabik::is_compressed(&start), Cursor::new(start).chain(reader)))
 }
 
 /// The inputs of the run. Anything in a folder that cannot be read is reported in its turn.
