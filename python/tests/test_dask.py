@@ -1,7 +1,7 @@
 import os
 import signal
 
-import dask
+import dask.bag
 import fsspec
 import pytest
 from distributed import Client, LocalCluster
@@ -115,3 +115,12 @@ def test_a_killed_worker_loses_and_repeats_nothing(dump, client):
     (numbers,) = dask.compute(slabik.dask.read_records(dump, "page").map(number))
     assert mark.exists() and numbers == list(range(2000))
     client.wait_for_workers(2)
+
+
+def test_dasks_own_reader_works_in_processes_that_never_imported_slabik(tmp_path, client):
+    path = tmp_path / "n.txt.syl"
+    path.write_bytes(slabik.compress(b"1\n2\n"))
+    client.restart()
+    assert not any(client.run(eval, "'slabik' in __import__('sys').modules").values())
+    lines = dask.bag.read_text(path)
+    assert lines.compute() == lines.compute(scheduler="processes", num_workers=1) == ["1\n", "2\n"]

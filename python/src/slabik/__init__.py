@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ._codec import SlabikCompressor, SlabikDecompressor, compress, decompress
-from ._error import SlabikError
+from ._error import SlabikError, SlabikWarning
 from ._file import SlabikFile, open
 from ._native import VERSION
 from ._records import get, records
@@ -25,6 +25,7 @@ __all__ = [
     "SlabikDecompressor",
     "SlabikError",
     "SlabikFile",
+    "SlabikWarning",
     "compress",
     "decompress",
     "get",
@@ -45,8 +46,7 @@ def __getattr__(name: str) -> ModuleType:
         raise
 
 
-# fsspec has no entry point for compressions.
 if importlib.util.find_spec("fsspec"):
-    from fsspec.compression import register_compression
+    from . import _fsspec
 
-    register_compression("slabik", SlabikFile, "syl", force=True)
+    _fsspec.register()

@@ -1,11 +1,12 @@
-"""Files in any store that fsspec reaches."""
+"""Files in any store that fsspec reaches. No path here is a pattern."""
 
 from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from glob import has_magic
 from typing import Any, TypeAlias
 
 import fsspec
@@ -48,22 +49,31 @@ class RangeReader:
         return self._position
 
 
-def _is_hidden(path: str) -> bool:
-    """As Hadoop has it: this covers checksums, markers and unfinished output."""
-    return path.rpartition("/")[2].startswith((".", "_"))
+def locate(url: Url, storage_options: Mapping[str, Any] | None) -> tuple[fsspec.AbstractFileSystem, str]:
+    """The store of a URL, and the path in it."""
+    store, path = fsspec.core.url_to_fs(os.fspath(url), **(storage_options or {}))
+    return store, path
 
 
-def find(urls: Url | Iterable[Url], storage_options: Mapping[str, Any] | None) -> list[StoredFile]:
-    """The files that some paths, globs or folders name, in order. Each must name at least one."""
-    files = []
-    for url in [urls] if isinstance(urls, str | os.PathLike) else urls:
-        store, path = fsspec.core.url_to_fs(os.fspath(url), **(storage_options or {}))
-        if store.isfile(path):
-            files.append(StoredFile(store, path, store.size(path)))
-            continue
-        listed = store.glob(path.rstrip("/") + "/*" if store.isdir(path) else path, detail=True)
-        names = sorted(name for name, about in listed.items() if about["type"] != "directory" and not _is_hidden(name))
-        if not names:
-            raise FileNotFoundError(f"no file matches {os.fspath(url)}")
-        files += [StoredFile(store, name, store.size(name)) for name in names]
-    return files
+def move(store: fsspec.AbstractFileSystem, old: str, new: str) -> None:
+    """fsspec's `mv` would take `s[1]/a` for a pattern, and move `s1/a`."""
+    if not has_magic(old):
+        store.mv(old, new)
+        return
+    try:
+        store.cp_file(old, new)
+    except NotImplementedError:
+        # A store that cannot copy has a `mv` of its own, which renames.
+        store.mv(old, new)
+    else:
+        store.rm_file(old)
+
+
+def remove_folder(store: fsspec.AbstractFileSystem, folder: str) -> None:
+    """Remove a folder that holds only files. fsspec's `rm` expands patterns too, but removes many files at once."""
+    if not has_magic(folder):
+        store.rm(folder, recursive=True)
+        return
+    for path in store.ls(folder, detail=False):
+        store.rm_file(path)
+    store.rmdir(folder)

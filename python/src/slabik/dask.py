@@ -21,12 +21,13 @@ from fsspec.implementations.local import LocalFileSystem
 
 from ._arguments import DecodeOptions, Options
 from ._error import SlabikError
+from ._listing import find
 from ._native import Writer
 from ._output import NewFile
 from ._parts import Plan
 from ._records import ErrorHandler
 from ._splits import Split, line_splits, record_splits, worker_options
-from ._stored import StoredFile, Url, find
+from ._stored import StoredFile, Url, locate, move, remove_folder
 
 __all__ = ["compress", "read_records", "read_text"]
 
@@ -100,7 +101,7 @@ def _remote_target(store: fsspec.AbstractFileSystem, path: str, folder: str, sou
     store.makedirs(folder)
     with store.open(f"{folder}/whole", "wb") as file:
         yield file
-    store.mv(f"{folder}/whole", path)
+    move(store, f"{folder}/whole", path)
 
 
 def compress(
@@ -124,8 +125,8 @@ def compress(
     # A wrong option is told before any task starts.
     Writer(io.BytesIO(), None, settings)
 
-    source_store, source_path = fsspec.core.url_to_fs(os.fspath(source), **(storage_options or {}))
-    store, path = fsspec.core.url_to_fs(os.fspath(target), **(storage_options or {}))
+    source_store, source_path = locate(source, storage_options)
+    store, path = locate(target, storage_options)
     file = StoredFile(source_store, source_path, source_store.size(source_path))
     plan = Plan(file, part_size, settings, store, f"{path.rpartition('/')[0]}/.slabik-{uuid.uuid4().hex}")
     if isinstance(store, LocalFileSystem):
@@ -137,4 +138,4 @@ def compress(
             plan.join(dask.bag.from_sequence(plan.starts(), partition_size=1).map(plan.compress_part).compute(), whole)
     finally:
         with contextlib.suppress(OSError):
-            store.rm(plan.folder, recursive=True)
+            remove_folder(store, plan.folder)

@@ -6,9 +6,7 @@ With the option rowTag it gives XML records, and without it lines. The executors
 from __future__ import annotations
 
 import itertools
-import json
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 from pyspark.sql import SparkSession
@@ -17,13 +15,16 @@ from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
 from pyspark.sql.types import ArrayType, DataType, StringType, StructType, TimestampType
 
 from ._error import SlabikError
-from ._schema import Rows, infer
-from ._splits import Split, line_splits, record_splits, worker_options
-from ._stored import find
+from ._listing import find
+from ._records import Record
+from ._rows import Rows, Rules
+from ._schema import infer
+from ._spark_options import Settings
+from ._splits import Split, line_splits, record_splits
 
 __all__ = ["SlabikDataSource", "register"]
 
-# A batch of lines ends with the one that passes so many characters.
+# A batch of lines ends with the one that passes this many characters.
 BATCH = 1 << 20
 
 
@@ -36,61 +37,41 @@ def _arrow_type(wanted: DataType) -> pa.DataType:
     if isinstance(wanted, StructType):
         return pa.struct([pa.field(each.name, _arrow_type(each.dataType), each.nullable) for each in wanted])
     if isinstance(wanted, ArrayType):
-        return pa.list_(_arrow_type(wanted.elementType))
+        return pa.list_(pa.field("element", _arrow_type(wanted.elementType), wanted.containsNull))
     return pa.timestamp("us", tz="UTC") if isinstance(wanted, TimestampType) else to_arrow_type(wanted)
 
 
-class _Settings:
-    """The options of a read. Their names may be in any case."""
+def _splits(settings: Settings) -> list[Split]:
+    files = find(settings.paths, settings.storage_options)
+    if settings.row_tag is None:
+        return line_splits(files, settings.split_size, settings.encoding or "utf-8")
+    return record_splits(files, settings.row_tag, settings.split_size, settings.encoding, settings.decoding)
 
-    def __init__(self, options: Mapping[str, str]) -> None:
-        options = {name.lower(): value for name, value in options.items()}
 
-        def number(name: str) -> int | None:
-            return int(options[name]) if name in options else None
-
-        self.paths = json.loads(options.get("paths", "[]")) or [options.get("path")]
-        if None in self.paths:
-            raise SlabikError("load() needs a path")
-        self.storage_options = json.loads(options.get("storageoptions", "{}"))
-        self.row_tag = options.get("rowtag")
-        self.encoding = options.get("encoding")
-        self.split_size = number("splitsize")
-        self.sample_size = number("samplesize") or 10_000
-        self.decoding = worker_options({"memory_limit": number("memorylimit"), "lexicon": options.get("lexicon")})
-        mode = options.get("mode", "FAILFAST").upper()
-        if mode not in ("FAILFAST", "DROPMALFORMED"):
-            raise SlabikError(f"unknown mode {mode}; choose from FAILFAST, DROPMALFORMED")
-        self.on_error = _drop if mode == "DROPMALFORMED" else None
-
-    def splits(self) -> list[Split]:
-        files = find(self.paths, self.storage_options)
-        if self.row_tag is None:
-            return line_splits(files, self.split_size, self.encoding or "utf-8")
-        return record_splits(files, self.row_tag, self.split_size, self.encoding, self.decoding)
-
-    def sample(self) -> Iterator[dict[str, Any]]:
-        """The first records of the first, the middle and the last split; and of others, if those have none."""
-        splits = self.splits()
-        spread = sorted({0, len(splits) // 2, len(splits) - 1}) if splits else []
-        has_any = False
-        for turn, number in enumerate(spread + [other for other in range(len(splits)) if other not in spread]):
-            if has_any and turn >= len(spread):
-                return
-            for record in itertools.islice(splits[number].records(self.decoding, _drop), self.sample_size):
-                has_any = True
-                yield record
+def _sample(settings: Settings) -> Iterator[Record]:
+    """The first records of the first, the middle and the last split; and of others, if those have none."""
+    splits = _splits(settings)
+    spread = sorted({0, len(splits) // 2, len(splits) - 1}) if splits else []
+    others = [number for number in range(len(splits)) if number not in spread]
+    has_any = False
+    for turn, number in enumerate(spread + others if settings.sample_size else range(len(splits))):
+        if has_any and settings.sample_size and turn >= len(spread):
+            return
+        for record in itertools.islice(splits[number].records(settings.decoding, _drop), settings.sample_size):
+            has_any = True
+            yield record
 
 
 class _Reader(DataSourceReader):
-    def __init__(self, settings: _Settings, schema: StructType) -> None:
+    def __init__(self, settings: Settings, schema: StructType, is_inferred: bool) -> None:
         if settings.row_tag is None and [column.dataType for column in schema] != [StringType()]:
             raise SlabikError("without rowTag, the schema is one column of strings")
         self._settings = settings
         self._schema = pa.schema(list(_arrow_type(schema)))
+        self._rules = Rules(settings.fold, settings.zone, is_inferred, settings.drops_malformed)
 
     def partitions(self) -> Sequence[InputPartition]:
-        return [InputPartition(split) for split in self._settings.splits()] or [InputPartition(None)]
+        return [InputPartition(split) for split in _splits(self._settings)] or [InputPartition(None)]
 
     def read(self, partition: InputPartition) -> Iterator[pa.RecordBatch]:
         split, row_tag = partition.value, self._settings.row_tag
@@ -100,7 +81,7 @@ class _Reader(DataSourceReader):
     def _lines(self, split: Split) -> Iterator[pa.RecordBatch]:
         lines: list[str] = []
         length = 0
-        for line in split.lines(self._settings.decoding, self._settings.encoding or "utf-8", "strict"):
+        for line in split.lines(self._settings.decoding, self._settings.encoding or "utf-8", "replace"):
             lines.append(line.removesuffix("\n"))
             length += len(line)
             if length >= BATCH:
@@ -110,8 +91,8 @@ class _Reader(DataSourceReader):
             yield pa.record_batch([lines], schema=self._schema)
 
     def _records(self, split: Split, row_tag: str) -> Iterator[pa.RecordBatch]:
-        rows = Rows(self._schema, row_tag)
-        for records in split.batches(self._settings.decoding, self._settings.on_error):
+        rows = Rows(self._schema, row_tag, self._rules)
+        for records in split.batches(self._settings.decoding, _drop if self._rules.drops_malformed else None):
             try:
                 yield rows.batch(records)
             except SlabikError as error:
@@ -119,20 +100,32 @@ class _Reader(DataSourceReader):
 
 
 class SlabikDataSource(DataSource):
+    _is_case_sensitive = False
+    # Spark asks for a schema only if the user gave none, and then pickles this object for the reader.
+    _is_inferred = False
+
     @classmethod
     def name(cls) -> str:
         return "slabik"
 
     def schema(self) -> StructType:
-        settings = _Settings(self.options)
+        settings = Settings(self.options, self._is_case_sensitive)
         if settings.row_tag is None:
             return StructType().add("value", StringType())
-        return from_arrow_schema(infer(settings.sample()))
+        self._is_inferred = True
+        return from_arrow_schema(infer(_sample(settings), settings.fold))
 
     def reader(self, schema: StructType) -> DataSourceReader:
-        return _Reader(_Settings(self.options), schema)
+        return _Reader(Settings(self.options, self._is_case_sensitive), schema, self._is_inferred)
+
+
+class _CaseSensitiveSource(SlabikDataSource):
+    """A source runs in a process that cannot ask the session, so its class carries the setting."""
+
+    _is_case_sensitive = True
 
 
 def register(spark: SparkSession) -> None:
-    """Make `spark.read.format("slabik")` work in this session."""
-    spark.dataSource.register(SlabikDataSource)
+    """Make `spark.read.format("slabik")` work in this session, under its present `spark.sql.caseSensitive`."""
+    is_case_sensitive = str(spark.conf.get("spark.sql.caseSensitive")).lower() == "true"
+    spark.dataSource.register(_CaseSensitiveSource if is_case_sensitive else SlabikDataSource)
