@@ -5,9 +5,13 @@ use slabik::Error;
 
 pyo3::import_exception!(slabik._error, SlabikError);
 
-/// The exception for `cause`, with the `name` of the file if it has one.
+/// `message` after the `name` of the file, if it has one.
+pub fn named(name: Option<&str>, message: impl std::fmt::Display) -> String {
+    name.map_or_else(|| message.to_string(), |name| format!("{name}: {message}"))
+}
+
 pub fn exception(name: Option<&str>, cause: impl std::fmt::Display) -> PyErr {
-    SlabikError::new_err(name.map_or_else(|| cause.to_string(), |name| format!("{name}: {cause}")))
+    SlabikError::new_err(named(name, cause))
 }
 
 /// `error` with the `offset` in the compressed input that it was met at, if the fault lies there.

@@ -4,25 +4,32 @@
 
 mod error;
 mod file;
+mod lines;
 mod options;
 mod output;
 mod reader;
 mod records;
+mod survey;
+mod symbols;
 mod tape;
-mod text;
+mod texts;
 mod worker;
 mod writer;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use super::lines::{Lines, encoding_name, line_splits};
+    #[pymodule_export]
     use super::output::Output;
     #[pymodule_export]
-    use super::reader::{Reader, line_splits};
+    use super::reader::Reader;
     #[pymodule_export]
     use super::records::{Records, record_splits};
     #[pymodule_export]
-    use super::text::{Survey, symbols};
+    use super::survey::Survey;
+    #[pymodule_export]
+    use super::symbols::symbols;
     #[pymodule_export]
     use super::writer::Writer;
 

@@ -1,23 +1,21 @@
-//! Reading the original of a Python file: from its start, from anywhere, or the lines of a split.
+//! Reading the original of a Python file: from its start, or from anywhere.
 
 use crate::error::located;
 use crate::file::File;
 use crate::options;
-use crate::worker::{self, Pending, Worker};
+use crate::worker::{Pending, Worker};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use slabik::query::LineSplit;
 use slabik::{Decoder, Error, Result, SeekableDecoder};
 use std::io::{self, BufRead, Seek, SeekFrom};
 
 enum Source {
     Stream(Decoder<File>),
     Seekable(SeekableDecoder<File>),
-    Lines(Box<dyn BufRead>),
 }
 
 /// Up to `count` of the bytes that come next, without waiting for a further block.
-fn take(reader: &mut dyn BufRead, count: usize) -> io::Result<Vec<u8>> {
+pub fn take(reader: &mut dyn BufRead, count: usize) -> io::Result<Vec<u8>> {
     let ready = reader.fill_buf()?;
     let bytes = ready[..count.min(ready.len())].to_vec();
     reader.consume(bytes.len());
@@ -29,7 +27,6 @@ impl Source {
         match self {
             Self::Stream(decoder) => take(decoder, count).map_err(|error| located(error, decoder.error_offset())),
             Self::Seekable(decoder) => take(decoder, count).map_err(|error| located(error, decoder.error_offset())),
-            Self::Lines(lines) => Ok(take(lines, count)?),
         }
     }
 
@@ -78,14 +75,6 @@ impl Reader {
         })
     }
 
-    #[staticmethod]
-    fn lines(file: Bound<PyAny>, name: Option<String>, options: &Bound<PyDict>, split: Vec<u8>) -> PyResult<Self> {
-        let options = options::for_decoding(options)?;
-        Self::open(file, name, move |file| {
-            Ok(Source::Lines(Box::new(LineSplit::from_bytes(&split)?.text(file, &options)?)))
-        })
-    }
-
     /// Up to `count` bytes, and none at the end. After `None`, the next call goes on with the same read.
     fn read(&mut self, py: Python, count: usize) -> PyResult<Option<Vec<u8>>> {
         let mut pending = self.pending.take().unwrap_or_else(|| self.worker.start(move |source| source.read(count)));
@@ -107,11 +96,4 @@ impl Reader {
         self.worker
             .call(py, |source| Ok(if let Source::Stream(decoder) = source { decoder.compressed_position() } else { 0 }))
     }
-}
-
-#[pyfunction]
-pub fn line_splits(file: Bound<PyAny>, name: Option<String>, size: u64) -> PyResult<Vec<Vec<u8>>> {
-    worker::run(file, name, move |file| {
-        Ok(slabik::query::line_splits(file, size)?.iter().map(LineSplit::to_bytes).collect())
-    })
 }

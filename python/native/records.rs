@@ -6,36 +6,53 @@ use crate::tape::{Names, Tape};
 use crate::worker::{self, Pending, Worker};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
-use slabik::query::{Key, Query, Record, Split};
+use slabik::query::{Key, Note, Query, Split, Step};
 use slabik::{Encoding, Error, Result};
 use std::iter::Peekable;
 
-/// A batch ends once its tape has so many bytes.
+/// A batch ends once its tape has this many bytes.
 const BATCH: usize = 1 << 18;
 
-type Source = Peekable<Box<dyn Iterator<Item = Result<Record>>>>;
+type Source = Peekable<Box<dyn Iterator<Item = Result<Step>>>>;
 
 enum Batch {
     Records(Tape),
-    /// A bad record, behind which the others go on.
-    Fault(Error),
+    /// Something to tell, after which the records go on. Its kind is the name of the Python handler for it.
+    Remark {
+        kind: &'static str,
+        message: String,
+    },
     End,
+}
+
+fn is_bad_record(error: &Error) -> bool {
+    match error {
+        Error::InMember { cause, .. } => is_bad_record(cause),
+        error => matches!(error, Error::BadRecord { .. }),
+    }
 }
 
 fn next_batch(source: &mut Source) -> Result<Batch> {
     let mut tape = Tape::default();
     while tape.size() < BATCH
-        && let Some(record) = source.next_if(Result::is_ok)
+        && let Some(step) = source.next_if(|step| step.as_ref().is_ok_and(|step| !matches!(step, Step::Note(_))))
     {
-        tape.push(&record?);
+        if let Step::Record(record) = step? {
+            tape.push(&record);
+        }
     }
     if tape.size() > 0 {
         return Ok(Batch::Records(tape));
     }
-    match source.next() {
-        Some(Err(fault @ Error::BadRecord { .. })) => Ok(Batch::Fault(fault)),
-        last => last.transpose().map(|_| Batch::End),
-    }
+    let (kind, message) = match source.next() {
+        Some(Ok(Step::Note(note @ Note::NoSuchName { is_input_empty: true, .. }))) => ("empty_input", note.to_string()),
+        Some(Ok(Step::Note(note @ Note::NoSuchName { .. }))) => ("no_such_name", note.to_string()),
+        Some(Ok(Step::Note(note))) => ("note", note.to_string()),
+        Some(Err(error)) if is_bad_record(&error) => ("bad_record", error.to_string()),
+        Some(Err(error @ Error::InMember { .. })) => ("bad_member", error.to_string()),
+        last => return last.transpose().map(|_| Batch::End),
+    };
+    Ok(Batch::Remark { kind, message })
 }
 
 fn query(record: &str, encoding: Option<&str>, options: &Bound<PyDict>) -> PyResult<Query> {
@@ -52,13 +69,13 @@ pub struct Records {
 }
 
 impl Records {
-    fn open<I: Iterator<Item = Result<Record>> + 'static>(
+    fn open<I: Iterator<Item = Result<Step>> + 'static>(
         file: Bound<PyAny>,
         name: Option<String>,
-        open: impl FnOnce(File) -> Result<I> + Send + 'static,
+        open: impl FnOnce(File) -> Result<slabik::query::Records<I>> + Send + 'static,
     ) -> PyResult<Self> {
-        let boxed = |records: I| (Box::new(records) as Box<dyn Iterator<Item = _>>).peekable();
-        let mut worker = Worker::new(file, name, move |file| open(file).map(boxed))?;
+        let boxed = |steps: I| (Box::new(steps) as Box<dyn Iterator<Item = _>>).peekable();
+        let mut worker = Worker::new(file, name, move |file| Ok(boxed(open(file)?.steps())))?;
         Ok(Self { pending: Some(worker.start(next_batch)), worker, names: Names::default() })
     }
 }
@@ -100,14 +117,14 @@ impl Records {
         Self::open(file, name, move |file| Split::from_bytes(&split)?.records(file, &options))
     }
 
-    /// A list of records, the exception for a bad one, or `None` at the end.
+    /// A list of records, the kind and message of a remark, or `None` at the end.
     fn next_batch<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
         let pending = self.pending.take().unwrap_or_else(|| self.worker.start(next_batch));
         let batch = self.worker.wait(py, pending)?;
         self.pending = (!matches!(batch, Batch::End)).then(|| self.worker.start(next_batch));
         Ok(match batch {
             Batch::Records(tape) => Some(tape.to_list(py, &mut self.names).map(Bound::<PyList>::into_any)?),
-            Batch::Fault(fault) => Some(self.worker.exception(fault).into_value(py).into_bound(py).into_any()),
+            Batch::Remark { kind, message } => Some((kind, self.worker.named(message)).into_pyobject(py)?.into_any()),
             Batch::End => None,
         })
     }

@@ -2,7 +2,7 @@
 //!
 //! The thread that called waits without the GIL, looks for Ctrl-C, and does all that touches Python.
 
-use crate::error::exception;
+use crate::error::{exception, named};
 use crate::file::{File, Message, Request};
 use pyo3::exceptions::PyBlockingIOError;
 use pyo3::prelude::*;
@@ -135,6 +135,10 @@ impl<S: 'static> Worker<S> {
 
     pub fn has_failed(&mut self) -> bool {
         self.link().is_none()
+    }
+
+    pub fn named(&self, message: impl std::fmt::Display) -> String {
+        named(self.name.as_deref(), message)
     }
 
     pub fn exception(&self, cause: impl std::fmt::Display) -> PyErr {

@@ -96,7 +96,8 @@ class _Search:
                     pending.append((entry["name"], following))
                 elif following == len(self._parts) and (about := self._followed(entry))["type"] != "other":
                     # Some stores, such as HTTP, list no sizes.
-                    file = StoredFile(self._store, about["name"], about["size"] or self._store.size(about["name"]))
+                    size = about["size"] or self._store.size(about["name"])
+                    file = StoredFile(self._store, about["name"], size, is_in_folder=True)
                     found.setdefault((real, file.path.rpartition("/")[2]), file)
         return sorted(found.values(), key=lambda file: file.path)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ._arguments import CHUNK, byte_view
-from ._native import Reader, Writer
+from ._native import Lines, Reader, Writer
 from ._output import Target
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class RawReader(io.RawIOBase):
     """Reads straight through, on all cores, until it has to seek. Then `open_seekable` gives it another reader."""
 
-    def __init__(self, reader: Reader, open_seekable: Callable[[], Reader] | None = None) -> None:
+    def __init__(self, reader: Reader | Lines, open_seekable: Callable[[], Reader] | None = None) -> None:
         self._reader = reader
         self._open_seekable = open_seekable
         self._has_sought = False
@@ -63,7 +63,7 @@ class RawReader(io.RawIOBase):
             offset += self._position
         if whence != io.SEEK_END and offset == self._position:
             return offset
-        if not self._has_sought:
+        if not (self._has_sought and isinstance(self._reader, Reader)):
             self._reader = self._open_seekable()
         self._has_sought = False
         if whence == io.SEEK_END:

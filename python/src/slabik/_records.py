@@ -3,29 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, BinaryIO, TypeAlias, Unpack
 
 from ._arguments import DecodeOptions, Source, can_seek, name_of, native, open_source
 from ._error import SlabikError
 from ._native import Records
+from ._notes import warn
 
 Record: TypeAlias = dict[str, Any]
 ErrorHandler: TypeAlias = Callable[[SlabikError], object] | None
 
 
-def good_batches(source: Records, on_error: ErrorHandler) -> Iterator[list[Record]]:
+@dataclass(frozen=True)
+class Handlers:
+    """What becomes of each kind of remark that the native code makes. An error without a handler is raised."""
+
+    bad_record: ErrorHandler = None
+    bad_member: ErrorHandler = None
+    note: Callable[[str], object] = warn
+    no_such_name: Callable[[str], object] = warn
+    # The same in an input that has no records of any name.
+    empty_input: Callable[[str], object] = warn
+
+    def handle(self, kind: str, message: str) -> None:
+        handler = getattr(self, kind)
+        if handler is None:
+            raise SlabikError(message)
+        handler(SlabikError(message) if kind in ("bad_record", "bad_member") else message)
+
+
+def good_batches(source: Records, handlers: Handlers) -> Iterator[list[Record]]:
     while (batch := source.next_batch()) is not None:
-        if not isinstance(batch, SlabikError):
+        if isinstance(batch, list):
             yield batch
-        elif on_error is None:
-            raise batch
         else:
-            on_error(batch)
+            handlers.handle(*batch)
 
 
 def _read(source: Source, start: Callable[[BinaryIO], Records], on_error: ErrorHandler) -> Iterator[Record]:
     with open_source(source) as file:
-        for batch in good_batches(start(file), on_error):
+        for batch in good_batches(start(file), Handlers(on_error, on_error)):
             yield from batch
 
 
@@ -37,10 +55,10 @@ def records(
     on_error: ErrorHandler = None,
     **options: Unpack[DecodeOptions],
 ) -> Iterator[Record]:
-    """Yield each outermost element called `name` in a .syl file or a plain one, in the shape of xmltodict.
+    """Yield each outermost element called `name` in the shape of xmltodict, through any compression and archives.
 
-    A record that is cut off or ill-formed raises SlabikError. If `on_error` is given, that gets the exception
-    instead, and the other records follow.
+    A bad record or a bad member of an archive raises SlabikError. If `on_error` is given, that gets the exception
+    instead, and the other records follow. If no element has that name, a SlabikWarning lists the nearest.
     """
     return _read(path, lambda file: Records.all(file, name_of(path), native(options), encoding, name), on_error)
 

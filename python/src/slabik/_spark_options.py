@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import json
-import warnings
 from collections.abc import Mapping
 
-from ._error import SlabikError, SlabikWarning
+from ._error import SlabikError
+from ._notes import warn
 from ._schema import TEXT
 from ._splits import worker_options
 from ._values import parse_zone
@@ -57,4 +57,4 @@ class Settings:
 
         # Spark and its platforms add options of their own, so an unknown one is no error.
         if unknown := [name for name, value in left.items() if IMPLIED.get(name) != value.lower()]:
-            warnings.warn(f"slabik ignores these options: {', '.join(unknown)}", SlabikWarning, stacklevel=1)
+            warn(f"slabik ignores these options: {', '.join(unknown)}")

@@ -1,46 +1,89 @@
-"""Parts of files that workers read apart."""
+"""The records of files, in splits that workers read apart."""
 
 from __future__ import annotations
 
-import io
+import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._arguments import CHUNK, name_of, native
-from ._raw import RawReader
-from ._records import ErrorHandler, Record, good_batches
+from ._arguments import name_of, native
+from ._error import SlabikError
+from ._notes import warn
+from ._records import Handlers, Record, good_batches
 from ._stored import RangeReader, StoredFile
 
 MAGIC = b"\xf5S"
 DEFAULT_SIZE = 32 << 20
-WHOLE_FILE = 1 << 62
+# The places in the list of splits where a record is looked for first. Records of one name often lie together.
+PROBES = (1, 1 / 2, 1 / 4, 3 / 4, 7 / 8)
+
+
+def ignore(_: object) -> None:
+    """For a remark that the caller has chosen to do without."""
+
+
+def _has_record(source: _native.Records, misses: list[tuple[str, str]]) -> bool:
+    """Reads up to the first record, good or bad. What is said of a missing name goes to `misses`."""
+    while (batch := source.next_batch()) is not None:
+        if isinstance(batch, list) or batch[0] == "bad_record":
+            return True
+        if batch[0] in ("no_such_name", "empty_input"):
+            misses.append(batch)
+    return False
+
+
+@dataclass(frozen=True)
+class _NameCheck:
+    """No split can tell by itself that a name is misspelt, so the first one looks further if it has no record."""
+
+    name: str
+    encoding: str | None
+    probes: tuple[Split, ...]
+    files: tuple[StoredFile, ...]
+
+    def run(self, options: Mapping[str, Any]) -> None:
+        if any(_has_record(split.open(options), []) for split in self.probes):
+            return
+        misses: list[tuple[str, str]] = []
+        for file in self.files:
+            reader: Any = RangeReader(file)
+            source = _native.Records.all(reader, name_of(file.path), dict(options), self.encoding, self.name)
+            if _has_record(source, misses):
+                return
+        for kind, message in misses:
+            if kind == "no_such_name":
+                # Few would see a worker's warning.
+                raise SlabikError(message)
+        if misses:
+            warn(misses[0][1])
 
 
 @dataclass(frozen=True)
 class Split:
     file: StoredFile
-    # Where it lies, as the native code wrote that down.
+    # Where it lies, as the native code serialised that.
     place: bytes
+    check: _NameCheck | None = None
 
-    def batches(self, options: Mapping[str, Any], on_error: ErrorHandler) -> Iterator[list[Record]]:
-        source = _native.Records.of_split(RangeReader(self.file), name_of(self.file.path), dict(options), self.place)
-        return good_batches(source, on_error)
+    def open(self, options: Mapping[str, Any]) -> _native.Records:
+        return _native.Records.of_split(RangeReader(self.file), name_of(self.file.path), dict(options), self.place)
 
-    def records(self, options: Mapping[str, Any], on_error: ErrorHandler) -> Iterator[Record]:
-        return itertools.chain.from_iterable(self.batches(options, on_error))
+    def batches(self, options: Mapping[str, Any], handlers: Handlers) -> Iterator[list[Record]]:
+        # Another file may have the name.
+        batches = good_batches(
+            self.open(options), dataclasses.replace(handlers, no_such_name=ignore, empty_input=ignore)
+        )
+        if (first := next(batches, None)) is not None:
+            yield first
+            yield from batches
+        elif self.check is not None:
+            self.check.run(options)
 
-    def lines(self, options: Mapping[str, Any], encoding: str, errors: str) -> Iterator[str]:
-        """With their ends, which are all made "\\n"."""
-        reader = _native.Reader.lines(RangeReader(self.file), name_of(self.file.path), dict(options), self.place)
-        with io.TextIOWrapper(io.BufferedReader(RawReader(reader), CHUNK), encoding, errors) as text:
-            try:
-                yield from text
-            except UnicodeDecodeError as error:
-                error.add_note(f"in {self.file.path}")
-                raise
+    def records(self, options: Mapping[str, Any], handlers: Handlers) -> Iterator[Record]:
+        return itertools.chain.from_iterable(self.batches(options, handlers))
 
 
 def worker_options(options: Mapping[str, object]) -> dict[str, Any]:
@@ -48,7 +91,7 @@ def worker_options(options: Mapping[str, object]) -> dict[str, Any]:
     return native({"threads": 1, **options})
 
 
-def _split_size(file: StoredFile, wanted: int | None) -> int:
+def split_size(file: StoredFile, wanted: int | None) -> int:
     """A small file of small blocks is shared out too, and a large one makes no more tasks than it must."""
     if wanted is not None:
         return wanted
@@ -59,18 +102,13 @@ def record_splits(
     files: Iterable[StoredFile], name: str, size: int | None, encoding: str | None, options: Mapping[str, Any]
 ) -> list[Split]:
     def places(file: StoredFile) -> list[bytes]:
-        reader, own_size = RangeReader(file), _split_size(file, size)
+        reader, own_size = RangeReader(file), split_size(file, size)
         return _native.record_splits(reader, name_of(file.path), {**options, "threads": 0}, encoding, name, own_size)
 
-    return [Split(file, place) for file in files for place in places(file)]
-
-
-def line_splits(files: Iterable[StoredFile], size: int | None, encoding: str) -> list[Split]:
-    # In UTF-16 and the like, the byte 10 need not end a line.
-    if not "\n\n".encode(encoding).endswith(b"\n\n"):
-        size = WHOLE_FILE
-
-    def places(file: StoredFile) -> list[bytes]:
-        return _native.line_splits(RangeReader(file), name_of(file.path), _split_size(file, size))
-
-    return [Split(file, place) for file in files for place in places(file)]
+    files = tuple(files)
+    splits = [Split(file, place) for file in files for place in places(file)]
+    if splits:
+        numbers = dict.fromkeys(int(share * (len(splits) - 1)) for share in PROBES)
+        check = _NameCheck(name, encoding, tuple(splits[number] for number in numbers if number > 0), files)
+        splits[0] = dataclasses.replace(splits[0], check=check)
+    return splits

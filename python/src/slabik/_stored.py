@@ -21,6 +21,8 @@ class StoredFile:
     store: fsspec.AbstractFileSystem
     path: str
     size: int
+    # It was found there, and not named.
+    is_in_folder: bool = False
 
     def read(self, start: int, end: int) -> bytes:
         end = min(end, self.size)

@@ -8,11 +8,12 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable
-from typing import IO, TYPE_CHECKING, Any, overload
+from typing import IO, TYPE_CHECKING, Any, Unpack, overload
 
-from ._arguments import byte_view, name_of, open_source
+from ._arguments import DecodeOptions, byte_view, can_seek, name_of, native, open_source
 from ._error import SlabikError
 from ._native import Survey, symbols
+from ._notes import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -45,7 +46,8 @@ def _add(survey: Survey, text: str | Buffer | os.PathLike[str] | IO[bytes]) -> N
     elif not isinstance(text, os.PathLike) and not hasattr(text, "read"):
         source = io.BytesIO(byte_view(source))
     with open_source(source) as file:
-        survey.add(file, name_of(source))
+        for note in survey.add(file, name_of(source), can_seek(file)):
+            warn(note)
 
 
 def stats(
@@ -57,13 +59,15 @@ def stats(
     encoding: str | None = None,
     compress: bool = False,
     top: int = 20,
+    **options: Unpack[DecodeOptions],
 ) -> dict[str, Any]:
     """Return what `slabik --stats --format json` reports on `texts` together.
 
-    A string or a buffer is the text itself. A Path or a file object is read, and may be a .syl file or an office
-    document. Each unit lists its `top` symbols, or all if that is 0.
+    A string or a buffer is the text itself. A Path or a file object is read, and may be compressed, an archive
+    or an office document. Each unit lists its `top` symbols, or all if that is 0.
     """
-    survey = Survey(dict(unit=unit, lang=lang, cut=cut, markup=markup, encoding=encoding, compress=compress))
+    settings = dict(unit=unit, lang=lang, cut=cut, markup=markup, encoding=encoding, compress=compress)
+    survey = Survey(settings, native(options))
     for text in texts:
         _add(survey, text)
     report: dict[str, Any] = json.loads(survey.finish(top or sys.maxsize))

@@ -1,6 +1,7 @@
 """Dask bags with a partition for each split of some files, and compressing one file on many workers.
 
-A `urlpath` is a path, a glob or a folder in any store that fsspec reaches, or a list of them. Plain files work too.
+A `urlpath` is a path, a glob or a folder in any store that fsspec reaches, or a list of them.
+A file that cannot be split, such as gzip or an archive, is one partition.
 """
 
 from __future__ import annotations
@@ -21,12 +22,13 @@ from fsspec.implementations.local import LocalFileSystem
 
 from ._arguments import DecodeOptions, Options
 from ._error import SlabikError
+from ._lines import codec_for, line_splits
 from ._listing import find
 from ._native import Writer
 from ._output import NewFile
 from ._parts import Plan
-from ._records import ErrorHandler
-from ._splits import Split, line_splits, record_splits, worker_options
+from ._records import ErrorHandler, Handlers
+from ._splits import record_splits, worker_options
 from ._stored import StoredFile, Url, locate, move, remove_folder
 
 __all__ = ["compress", "read_records", "read_text"]
@@ -36,15 +38,14 @@ __all__ = ["compress", "read_records", "read_text"]
 class _Items:
     """Those of one split, read only as they are needed. Unlike a generator, it can be sent to another worker."""
 
-    read: Callable[[Split], Iterator[Any]]
-    split: Split
+    read: Callable[[], Iterator[Any]]
 
     def __iter__(self) -> Iterator[Any]:
-        return self.read(self.split)
+        return self.read()
 
 
-def _bag(splits: list[Split], read: Callable[[Split], Iterator[Any]]) -> dask.bag.Bag:
-    bag: dask.bag.Bag = dask.bag.from_sequence([_Items(read, split) for split in splits], partition_size=1).flatten()
+def _bag(reads: Iterable[Callable[[], Iterator[Any]]]) -> dask.bag.Bag:
+    bag: dask.bag.Bag = dask.bag.from_sequence([*map(_Items, reads)], partition_size=1).flatten()
     return bag
 
 
@@ -61,7 +62,7 @@ def read_records(
     """A bag of what `slabik.records` yields. A split has at least `split_size` bytes of the original, or one block."""
     settings = worker_options(options)
     splits = record_splits(find(urlpath, storage_options), name, split_size, encoding, settings)
-    return _bag(splits, functools.partial(Split.records, options=settings, on_error=on_error))
+    return _bag(functools.partial(split.records, settings, Handlers(on_error, on_error)) for split in splits)
 
 
 def read_text(
@@ -74,10 +75,9 @@ def read_text(
     **options: Unpack[DecodeOptions],
 ) -> dask.bag.Bag:
     """A bag of lines with their ends, as `dask.bag.read_text` gives."""
-    splits = line_splits(find(urlpath, storage_options), split_size, encoding)
-    return _bag(
-        splits, functools.partial(Split.lines, options=worker_options(options), encoding=encoding, errors=errors)
-    )
+    settings, codec = worker_options(options), codec_for(encoding)
+    splits = line_splits(find(urlpath, storage_options), split_size, codec, settings)
+    return _bag(functools.partial(split.lines, settings, codec, errors, keeps_mark=True) for split in splits)
 
 
 @contextlib.contextmanager

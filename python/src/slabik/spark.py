@@ -15,21 +15,18 @@ from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_type
 from pyspark.sql.types import ArrayType, DataType, StringType, StructType, TimestampType
 
 from ._error import SlabikError
+from ._lines import codec_for, line_splits
 from ._listing import find
-from ._records import Record
+from ._records import Handlers, Record
 from ._rows import Rows, Rules
 from ._schema import infer
 from ._spark_options import Settings
-from ._splits import Split, line_splits, record_splits
+from ._splits import Split, ignore, record_splits
 
 __all__ = ["SlabikDataSource", "register"]
 
 # A batch of lines ends with the one that passes this many characters.
 BATCH = 1 << 20
-
-
-def _drop(_: SlabikError) -> None:
-    """For a bad record that the caller has chosen to do without."""
 
 
 def _arrow_type(wanted: DataType) -> pa.DataType:
@@ -41,47 +38,42 @@ def _arrow_type(wanted: DataType) -> pa.DataType:
     return pa.timestamp("us", tz="UTC") if isinstance(wanted, TimestampType) else to_arrow_type(wanted)
 
 
-def _splits(settings: Settings) -> list[Split]:
+def _record_splits(settings: Settings, row_tag: str) -> list[Split]:
     files = find(settings.paths, settings.storage_options)
-    if settings.row_tag is None:
-        return line_splits(files, settings.split_size, settings.encoding or "utf-8")
-    return record_splits(files, settings.row_tag, settings.split_size, settings.encoding, settings.decoding)
+    return record_splits(files, row_tag, settings.split_size, settings.encoding, settings.decoding)
 
 
-def _sample(settings: Settings) -> Iterator[Record]:
+def _sample(settings: Settings, row_tag: str) -> Iterator[Record]:
     """The first records of the first, the middle and the last split; and of others, if those have none."""
-    splits = _splits(settings)
+    splits, handlers = _record_splits(settings, row_tag), Handlers(bad_record=ignore, note=ignore)
     spread = sorted({0, len(splits) // 2, len(splits) - 1}) if splits else []
     others = [number for number in range(len(splits)) if number not in spread]
     has_any = False
     for turn, number in enumerate(spread + others if settings.sample_size else range(len(splits))):
         if has_any and settings.sample_size and turn >= len(spread):
             return
-        for record in itertools.islice(splits[number].records(settings.decoding, _drop), settings.sample_size):
+        for record in itertools.islice(splits[number].records(settings.decoding, handlers), settings.sample_size):
             has_any = True
             yield record
 
 
-class _Reader(DataSourceReader):
-    def __init__(self, settings: Settings, schema: StructType, is_inferred: bool) -> None:
-        if settings.row_tag is None and [column.dataType for column in schema] != [StringType()]:
+class _LineReader(DataSourceReader):
+    def __init__(self, settings: Settings, schema: pa.Schema) -> None:
+        if schema.types != [pa.string()]:
             raise SlabikError("without rowTag, the schema is one column of strings")
         self._settings = settings
-        self._schema = pa.schema(list(_arrow_type(schema)))
-        self._rules = Rules(settings.fold, settings.zone, is_inferred, settings.drops_malformed)
+        self._schema = schema
+        self._codec = codec_for(settings.encoding or "utf-8")
 
     def partitions(self) -> Sequence[InputPartition]:
-        return [InputPartition(split) for split in _splits(self._settings)] or [InputPartition(None)]
+        files = find(self._settings.paths, self._settings.storage_options)
+        splits = line_splits(files, self._settings.split_size, self._codec, self._settings.decoding)
+        return [*map(InputPartition, splits)]
 
     def read(self, partition: InputPartition) -> Iterator[pa.RecordBatch]:
-        split, row_tag = partition.value, self._settings.row_tag
-        if split is not None:
-            yield from self._lines(split) if row_tag is None else self._records(split, row_tag)
-
-    def _lines(self, split: Split) -> Iterator[pa.RecordBatch]:
         lines: list[str] = []
         length = 0
-        for line in split.lines(self._settings.decoding, self._settings.encoding or "utf-8", "replace"):
+        for line in partition.value.lines(self._settings.decoding, self._codec, "replace", keeps_mark=False):
             lines.append(line.removesuffix("\n"))
             length += len(line)
             if length >= BATCH:
@@ -90,9 +82,23 @@ class _Reader(DataSourceReader):
         if lines:
             yield pa.record_batch([lines], schema=self._schema)
 
-    def _records(self, split: Split, row_tag: str) -> Iterator[pa.RecordBatch]:
-        rows = Rows(self._schema, row_tag, self._rules)
-        for records in split.batches(self._settings.decoding, _drop if self._rules.drops_malformed else None):
+
+class _RecordReader(DataSourceReader):
+    def __init__(self, settings: Settings, schema: pa.Schema, row_tag: str, is_inferred: bool) -> None:
+        self._settings = settings
+        self._schema = schema
+        self._row_tag = row_tag
+        self._rules = Rules(settings.fold, settings.zone, is_inferred, settings.drops_malformed)
+
+    def partitions(self) -> Sequence[InputPartition]:
+        return [*map(InputPartition, _record_splits(self._settings, self._row_tag))] or [InputPartition(None)]
+
+    def read(self, partition: InputPartition) -> Iterator[pa.RecordBatch]:
+        if (split := partition.value) is None:
+            return
+        rows = Rows(self._schema, self._row_tag, self._rules)
+        handlers = Handlers(bad_record=ignore if self._rules.drops_malformed else None)
+        for records in split.batches(self._settings.decoding, handlers):
             try:
                 yield rows.batch(records)
             except SlabikError as error:
@@ -113,10 +119,13 @@ class SlabikDataSource(DataSource):
         if settings.row_tag is None:
             return StructType().add("value", StringType())
         self._is_inferred = True
-        return from_arrow_schema(infer(_sample(settings), settings.fold))
+        return from_arrow_schema(infer(_sample(settings, settings.row_tag), settings.fold))
 
     def reader(self, schema: StructType) -> DataSourceReader:
-        return _Reader(Settings(self.options, self._is_case_sensitive), schema, self._is_inferred)
+        settings, columns = Settings(self.options, self._is_case_sensitive), pa.schema(list(_arrow_type(schema)))
+        if settings.row_tag is None:
+            return _LineReader(settings, columns)
+        return _RecordReader(settings, columns, settings.row_tag, self._is_inferred)
 
 
 class _CaseSensitiveSource(SlabikDataSource):
