@@ -103,6 +103,11 @@ impl Seek for File {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         let target = match target {
             SeekFrom::Start(position) => SeekFrom::Start(position.saturating_add(self.start)),
+            // Before its start a Python file would raise, which ends the worker, or would stop at 0.
+            SeekFrom::End(distance @ ..0) => {
+                let position = self.seek(SeekFrom::End(0))?.checked_add_signed(distance);
+                return self.seek(SeekFrom::Start(position.ok_or(io::ErrorKind::InvalidInput)?));
+            }
             relative => relative,
         };
         Ok(self.ask(|answer| Request::Seek(target, answer))?.saturating_sub(self.start))

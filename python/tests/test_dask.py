@@ -1,5 +1,6 @@
 import os
 import signal
+import time
 
 import dask.bag
 import fsspec
@@ -124,3 +125,13 @@ def test_dasks_own_reader_works_in_processes_that_never_imported_slabik(tmp_path
     assert not any(client.run(eval, "'slabik' in __import__('sys').modules").values())
     lines = dask.bag.read_text(path)
     assert lines.compute() == lines.compute(scheduler="processes", num_workers=1) == ["1\n", "2\n"]
+
+
+def test_a_workers_warning_reaches_the_client(tmp_path, client):
+    (tmp_path / "a.pdf").write_bytes(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n")
+    with pytest.warns(slabik.SlabikWarning, match="a.pdf.*skipped") as caught:
+        assert slabik.dask.read_text(tmp_path).compute() == []
+        # It travels apart from the result.
+        deadline = time.monotonic() + 60
+        while not caught and time.monotonic() < deadline:
+            time.sleep(0.05)

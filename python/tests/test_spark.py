@@ -1,3 +1,4 @@
+import gzip
 import os
 import sys
 
@@ -149,3 +150,13 @@ def test_an_inferred_schema_drops_nothing_in_silence(read, tmp_path):
     with pytest.raises(Exception, match="a.xml: a record has r/late, .* sampleSize"):
         read(rowTag="r", sampleSize=1, mode="DROPMALFORMED").load(str(path)).collect()
     assert [row.late for row in read(rowTag="r", sampleSize="all").load(str(path)).collect()] == [None, "3"]
+
+
+def test_other_compressors_and_misspelt_names(read, wiki, tmp_path):
+    path = tmp_path / "wiki.xml.gz"
+    path.write_bytes(gzip.compress(wiki))
+    assert read(rowTag="page").load(str(path)).count() == 2000
+    with pytest.raises(Exception, match="no element `pgae`.*`page`"):
+        read(rowTag="pgae").load(str(path))
+    with pytest.raises(Exception, match="no element `pgae`.*`page`"):
+        read(rowTag="pgae", mode="DROPMALFORMED").schema("title string").load(str(path)).head()

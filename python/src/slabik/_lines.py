@@ -69,7 +69,8 @@ class LineSplit:
 
     def lines(self, options: Mapping[str, Any], codec: str, errors: str, keeps_mark: bool) -> Iterator[str]:
         """With their ends, which are all made "\\n". Unless it `keeps_mark`, a byte order mark is no text."""
-        source = _native.Lines(RangeReader(self.file), name_of(self.file.path), dict(options), self.place)
+        reader = RangeReader(self.file, is_whole=self.place is None)
+        source = _native.Lines(reader, name_of(self.file.path), dict(options), self.place)
         limit = options.get("memory_limit")
         if codec == "utf-8-sig":
             # That codec would take a mark off the start of every split.

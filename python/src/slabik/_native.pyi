@@ -40,9 +40,7 @@ class Lines:
 @final
 class Records:
     @staticmethod
-    def all(
-        file: BinaryIO, name: str | None, options: dict[str, Any], encoding: str | None, record: str
-    ) -> Records: ...
+    def all(file: object, name: str | None, options: dict[str, Any], encoding: str | None, record: str) -> Records: ...
     @staticmethod
     def by_key(
         file: BinaryIO,

@@ -13,10 +13,7 @@ import fsspec
 
 from ._arguments import CHUNK
 from ._native import Writer
-from ._stored import StoredFile
-
-# So much is fetched at a time.
-STEP = 8 << 20
+from ._stored import STEP, StoredFile
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ class _NameCheck:
             return
         misses: list[tuple[str, str]] = []
         for file in self.files:
-            reader: Any = RangeReader(file)
+            reader = RangeReader(file, is_whole=True)
             source = _native.Records.all(reader, name_of(file.path), dict(options), self.encoding, self.name)
             if _has_record(source, misses):
                 return
@@ -66,10 +66,12 @@ class Split:
     file: StoredFile
     # Where it lies, as the native code serialised that.
     place: bytes
+    is_whole: bool
     check: _NameCheck | None = None
 
     def open(self, options: Mapping[str, Any]) -> _native.Records:
-        return _native.Records.of_split(RangeReader(self.file), name_of(self.file.path), dict(options), self.place)
+        reader = RangeReader(self.file, is_whole=self.is_whole)
+        return _native.Records.of_split(reader, name_of(self.file.path), dict(options), self.place)
 
     def batches(self, options: Mapping[str, Any], handlers: Handlers) -> Iterator[list[Record]]:
         # Another file may have the name.
@@ -101,12 +103,13 @@ def split_size(file: StoredFile, wanted: int | None) -> int:
 def record_splits(
     files: Iterable[StoredFile], name: str, size: int | None, encoding: str | None, options: Mapping[str, Any]
 ) -> list[Split]:
-    def places(file: StoredFile) -> list[bytes]:
+    def splits_of(file: StoredFile) -> list[Split]:
         reader, own_size = RangeReader(file), split_size(file, size)
-        return _native.record_splits(reader, name_of(file.path), {**options, "threads": 0}, encoding, name, own_size)
+        places = _native.record_splits(reader, name_of(file.path), {**options, "threads": 0}, encoding, name, own_size)
+        return [Split(file, place, len(places) == 1) for place in places]
 
     files = tuple(files)
-    splits = [Split(file, place) for file in files for place in places(file)]
+    splits = [split for file in files for split in splits_of(file)]
     if splits:
         numbers = dict.fromkeys(int(share * (len(splits) - 1)) for share in PROBES)
         check = _NameCheck(name, encoding, tuple(splits[number] for number in numbers if number > 0), files)

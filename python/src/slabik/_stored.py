@@ -13,6 +13,9 @@ import fsspec
 
 Url: TypeAlias = str | os.PathLike[str]
 
+# This much is fetched at a time from a long range.
+STEP = 8 << 20
+
 
 @dataclass(frozen=True)
 class StoredFile:
@@ -33,14 +36,24 @@ class StoredFile:
 
 
 class RangeReader:
-    """Fetches exactly what is read. The files that a store opens would read ahead, into another worker's split."""
+    """Fetches exactly what is read. The files that a store opens would read ahead, into another worker's split.
 
-    def __init__(self, file: StoredFile) -> None:
+    A reader of the whole file does read ahead, since each request to a remote store takes long.
+    """
+
+    def __init__(self, file: StoredFile, *, is_whole: bool = False) -> None:
         self._file = file
+        self._least_fetch = STEP if is_whole else 0
         self._position = 0
+        self._fetched = b""
+        self._fetched_from = 0
 
     def read(self, size: int) -> bytes:
-        data = self._file.read(self._position, self._position + size)
+        if not 0 <= self._position - self._fetched_from < len(self._fetched):
+            self._fetched = self._file.read(self._position, self._position + max(size, self._least_fetch))
+            self._fetched_from = self._position
+        start = self._position - self._fetched_from
+        data = self._fetched[start : start + size]
         self._position += len(data)
         return data
 
