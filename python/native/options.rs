@@ -81,7 +81,7 @@ pub fn for_surveying(arguments: &Bound<PyDict>) -> PyResult<Settings> {
             "lang" => settings.language(named::<Language>(value)?),
             "cut" => settings.cut(named(value)?),
             "markup" => settings.markup(named::<Markup>(value)?),
-            "encoding" => settings.encoding(named::<slabik::Encoding>(value)?),
+            "encoding" => settings.text_encoding(named::<slabik::TextEncoding>(value)?),
             "compress" => settings.compress(value.is_truthy()?),
             _ => return Ok(None),
         }))

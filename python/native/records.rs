@@ -3,11 +3,12 @@
 use crate::file::File;
 use crate::options;
 use crate::tape::{Names, Tape};
+use crate::texts;
 use crate::worker::{self, Pending, Worker};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use slabik::query::{Key, Note, Query, Split, Step};
-use slabik::{Encoding, Error, Result};
+use slabik::{Error, Result};
 use std::iter::Peekable;
 
 /// A batch ends once its tape has this many bytes.
@@ -23,13 +24,6 @@ enum Batch {
         message: String,
     },
     End,
-}
-
-fn is_bad_record(error: &Error) -> bool {
-    match error {
-        Error::InMember { cause, .. } => is_bad_record(cause),
-        error => matches!(error, Error::BadRecord { .. }),
-    }
 }
 
 fn next_batch(source: &mut Source) -> Result<Batch> {
@@ -48,8 +42,9 @@ fn next_batch(source: &mut Source) -> Result<Batch> {
         Some(Ok(Step::Note(note @ Note::NoSuchName { is_input_empty: true, .. }))) => ("empty_input", note.to_string()),
         Some(Ok(Step::Note(note @ Note::NoSuchName { .. }))) => ("no_such_name", note.to_string()),
         Some(Ok(Step::Note(note))) => ("note", note.to_string()),
-        Some(Err(error)) if is_bad_record(&error) => ("bad_record", error.to_string()),
-        Some(Err(error @ Error::InMember { .. })) => ("bad_member", error.to_string()),
+        Some(Err(error @ Error::BadRecord { .. })) => ("bad_record", error.to_string()),
+        Some(Err(error @ (Error::InMember { .. } | Error::CutOff))) => ("bad_text", error.to_string()),
+        Some(Err(error @ Error::NoText { .. })) => ("no_text", error.to_string()),
         last => return last.transpose().map(|_| Batch::End),
     };
     Ok(Batch::Remark { kind, message })
@@ -57,7 +52,7 @@ fn next_batch(source: &mut Source) -> Result<Batch> {
 
 fn query(record: &str, encoding: Option<&str>, options: &Bound<PyDict>) -> PyResult<Query> {
     let query = Query::new(record).map_err(|error| crate::error::exception(None, error))?;
-    Ok(query.encoding(encoding.map(options::parse::<Encoding>).transpose()?).options(options::for_decoding(options)?))
+    Ok(query.text_encoding(encoding.map(options::parse).transpose()?).options(options::for_decoding(options)?))
 }
 
 #[pyclass(module = "slabik._native")]
@@ -89,9 +84,12 @@ impl Records {
         options: &Bound<PyDict>,
         encoding: Option<&str>,
         record: &str,
+        can_seek: bool,
     ) -> PyResult<Self> {
-        let query = query(record, encoding, options)?;
-        Self::open(file, name, move |file| query.records(file))
+        let (query, options) = (query(record, encoding, options)?, options::for_decoding(options)?);
+        Self::open(file, name.clone(), move |file| {
+            Ok(query.records_of(texts::walker(file, name.as_deref(), can_seek, &options)))
+        })
     }
 
     #[staticmethod]

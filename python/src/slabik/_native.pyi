@@ -40,7 +40,9 @@ class Lines:
 @final
 class Records:
     @staticmethod
-    def all(file: object, name: str | None, options: dict[str, Any], encoding: str | None, record: str) -> Records: ...
+    def all(
+        file: object, name: str | None, options: dict[str, Any], encoding: str | None, record: str, can_seek: bool
+    ) -> Records: ...
     @staticmethod
     def by_key(
         file: BinaryIO,

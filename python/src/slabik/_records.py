@@ -20,7 +20,10 @@ class Handlers:
     """What becomes of each kind of remark that the native code makes. An error without a handler is raised."""
 
     bad_record: ErrorHandler = None
-    bad_member: ErrorHandler = None
+    # A cut dump, or a bad member of an archive.
+    bad_text: ErrorHandler = None
+    # The file is a picture or the like.
+    no_text: Callable[[str], object] | None = None
     note: Callable[[str], object] = warn
     no_such_name: Callable[[str], object] = warn
     # The same in an input that has no records of any name.
@@ -30,7 +33,7 @@ class Handlers:
         handler = getattr(self, kind)
         if handler is None:
             raise SlabikError(message)
-        handler(SlabikError(message) if kind in ("bad_record", "bad_member") else message)
+        handler(SlabikError(message) if kind in ("bad_record", "bad_text") else message)
 
 
 def good_batches(source: Records, handlers: Handlers) -> Iterator[list[Record]]:
@@ -57,10 +60,14 @@ def records(
 ) -> Iterator[Record]:
     """Yield each outermost element called `name` in the shape of xmltodict, through any compression and archives.
 
-    A bad record or a bad member of an archive raises SlabikError. If `on_error` is given, that gets the exception
+    A bad record, a cut dump or a bad member raises SlabikError. If `on_error` is given, that gets the exception
     instead, and the other records follow. If no element has that name, a SlabikWarning lists the nearest.
     """
-    return _read(path, lambda file: Records.all(file, name_of(path), native(options), encoding, name), on_error)
+
+    def start(file: BinaryIO) -> Records:
+        return Records.all(file, name_of(path), native(options), encoding, name, can_seek(file))
+
+    return _read(path, start, on_error)
 
 
 def get(

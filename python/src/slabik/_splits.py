@@ -50,7 +50,7 @@ class _NameCheck:
         misses: list[tuple[str, str]] = []
         for file in self.files:
             reader = RangeReader(file, is_whole=True)
-            source = _native.Records.all(reader, name_of(file.path), dict(options), self.encoding, self.name)
+            source = _native.Records.all(reader, name_of(file.path), dict(options), self.encoding, self.name, True)
             if _has_record(source, misses):
                 return
         for kind, message in misses:
@@ -75,9 +75,10 @@ class Split:
 
     def batches(self, options: Mapping[str, Any], handlers: Handlers) -> Iterator[list[Record]]:
         # Another file may have the name.
-        batches = good_batches(
-            self.open(options), dataclasses.replace(handlers, no_such_name=ignore, empty_input=ignore)
-        )
+        handlers = dataclasses.replace(handlers, no_such_name=ignore, empty_input=ignore)
+        if self.file.is_in_folder:
+            handlers = dataclasses.replace(handlers, no_text=lambda message: warn(f"{message}; skipped"))
+        batches = good_batches(self.open(options), handlers)
         if (first := next(batches, None)) is not None:
             yield first
             yield from batches
