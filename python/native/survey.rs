@@ -39,6 +39,7 @@ impl Survey {
         let ((mut survey, mut names), options, keeps_bytes) = (self.take()?, self.options.clone(), self.keeps_bytes);
         let (state, notes) = worker::run(file, name.clone(), move |file| {
             let (mut walker, mut notes) = (texts::walker(file, name.as_deref(), can_seek, &options), Vec::new());
+            survey.share_memory(&walker)?;
             loop {
                 match texts::next_text(&mut walker, keeps_bytes, false)? {
                     Found::Text(member) => {

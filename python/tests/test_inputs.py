@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import tarfile
+import types
 import warnings
 import zipfile
 
@@ -90,6 +91,20 @@ def test_layers_within_each_other(saved, layers):
         assert (bag.npartitions > 1) == (layers == "syl")
 
 
+def test_7z(corpora):
+    path = corpora.parent / "tests/archives/one.7z"
+    assert QUERIES["read_text"](path) == ["dump.xml\n"] * 20
+    assert slabik.stats(path)["bytes"] == 20 * len("dump.xml\n")
+
+
+def test_a_file_object_need_not_seek():
+    def pipe():
+        return types.SimpleNamespace(read=io.BytesIO(zip_of(a=DOCUMENT.encode())).read)
+
+    assert QUERIES["records"](pipe()) == RECORDS and QUERIES["get"](pipe()) == [RECORDS[7]]
+    assert QUERIES["stats"](pipe())["bytes"] == len(DOCUMENT.encode())
+
+
 def test_the_codec_takes_off_one_layer_of_syl_only():
     packed = gzip.compress(b"a")
     assert slabik.decompress(syl(packed)) == slabik.open(io.BytesIO(syl(packed))).read() == packed
@@ -117,7 +132,7 @@ def test_what_cannot_be_read_is_refused_by_name(saved, query, data, message):
 
 @each_query
 def test_a_member_without_text_is_skipped_with_a_warning(saved, query):
-    with pytest.warns(slabik.SlabikWarning, match="/a: .*logo.*picture"):
+    with pytest.warns(slabik.SlabikWarning, match="/a: .*(skipped logo|logo.*skipped)"):
         assert query(saved(tar(logo=PICTURE, b=DOCUMENT.encode())))
 
 
@@ -193,7 +208,7 @@ def test_a_name_must_be_in_some_partition(saved, pack):
 
 def test_an_empty_dump_is_no_error(saved):
     with pytest.warns(slabik.SlabikWarning, match="no element `r`"):
-        assert QUERIES["read_records"](saved(b"<d></d>")) == []
+        assert QUERIES["read_records"](saved(b"<dump></dump>")) == []
 
 
 @pytest.mark.parametrize("name", ["records", "get", "read_records"])

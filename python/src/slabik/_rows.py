@@ -85,16 +85,19 @@ class _Fitters:
         return parsed if self.parses else text_of
 
     def _of_struct(self, wanted: pa.StructType, path: str) -> Fit:
-        fields = {each.name: self.of(each.type, f"{path}/{each.name}") for each in wanted}
-        columns = {self.rules.fold(name): name for name in fields}
+        steps = [
+            (each.name, self.of(each.type, f"{path}/{each.name}"), pa.types.is_string(each.type)) for each in wanted
+        ]
+        names = {each.name for each in wanted}
+        columns = {self.rules.fold(each.name): each.name for each in wanted}
         required = [each.name for each in wanted if not each.nullable]
         # The keys that need no renaming: the columns, and those that are known to have no column.
-        settled = set(fields)
+        settled = set(names)
 
         def renamed(value: Record) -> Record:
             result: Record = {}
             for key, item in value.items():
-                name = key if key in fields else columns.get(self.rules.fold(key))
+                name = key if key in names else columns.get(self.rules.fold(key))
                 if name is None and self.rules.is_inferred:
                     raise SlabikError(f"a record has {path}/{key}, {INFERRED_ADVICE}")
                 if name is not None:
@@ -110,7 +113,12 @@ class _Fitters:
                 value = {} if value is None else {TEXT: value}
             if not settled.issuperset(value):
                 value = renamed(value)
-            return {name: fit_field(value[name]) for name, fit_field in fields.items() if name in value}
+            # Arrow passes over the keys that have no column, and most values can stay as they are.
+            row: Record = value.copy()
+            for name, fit_field, takes_text in steps:
+                if name in value and not (takes_text and isinstance(value[name], str)):
+                    row[name] = fit_field(value[name])
+            return row
 
         def checked(value: Any) -> Record:
             row = fit(value)

@@ -127,8 +127,12 @@ def parser(wanted: pa.DataType, zone: tzinfo) -> Callable[[str], object]:
     raise SlabikError(f"a column cannot have the type {wanted}")
 
 
+def _all(flags: pa.Array) -> bool:
+    return bool(flags.false_count == 0)
+
+
 def _all_match(texts: pa.Array, pattern: str) -> bool:
-    return bool(pc.all(pc.match_substring_regex(texts, f"^{pattern}$"), min_count=0).as_py())
+    return _all(pc.match_substring_regex(texts, f"^{pattern}$"))
 
 
 def cast_plain(texts: pa.Array, wanted: pa.DataType, zone: tzinfo) -> pa.Array:
@@ -140,7 +144,8 @@ def cast_plain(texts: pa.Array, wanted: pa.DataType, zone: tzinfo) -> pa.Array:
     elif pa.types.is_date(wanted):
         is_plain = _all_match(texts, PLAIN_DATE)
     elif pa.types.is_integer(wanted) or pa.types.is_floating(wanted):
-        is_plain = _all_match(texts, PLAIN_NUMBER)
+        # The first test is the cheaper, and most columns pass it.
+        is_plain = _all(pc.ascii_is_decimal(texts)) or _all_match(texts, PLAIN_NUMBER)
     elif pa.types.is_decimal(wanted):
         # Arrow does not always notice that a long number overflows.
         is_plain = _all_match(texts, rf"-?\d{{0,{wanted.precision - wanted.scale}}}(\.\d{{0,{wanted.scale}}})?")
