@@ -30,6 +30,10 @@ fn lexicon(value: &Bound<PyAny>) -> PyResult<Lexicon> {
     Lexicon::from_bytes(&value.extract::<PyBackedBytes>()?[..]).map_err(|error| exception(None, error))
 }
 
+pub fn is_given(arguments: &Bound<PyDict>, name: &str) -> PyResult<bool> {
+    Ok(arguments.get_item(name)?.is_some_and(|value| !value.is_none()))
+}
+
 /// Has `set` take each argument in. That gives `None` for a name that it does not know.
 fn fold<T: Default>(
     arguments: &Bound<PyDict>,

@@ -67,10 +67,19 @@ impl Records {
     fn open<I: Iterator<Item = Result<Step>> + 'static>(
         file: Bound<PyAny>,
         name: Option<String>,
+        options: &Bound<PyDict>,
         open: impl FnOnce(File) -> Result<slabik::query::Records<I>> + Send + 'static,
     ) -> PyResult<Self> {
-        let boxed = |steps: I| (Box::new(steps) as Box<dyn Iterator<Item = _>>).peekable();
-        let mut worker = Worker::new(file, name, move |file| Ok(boxed(open(file)?.steps())))?;
+        let has_limit = options::is_given(options, "memory_limit")?;
+        // A record that fits as XML may not fit once it is parsed.
+        let within_limit = move |step| match step {
+            Ok(Step::Record(record)) if has_limit => record.memory_to_walk().map(|_| Step::Record(record)),
+            other => other,
+        };
+        let mut worker = Worker::new(file, name, move |file| {
+            let steps: Box<dyn Iterator<Item = _>> = Box::new(open(file)?.steps().map(within_limit));
+            Ok(steps.peekable())
+        })?;
         Ok(Self { pending: Some(worker.start(next_batch)), worker, names: Names::default() })
     }
 }
@@ -86,9 +95,9 @@ impl Records {
         record: &str,
         can_seek: bool,
     ) -> PyResult<Self> {
-        let (query, options) = (query(record, encoding, options)?, options::for_decoding(options)?);
-        Self::open(file, name.clone(), move |file| {
-            Ok(query.records_of(texts::walker(file, name.as_deref(), can_seek, &options)))
+        let (query, decoding) = (query(record, encoding, options)?, options::for_decoding(options)?);
+        Self::open(file, name.clone(), options, move |file| {
+            Ok(query.records_of(texts::walker(file, name.as_deref(), can_seek, &decoding)))
         })
     }
 
@@ -104,15 +113,15 @@ impl Records {
         let (key, value) = (options::parse::<Key>(&wanted.0)?, wanted.1);
         let query = query(key.record(), encoding, options)?;
         match can_seek {
-            true => Self::open(file, name, move |file| query.get(file, &key, &value)),
-            false => Self::open(file, name, move |file| query.filter(file, &key, &value)),
+            true => Self::open(file, name, options, move |file| query.get(file, &key, &value)),
+            false => Self::open(file, name, options, move |file| query.filter(file, &key, &value)),
         }
     }
 
     #[staticmethod]
     fn of_split(file: Bound<PyAny>, name: Option<String>, options: &Bound<PyDict>, split: Vec<u8>) -> PyResult<Self> {
-        let options = options::for_decoding(options)?;
-        Self::open(file, name, move |file| Split::from_bytes(&split)?.records(file, &options))
+        let decoding = options::for_decoding(options)?;
+        Self::open(file, name, options, move |file| Split::from_bytes(&split)?.records(file, &decoding))
     }
 
     /// A list of records, the kind and message of a remark, or `None` at the end.

@@ -30,7 +30,7 @@ impl Survey {
         Ok(Self {
             state: Some((stats::Survey::new(&options::for_surveying(settings)?), Vec::new())),
             options: options::for_decoding(options)?,
-            keeps_bytes: settings.get_item("encoding")?.is_some_and(|encoding| !encoding.is_none()),
+            keeps_bytes: options::is_given(settings, "encoding")?,
         })
     }
 

@@ -181,6 +181,12 @@ def test_the_memory_limit_holds(saved, query):
         query(path, memory_limit=32 << 20)
 
 
+@pytest.mark.parametrize("name", ["records", "get", "read_records"])
+def test_the_memory_limit_counts_a_records_children(saved, name):
+    with pytest.raises(slabik.SlabikError, match=r"needs \d+ MiB"):
+        QUERIES[name](saved(b'<r id="7">' + b"<a/>" * 1_500_000 + b"</r>"), memory_limit=32 << 20)
+
+
 def test_a_byte_order_mark_is_taken_only_off_the_start(saved):
     path = saved("\ufeffa\n".encode() * 3000)
     assert QUERIES["read_text"](path) == ["\ufeffa\n"] * 3000
