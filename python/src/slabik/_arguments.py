@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 FilePath: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Source: TypeAlias = FilePath | IO[bytes]
 
-# So much goes to the native code, or comes from it, at a time.
+# The most bytes that go to the native code, or come from it, in one call.
 CHUNK = 1 << 20
 
 

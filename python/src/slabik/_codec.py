@@ -80,7 +80,7 @@ class _Input:
         self._position += len(self._last)
         return self._last
 
-    def behind(self, position: int) -> bytes:
+    def after(self, position: int) -> bytes:
         return self._last[len(self._last) - (self._position - position) :] + self.unread
 
 
@@ -117,5 +117,5 @@ class SlabikDecompressor:
             self.eof = chunk == b""
             self.needs_input = not self.eof and not self._output
             if self.eof:
-                self.unused_data = self._input.behind(self._reader.compressed_position())
+                self.unused_data = self._input.after(self._reader.compressed_position())
             return output

@@ -94,7 +94,8 @@ pub fn compress(
     Ok(Lengths { original: sums.0, written })
 }
 
-fn compressed_name(path: &Path, force: bool) -> Result<PathBuf> {
+fn compressed_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {
+    let force = invocation.destination.force;
     ensure!(!is_compressed_name(path) || force, "already ends in .{EXTENSION}; use -f to compress it again");
     Ok(path.with_added_extension(EXTENSION))
 }

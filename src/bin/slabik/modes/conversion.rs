@@ -14,8 +14,8 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
-/// The output's name for an input at this path, given whether `-f` is set.
-pub type Naming = fn(&Path, bool) -> Result<PathBuf>;
+/// The output's name for an input at this path.
+pub type Naming = fn(&Invocation, &Path) -> Result<PathBuf>;
 
 /// How a mode treats each of its inputs.
 #[derive(Clone, Copy)]
@@ -55,19 +55,19 @@ pub fn convert_each(
     invocation.status()
 }
 
-fn derived_name(path: &Path, naming: Naming, force: bool) -> Result<PathBuf> {
-    let link = path.symlink_metadata()?;
+fn derived_name(invocation: &Invocation, path: &Path, naming: Naming) -> Result<PathBuf> {
+    let (link, force) = (path.symlink_metadata()?, invocation.destination.force);
     ensure!(!path.is_dir(), "is a folder; use -r to take the files in it");
     ensure!(!link.is_symlink() || force, "is a symbolic link; use -f to follow it");
     ensure!(path.metadata()?.is_file(), "is not a plain file; use -c or -o to read it");
-    naming(path, force)
+    naming(invocation, path)
 }
 
 impl<'a> Conversion<'a> {
     fn open(invocation: &'a Invocation, input: &Input, rules: Rules) -> Result<Self> {
         let destination = &invocation.destination;
         let naming = rules.naming.filter(|_| destination.output.is_none() && !destination.stdout);
-        let derive = |(path, naming)| derived_name(path, naming, destination.force);
+        let derive = |(path, naming)| derived_name(invocation, path, naming);
         let derived = input.path.as_deref().zip(naming).map(derive).transpose()?;
 
         let file = if rules.reads_compressed { input.open_compressed(invocation) } else { input.open(invocation) }?;

@@ -84,7 +84,7 @@ pub struct Test {
     verbose: Verbose,
 }
 
-pub fn original_name(path: &Path, _force: bool) -> Result<PathBuf> {
+pub fn original_name(_: &Invocation, path: &Path) -> Result<PathBuf> {
     if !is_compressed_name(path) {
         let mut start = Vec::new();
         File::open(path)?.take(16).read_to_end(&mut start)?;

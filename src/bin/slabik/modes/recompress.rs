@@ -34,8 +34,8 @@ fn bare_name(path: &Path) -> PathBuf {
 }
 
 /// The extension that suits the content of the file at `path`, if that comes from an archive.
-fn extension_of_content(path: &Path) -> Option<String> {
-    let content = Content::new(Walker::seekable(File::open(path).ok()?, &DecodeOptions::new().threads(1))).ok()?;
+fn extension_of_content(path: &Path, options: &DecodeOptions) -> Option<String> {
+    let content = Content::new(Walker::seekable(File::open(path).ok()?, &options.clone().threads(1))).ok()?;
     if content.makes_tar() {
         return Some("tar".into());
     }
@@ -44,11 +44,11 @@ fn extension_of_content(path: &Path) -> Option<String> {
     bare_name(content.member_name()?.as_ref()).extension().and_then(OsStr::to_str).filter(is_plain).map(Into::into)
 }
 
-fn recompressed_name(path: &Path, _force: bool) -> Result<PathBuf> {
+fn recompressed_name(invocation: &Invocation, path: &Path) -> Result<PathBuf> {
     ensure!(!is_compressed_name(path), "would replace itself; use -o to name the output");
     let mut name = bare_name(path);
     // A file that cannot be opened keeps this name, and gets its error when it is converted.
-    if let Some(extension) = extension_of_content(path)
+    if let Some(extension) = extension_of_content(path, &invocation.decode_options)
         && !name.extension().is_some_and(|own| own.eq_ignore_ascii_case(&extension))
     {
         name.add_extension(extension);
