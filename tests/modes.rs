@@ -37,7 +37,7 @@ fn a_mode_has_help_of_its_own() {
     for mode in MODES {
         let help = shell.ok(&format!("slabik {mode} --help"));
         assert!(help.contains(&format!("Usage: slabik {mode}")) && help.contains("Examples:"), "{help}");
-        assert_eq!(help.contains("--ignore-accents"), mode == "--grep", "{help}");
+        assert_eq!(help.contains("--word-regexp"), mode == "--grep", "{help}");
         assert_eq!(help.contains("--train-time"), mode == "--train", "{help}");
     }
     assert_eq!(shell.ok("slabik -i --grep x --help cs.txt"), shell.ok("slabik --grep -h"));
@@ -86,7 +86,7 @@ fn an_option_without_effect_is_named() {
 #[test]
 fn an_option_of_a_mode_that_is_not_named_compresses_nothing() {
     let shell = Shell::new();
-    for (option, modes) in [("-i", "--grep"), ("--count", "--grep or --records or --get"), ("--top 3", "--stats")] {
+    for (option, modes) in [("-w", "--grep"), ("--count", "--grep or --records or --get"), ("--top 3", "--stats")] {
         let (status, _, error) = shell.run(&format!("slabik --rm {option} cs.txt"));
         assert!(status == 2 && error.contains(&format!("needs {modes}\n")), "{error}");
     }

@@ -134,7 +134,7 @@ pub struct Formatting {
 #[derive(Args)]
 pub struct Filter {
     /// Show only the symbols or records that match REGEX; if repeated, any of them
-    #[arg(long = "match", value_name = "REGEX", allow_hyphen_values = true, help_heading = QUERYING)]
+    #[arg(long = "match", value_name = "REGEX", value_parser = pattern, allow_hyphen_values = true, help_heading = QUERYING)]
     filters: Vec<String>,
     /// Let capitals match small letters
     #[arg(short, long, help_heading = QUERYING)]
@@ -146,16 +146,19 @@ pub struct Filter {
     matcher: OnceLock<Matcher>,
 }
 
+fn pattern(typed: &str) -> Result<String, String> {
+    // A record may have several lines, so a line end in a pattern stands for itself.
+    let pattern = typed.replace('\n', r"\n");
+    Search::new(&pattern).build().map(|_| pattern).map_err(|error| format!("as a regex, {error}"))
+}
+
 impl Filter {
     pub fn is_set(&self) -> bool {
         !self.filters.is_empty()
     }
 
-    /// Ends the program if a pattern is wrong. Returns notes on the options that have no pattern to act on.
-    pub fn check(&self) -> Vec<String> {
-        if self.is_set() {
-            self.matcher();
-        }
+    /// Notes on the options that have no pattern to act on.
+    pub fn notes(&self) -> Vec<String> {
         let given = [("--ignore-case", self.ignore_case), ("--ignore-accents", self.ignore_accents)];
         let unused = given.into_iter().filter(|&(_, is_given)| is_given && !self.is_set());
         unused.map(|(name, _)| format!("{name} has no effect without --match")).collect()
@@ -163,9 +166,8 @@ impl Filter {
 
     fn matcher(&self) -> &Matcher {
         self.matcher.get_or_init(|| {
-            // A record may have several lines, so a line end in a pattern stands for itself.
-            let patterns = Vec::from_iter(self.filters.iter().map(|pattern| pattern.replace('\n', r"\n")));
-            let search = Search::any_of(&patterns).ignore_case(self.ignore_case).ignore_accents(self.ignore_accents);
+            let search =
+                Search::any_of(&self.filters).ignore_case(self.ignore_case).ignore_accents(self.ignore_accents);
             search.build().unwrap_or_else(|error| usage::exit(error))
         })
     }

@@ -66,7 +66,7 @@ impl Printing {
             usage::exit("records are printed as they were typed, or with --format json");
         }
         let query = Query::any_of(names).unwrap_or_else(|error| usage::exit(error));
-        let notes = [self.summary.overruled(&[("--format", format.is_some())]), self.filter.check()];
+        let notes = [self.summary.overruled(&[("--format", format.is_some())]), self.filter.notes()];
         notes.iter().flatten().for_each(|note| general.note(note));
 
         let invocation = &Invocation::for_report(general, &self.reporting)?;
@@ -95,9 +95,11 @@ impl Printing {
             });
             Ok(())
         })?;
+        // Among several inputs, one without the name is nothing unusual.
+        let Findings { has_match, has_names, missing, lacks_name } = findings;
+        missing.iter().filter(|_| !has_names).for_each(|note| invocation.note(note));
         // An empty dump is an answer, and a name that no input has is not.
-        let Findings { has_match, has_record, lacks_name } = findings;
-        Ok(invocation.status_of_search(if wanted.is_empty() { has_record || !lacks_name } else { has_match }))
+        Ok(invocation.status_of_search(if wanted.is_empty() { has_names || !lacks_name } else { has_match }))
     }
 
     fn rendering(&self, is_terminal: bool) -> Rendering<'_> {

@@ -14,8 +14,10 @@ use std::io::Write;
 #[derive(Default)]
 pub struct Findings {
     pub has_match: bool,
-    /// Whether there was any record of a wanted name, matching or not.
-    pub has_record: bool,
+    /// Whether an input has the wanted names and keys.
+    pub has_names: bool,
+    /// The notes on the inputs that do not.
+    pub missing: Vec<String>,
     /// Whether an input that is no empty dump lacks a wanted name.
     pub lacks_name: bool,
 }
@@ -43,7 +45,7 @@ pub struct Reading<'a> {
 
 impl Reading<'_> {
     pub fn run(mut self, mut steps: impl Iterator<Item = slabik::Result<Step>>) -> Result<()> {
-        let mut text = Text::default();
+        let (mut text, missing_before) = (Text::default(), self.findings.missing.len());
         loop {
             let step = match self.is_live || self.summary.files_with_matches {
                 true => steps.next(),
@@ -51,7 +53,7 @@ impl Reading<'_> {
             };
             let is_settled = self.summary.files_with_matches && text.matches > 0;
             match step {
-                None => return self.finish(text),
+                None => break,
                 Some(Ok(Step::Member(name))) => {
                     let previous = std::mem::replace(&mut text, Text { member: Some(name), ..Text::default() });
                     if previous.member.is_some() {
@@ -65,9 +67,11 @@ impl Reading<'_> {
                 Some(Err(error)) => self.fail(error, &mut text)?,
             }
             if self.summary.files_with_matches && text.matches > 0 && text.member.is_none() {
-                return self.finish(text);
+                break;
             }
         }
+        self.findings.has_names |= self.findings.missing.len() == missing_before && !text.is_incomplete;
+        self.finish(text)
     }
 
     /// Prints records up to the next step that is anything else, or a record too large for a batch, and returns that.
@@ -79,13 +83,10 @@ impl Reading<'_> {
         let mut last = None;
         let records = std::iter::from_fn(|| {
             last = Some(match steps.next()? {
-                Ok(Step::Record(record)) => {
-                    self.findings.has_record = true;
-                    match self.rendering.memory_for(&record) {
-                        Ok(memory) if Rendering::fits_batch(memory) => return Some((record, memory)),
-                        memory => memory.map(|_| Step::Record(record)),
-                    }
-                }
+                Ok(Step::Record(record)) => match self.rendering.memory_for(&record) {
+                    Ok(memory) if Rendering::fits_batch(memory) => return Some((record, memory)),
+                    memory => memory.map(|_| Step::Record(record)),
+                },
                 other => other,
             });
             None
@@ -95,7 +96,6 @@ impl Reading<'_> {
     }
 
     fn print_alone(&mut self, record: &Record, text: &mut Text) -> Result<()> {
-        self.findings.has_record = true;
         if let Err(error) = self.rendering.memory_for(record) {
             return self.fail(error, text);
         }
@@ -104,9 +104,14 @@ impl Reading<'_> {
     }
 
     fn note(&mut self, note: &Note) -> Result<()> {
-        self.findings.lacks_name |= matches!(note, Note::NoSuchName { is_input_empty: false, .. });
-        self.out.flush()?;
-        self.invocation.note(&format!("{}: {}", self.input.name(), show::line(&note.to_string())));
+        let message = format!("{}: {}", self.input.name(), show::line(&note.to_string()));
+        if let Note::NoSuchName { is_input_empty, .. } = note {
+            self.findings.lacks_name |= !is_input_empty;
+            self.findings.missing.push(message);
+        } else {
+            self.out.flush()?;
+            self.invocation.note(&message);
+        }
         Ok(())
     }
 

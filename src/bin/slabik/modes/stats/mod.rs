@@ -44,7 +44,7 @@ pub struct Stats {
 
 impl Stats {
     pub fn run(&self, general: General) -> Result<Status> {
-        self.filter.check().iter().for_each(|note| general.note(note));
+        self.filter.notes().iter().for_each(|note| general.note(note));
         let invocation = Invocation::for_report(general, &self.reporting)?;
         invocation.report(|out| self.write_report(&invocation, out))?;
         Ok(invocation.status())
