@@ -33,6 +33,16 @@ fn only_a_run_without_an_error_replaces_a_file() {
 }
 
 #[test]
+fn a_misspelt_name_replaces_no_file() {
+    let shell = Shell::new();
+    shell.ok("echo '<d><r><a>x</a></r><r/></d>' >d; echo old >o");
+    for query in ["--records R", "--get r/A=x"] {
+        shell.fails(&format!("slabik -q {query} -f -o o d"), "the nearest");
+        assert_eq!(shell.ok("cat o"), "old\n");
+    }
+}
+
+#[test]
 fn a_full_disk_leaves_the_old_file_or_none() {
     let shell = Shell::new();
     shell.write("long", "<r><a>x</a></r>\n".repeat(5000).as_bytes());

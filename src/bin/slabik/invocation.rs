@@ -189,7 +189,7 @@ impl Invocation {
     /// Runs `write` on the file of `-o`, or on standard output.
     pub fn report(&self, write: impl FnOnce(&mut BufWriter<&mut Output>) -> Result<()>) -> Result<()> {
         let mut output = self.output(Target::chosen(self.destination.output.as_deref()))?;
-        let mut buffered = BufWriter::new(&mut output);
+        let mut buffered = BufWriter::with_capacity(1 << 16, &mut output);
         write(&mut buffered)?;
         // The write that failed has been reported with its input.
         if buffered.get_ref().inner.has_failed() && self.has_failed() {

@@ -8,6 +8,8 @@ use std::ops::Range;
 
 /// The `<` of a tag with more attributes, or of a longer declaration, is a stray.
 const MAX_ATTRIBUTES: usize = 1 << 16;
+/// This many bytes of a text are searched for its end one by one.
+const SHORT_TEXT: usize = 8;
 const MAX_DECLARATION: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,7 +143,9 @@ impl Lexer {
             return self.within(delimited, text, at);
         }
         if *text.get(at)? != b'<' {
-            let end = memchr(b'<', &text[at..]).map_or(text.len(), |length| at + length);
+            // Most text between tags is an indent, for which a call to `memchr` would take longer.
+            let near = text[at..].iter().take(SHORT_TEXT).position(|&byte| byte == b'<');
+            let end = near.or_else(|| memchr(b'<', &text[at..])).map_or(text.len(), |length| at + length);
             return Some(Token { kind: TokenKind::Text, inner: at..end, end });
         }
         match *text.get(at + 1)? {

@@ -80,7 +80,7 @@ impl Condition {
             let inner = &text[token.inner];
             if matches!(token.kind, TokenKind::Start | TokenKind::Empty) {
                 if on_path.len() == depth && elements.get(depth).is_some_and(|name| spells(inner, charset, name)) {
-                    let inherited = on_path.last().copied().unwrap_or(record.inherits_space);
+                    let inherited = on_path.last().copied().unwrap_or(record.inherits_space());
                     on_path.push(attribute.is_none() && space_mode_of(&lexer.attributes, text).unwrap_or(inherited));
                     if let Some(name) = attribute.as_ref().filter(|_| on_path.len() == elements.len()) {
                         for own in lexer.attributes.iter().filter(|own| spells(&text[own.name.clone()], charset, name))

@@ -20,10 +20,23 @@ pub struct Record {
     /// The same with its DTD applied, if resolving simple entities is not enough.
     pub(super) expanded: Option<Arc<String>>,
     /// Whether an element around it has `xml:space="preserve"`.
-    pub(super) inherits_space: bool,
+    pub(super) space: InheritedSpace,
+}
+
+/// A flag that is a whole word wide. Enums around a record keep their tag in it, and with a `bool` they copy the record
+/// in misaligned pieces, which is slow.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(usize)]
+pub enum InheritedSpace {
+    Default,
+    Preserve,
 }
 
 impl Record {
+    pub(super) fn inherits_space(&self) -> bool {
+        self.space == InheritedSpace::Preserve
+    }
+
     /// Where it starts in the original, or in its member. For a record in an entity, that is where the reference is.
     pub fn offset(&self) -> u64 {
         self.offset
@@ -59,7 +72,7 @@ impl Record {
     /// both text and children also has `#content`, all the text inside it in order.
     pub fn walk(&self, visit: impl FnMut(Event)) {
         let (source, charset) = self.source();
-        Elements::new(&charset.decode(source), self.inherits_space).walk(&self.prolog, visit);
+        Elements::new(&charset.decode(source), self.inherits_space()).walk(&self.prolog, visit);
     }
 
     /// Appends that object as JSON, on one line and without a line end.
@@ -74,7 +87,7 @@ impl Record {
     pub fn memory_to_walk(&self) -> Result<u64> {
         let (source, charset) = self.source();
         let held = self.range.len() + self.expanded.as_ref().map_or(0, |expanded| expanded.len());
-        let needed = memory_for_json(source, charset, &self.prolog, self.inherits_space) + held as u64;
+        let needed = memory_for_json(source, charset, &self.prolog, self.inherits_space()) + held as u64;
         match self.prolog.memory.filter(|memory| needed > memory.left) {
             Some(memory) => Err(self.error(memory.shortage(needed))),
             None => Ok(needed),

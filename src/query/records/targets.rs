@@ -90,8 +90,9 @@ impl Targets {
     #[inline]
     pub fn starting(&self, tag: &[u8], at: usize) -> Option<usize> {
         self.all.iter().position(|target| {
-            let after_name = tag.strip_prefix(&target.spelled[..]).and_then(<[u8]>::first);
-            after_name.is_some_and(|&next| !is_name_byte(next)) && at >= target.record_end
+            // Names are too short to be worth a call to `memcmp`.
+            let is_whole = tag.get(target.spelled.len()).is_some_and(|&next| !is_name_byte(next));
+            is_whole && target.spelled.iter().zip(tag).all(|(own, other)| own == other) && at >= target.record_end
         })
     }
 

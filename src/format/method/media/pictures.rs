@@ -48,9 +48,9 @@ struct Hits(u8);
 impl Hits {
     #[inline(always)]
     fn after(self, is_hit: bool) -> Self {
-        // Selects rather than branches, since hits are as hard to foresee as the pixels.
-        let bits = std::hint::select_unpredictable(self.0 == 0, 1, self.0 << 1 | u8::from(is_hit));
-        Self(std::hint::select_unpredictable(bits > 0b1111, 0b1000 | bits & 0b111, bits))
+        let bits = if self.0 == 0 { 1 } else { self.0 << 1 | u8::from(is_hit) };
+        // The oldest outcome makes way for the leading 1.
+        Self(if bits > 0b1111 { 0b1000 | bits & 0b111 } else { bits })
     }
 }
 

@@ -85,17 +85,22 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
         bit: bool,
     ) -> bool {
         let (buckets, kinds, outcomes) = (&mut self.buckets[..], self.rates.len(), &mut self.outcomes[self.kind]);
-        let counters: [u16; N] = std::array::from_fn(|i| buckets[self.chosen[i]][node & 15] ^ 0x8000);
-        let cells = counters.map(|counter| usize::from(counter & 15) << 5 | usize::from(counter >> 11));
+        // Plain loops: whether `array::map` is inlined before vectorising depends on the compiler's code units.
+        let (mut counters, mut cells) = ([0u16; N], [0usize; N]);
         // Each context gives its counter's probability, and what the adaptive map makes of that counter.
         for i in 0..N {
+            counters[i] = buckets[self.chosen[i]][node & 15] ^ 0x8000;
+            cells[i] = usize::from(counters[i] & 15) << 5 | usize::from(counters[i] >> 11);
             inputs[i] = stretch(counters[i]);
             inputs[N + i] = stretch(outcomes[i][cells[i]]);
         }
         let sets = [self.kind, kinds + sets[0], kinds + sets[1]];
-        let [a, b, c] = sets.map(|set| &self.weights[set]);
-        let term = |i: usize| (a[i].wrapping_add(b[i]).wrapping_add(c[i]) >> 4).wrapping_mul(inputs[i]);
-        let p = squash((0..W).fold(0i32, |sum, i| sum.wrapping_add(term(i))) >> 12);
+        let (a, b, c) = (&self.weights[sets[0]], &self.weights[sets[1]], &self.weights[sets[2]]);
+        let mut sum = 0i32;
+        for i in 0..W {
+            sum = sum.wrapping_add((a[i].wrapping_add(b[i]).wrapping_add(c[i]) >> 4).wrapping_mul(inputs[i]));
+        }
+        let p = squash(sum >> 12);
         let bit = coder.bit(bit, p);
 
         let (error, rate) = (prediction_error(bit, p), &mut self.rates[self.kind]);
@@ -103,9 +108,14 @@ impl<const N: usize, const W: usize> Predictor<N, W> {
             let error = (error * (*rate >> 12)) >> 8;
             *rate -= (*rate - LAST_RATE) >> 13;
             // One step of gradient descent, the same for each of the sets.
-            let steps = inputs.map(|input| (error * input + (1 << 15)) >> 16);
+            let mut steps = inputs;
+            for step in &mut steps {
+                *step = (error * *step + (1 << 15)) >> 16;
+            }
             for set in sets {
-                self.weights[set].iter_mut().zip(steps).for_each(|(weight, step)| *weight = weight.wrapping_add(step));
+                for (weight, step) in self.weights[set].iter_mut().zip(&steps) {
+                    *weight = weight.wrapping_add(*step);
+                }
             }
         }
         for i in 0..N {

@@ -158,7 +158,7 @@ impl<S: BufRead> Scan<S> {
         };
         let prolog = Arc::new(Prolog { encoding: DocumentEncoding::UTF_8, ..Prolog::clone(&prolog) });
         let mut document = Document::within(Arc::clone(&prolog), 1, None);
-        document.ancestors.open(b"", Some(place.inherits_space));
+        document.ancestors.open(b"", Some(place.inherits_space()));
         let mut scan = Scan::new(Window::of_text(text), document, targets);
         // With a bound, the elements around it are not taken for a cut.
         scan.bound = Some(Bound { end: u64::MAX, assumed: prolog, may_take_over: false });

@@ -18,6 +18,7 @@ const KEPT_OF_OVERSIZED: usize = 1 << 20;
 
 impl<S: BufRead> Scan<S> {
     /// Reads the record of target `number` that starts here. `None` if it is to be reported at its end.
+    #[inline(always)]
     pub(super) fn read_record(&mut self, number: usize) -> Result<Option<Found>> {
         if self.names.is_some() {
             self.note_found(number);
@@ -58,6 +59,7 @@ impl<S: BufRead> Scan<S> {
     }
 
     /// Takes the record here, whose tags match.
+    #[inline(always)]
     fn take_whole(&mut self, number: usize, length: usize, fault: Option<Cause>) -> Found {
         let record = self.record(length);
         if self.targets.nested == Nested::Yield && self.targets.all.len() > 1 {

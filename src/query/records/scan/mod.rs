@@ -8,7 +8,7 @@ use super::expand::Expander;
 use super::found::Found;
 use super::measure::Measurer;
 use super::prolog::Prolog;
-use super::record::Record;
+use super::record::{InheritedSpace, Record};
 use super::targets::{Nested, Targets};
 use super::window::Window;
 use crate::error::{Error, Result};
@@ -110,6 +110,8 @@ impl<S: BufRead> Scan<S> {
         &self.window.bytes[self.at..]
     }
 
+    /// This and its callers are inlined, since copying a record that has just been written stalls the processor.
+    #[inline(always)]
     fn record(&mut self, length: usize) -> Record {
         Record {
             buffer: Arc::clone(&self.window.bytes),
@@ -117,7 +119,11 @@ impl<S: BufRead> Scan<S> {
             offset: self.window.offset(self.at),
             prolog: Arc::clone(&self.document.prolog),
             expanded: None,
-            inherits_space: self.document.ancestors.preserves_space(),
+            space: if self.document.ancestors.preserves_space() {
+                InheritedSpace::Preserve
+            } else {
+                InheritedSpace::Default
+            },
         }
     }
 
@@ -139,6 +145,7 @@ impl<S: BufRead> Scan<S> {
         Ok(())
     }
 
+    #[inline(always)]
     fn find(&mut self) -> Result<Option<Found>> {
         while !self.is_done {
             if let Some(Bound { end, assumed, .. }) = &self.bound

@@ -12,7 +12,7 @@ use clap::Args;
 use reading::{Findings, Reading};
 use rendering::{Form, Rendering};
 use slabik::query::{Key, Query};
-use std::io::Seek;
+use std::io::{Seek, Write};
 
 #[derive(Args)]
 pub struct Records {
@@ -93,13 +93,12 @@ impl Printing {
                     _ => reading.run(query.filter_any(file, wanted)?.steps()),
                 }
             });
+            // A failed write is reported when the output is finished.
+            let _ = out.flush();
+            findings.report_missing_names(invocation);
             Ok(())
         })?;
-        // Among several inputs, one without the name is nothing unusual.
-        let Findings { has_match, has_names, missing, lacks_name } = findings;
-        missing.iter().filter(|_| !has_names).for_each(|note| invocation.note(note));
-        // An empty dump is an answer, and a name that no input has is not.
-        Ok(invocation.status_of_search(if wanted.is_empty() { has_names || !lacks_name } else { has_match }))
+        Ok(invocation.status_of_search(wanted.is_empty() || findings.has_match))
     }
 
     fn rendering(&self, is_terminal: bool) -> Rendering<'_> {

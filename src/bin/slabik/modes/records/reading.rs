@@ -15,11 +15,20 @@ use std::io::Write;
 pub struct Findings {
     pub has_match: bool,
     /// Whether an input has the wanted names and keys.
-    pub has_names: bool,
+    has_names: bool,
     /// The notes on the inputs that do not.
-    pub missing: Vec<String>,
+    missing: Vec<String>,
     /// Whether an input that is no empty dump lacks a wanted name.
-    pub lacks_name: bool,
+    lacks_name: bool,
+}
+
+impl Findings {
+    /// A name that no input has is an error, unless they are empty dumps. One input of several may well lack it.
+    pub fn report_missing_names(&self, invocation: &Invocation) {
+        for message in self.missing.iter().filter(|_| !self.has_names) {
+            if self.lacks_name { invocation.fail(&anyhow!("{message}")) } else { invocation.note(message) }
+        }
+    }
 }
 
 /// The input itself, or the member of it that is being read.
@@ -46,11 +55,10 @@ pub struct Reading<'a> {
 impl Reading<'_> {
     pub fn run(mut self, mut steps: impl Iterator<Item = slabik::Result<Step>>) -> Result<()> {
         let (mut text, missing_before) = (Text::default(), self.findings.missing.len());
+        // Mere copying gains nothing from threads, and so nothing from batches.
+        let uses_batches = self.rendering.walks_records() && !(self.is_live || self.summary.files_with_matches);
         loop {
-            let step = match self.is_live || self.summary.files_with_matches {
-                true => steps.next(),
-                false => self.print_batches(&mut steps, &mut text)?,
-            };
+            let step = if uses_batches { self.print_batches(&mut steps, &mut text)? } else { steps.next() };
             let is_settled = self.summary.files_with_matches && text.matches > 0;
             match step {
                 None => break,

@@ -28,7 +28,7 @@ pub struct Rendering<'a> {
 }
 
 impl Rendering<'_> {
-    fn walks_records(&self) -> bool {
+    pub fn walks_records(&self) -> bool {
         self.filter.is_set() || self.form == Form::Json
     }
 
@@ -80,7 +80,7 @@ impl Rendering<'_> {
             // It may be too long to copy.
             out.write_all(record.as_bytes())?;
             out.write_all(b"\n")?;
-        } else if is_accepted {
+        } else if is_accepted && self.form != Form::Nothing {
             let mut text = Vec::new();
             self.render(record, &mut text);
             self.write(&text, out)?;
@@ -90,8 +90,8 @@ impl Rendering<'_> {
 
     /// The same for many `records`, each with its memory. Returns how many pass.
     pub fn print_all(&self, records: impl Iterator<Item = (Record, u64)>, out: &mut dyn Write) -> io::Result<u64> {
-        // Mere copying is not worth a thread. Otherwise one batch more than there are threads keeps them all busy.
-        let at_once = if self.walks_records() && self.threads > 1 { self.threads + 1 } else { 1 };
+        // One batch more than there are threads keeps them all busy.
+        let at_once = if self.threads > 1 { self.threads + 1 } else { 1 };
         // A batch takes up to twice `BATCH_MEMORY`, and all of them together get an eighth of the limit.
         let most = self.memory_limit.map_or(u64::MAX, |limit| limit / (16 * BATCH_MEMORY)).max(1);
         let (mut records, mut found) = (records.fuse(), 0);
