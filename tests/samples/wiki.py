@@ -63,7 +63,10 @@ elif sys.argv[1] == "odd-references":
     # The format resolves the first three, and leaves the others as they are.
     spellings = {"A": "&#+65;", "B": "&#x00000042;", "\0": "&#0;"}
     text = "A B \0 &mdash; &copy; &LT; &#x000000043; &#xd800; &#x110000; &#-1; &#; & &amp "
-    spell = lambda text: "".join(spellings.get(character, character) for character in text)
+
+    def spell(text):
+        return text.translate(str.maketrans(spellings))
+
     print(f"<mediawiki>\n{''.join(revision(number, text * number, spell) for number in range(1, 9))}</mediawiki>")
 else:
     links = " a ".join(link() for _ in range(500)) + " [[Runa|ƿ]]"

@@ -78,3 +78,16 @@ pub fn equivalents(value: &str) -> Option<Vec<String>> {
     }
     Some(spellings)
 }
+
+/// Unicode promises never to change the normal forms of an assigned character, and HTML's list is closed. This shows
+/// when a new version of a crate gives other results all the same, such as for a character that was unassigned.
+#[test]
+fn the_folded_form_never_changes() {
+    let characters = ('\0'..=char::MAX).map(|character| format!("a{character}\u{301}"));
+    let references = std::collections::BTreeSet::from_iter(entities::ENTITIES.iter().map(|entity| entity.entity));
+    let mut checksum = crc32fast::Hasher::new();
+    for value in characters.chain(references.into_iter().map(String::from)) {
+        checksum.update(folded(&value).as_bytes());
+    }
+    assert_eq!(checksum.finalize(), 0x8f00_dca2);
+}
