@@ -48,11 +48,13 @@ impl Output {
         };
         let name = show::path(path);
         signals::watch();
-        let inner = match (target, descriptor_at(path)) {
-            (Target::Derived(_), _) => output::Output::create_plain(path, existing, protected),
+        let inner = if let Target::Derived(_) = target {
+            output::Output::create_plain(path, existing, protected)
+        } else if let Some(Descriptor::Own(number)) = descriptor_at(path) {
             // Opening it anew would lose the position that it has.
-            (_, Some(Descriptor::Own(number))) => return in_place(streams::inherited_output(number), name),
-            _ => output::Output::create(path, existing, protected),
+            return in_place(streams::inherited_output(number), name);
+        } else {
+            output::Output::create(path, existing, protected)
         };
         Ok(Self { inner: inner.map_err(|error| explain(error, "create", &name))?, name })
     }

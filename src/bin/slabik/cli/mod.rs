@@ -25,8 +25,10 @@ fn mode_before_help(command: &Command) -> Option<&'static ModeEntry> {
     let words = option_words();
     let [.., selector, last] = &words[..] else { return None };
     let is_last = words.len() + 1 == std::env::args_os().len();
-    let mode = MODES.iter().find(|mode| *selector == *name_of(option(command, mode.selector)));
-    mode.filter(|_| is_last && (last == "--help" || last == "-h"))
+    if !is_last || last != "--help" && last != "-h" {
+        return None;
+    }
+    MODES.iter().find(|mode| *selector == *name_of(option(command, mode.selector)))
 }
 
 /// The mode that accepts all selectors that were given, as `-t` does `-d`. `None` if none was given.

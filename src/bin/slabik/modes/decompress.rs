@@ -134,12 +134,15 @@ impl Decompress {
         };
         let copies_other_data = self.destination.stdout && self.destination.force;
         Ok(convert_each(invocation, &self.decoding.inputs, rules, |mut conversion| {
-            let (is_compressed, whole) = sniff(&mut conversion.source)?;
-            let written = if is_compressed || !copies_other_data {
-                let decoder = Decoder::new(whole, &invocation.decode_options);
-                decode_noting_damage(invocation, &conversion.name, decoder, &mut conversion.output)?
+            let Conversion { name, source, output, .. } = &mut conversion;
+            let options = &invocation.decode_options;
+            let written = if copies_other_data {
+                match sniff(source)? {
+                    (true, whole) => decode_noting_damage(invocation, name, Decoder::new(whole, options), output)?,
+                    (false, whole) => copy(BufReader::with_capacity(1 << 16, whole), output)?,
+                }
             } else {
-                copy(BufReader::with_capacity(1 << 16, whole), &mut conversion.output)?
+                decode_noting_damage(invocation, name, Decoder::new(source, options), output)?
             };
             conversion.finish(written, written)
         }))
